@@ -1,0 +1,62 @@
+"""CaDiCaL through PySAT, with time limits and LRAT proofs. All use of half-private API is here."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+from collections.abc import Sequence
+
+import pysolvers
+from pysat.solvers import Cadical195
+
+from ef1_encodings.backend import GaveUp
+from ef1_encodings.protocols import Clock
+
+SLICE_SECONDS = 0.25
+
+
+class Cadical:
+    def __init__(self, clock: Clock, proof: bool = False) -> None:
+        self.clock = clock
+        self.solver = Cadical195()
+        self.slice = 300
+        if proof:
+            # Both options must be set before the file is attached; `with_proof` would attach it first.
+            self.solver.configure({"lrat": 1, "binary": 0})
+            self.solver.prfile = tempfile.TemporaryFile()  # noqa: SIM115 (the solver closes it)
+            self.stream = pysolvers.cadical195_tracepr(self.solver.cadical, self.solver.prfile)
+
+    def close(self) -> None:
+        self.solver.delete()
+
+    def add(self, clause: Sequence[int]) -> None:
+        pysolvers.cadical195_add_cl(self.solver.cadical, clause)
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> set[int] | None:
+        """Run in short slices: CaDiCaL cannot be interrupted, but stops after a number of conflicts."""
+        while True:
+            self.clock.tick()
+            if conflicts is not None and conflicts <= 0:
+                raise GaveUp
+            budget = min(self.slice, conflicts or self.slice)
+            self.solver.conf_budget(budget)
+            start = time.monotonic()
+            # The 0 keeps PySAT from installing a SIGINT handler, whose long jump corrupts the solver.
+            answer = pysolvers.cadical195_solve_lim(self.solver.cadical, list(assumptions), 0)
+            if answer:
+                return set(pysolvers.cadical195_model(self.solver.cadical) or ()) if answer > 0 else None
+            if conflicts is not None:
+                conflicts -= budget
+            # Counts only double or halve, so that a run repeats unless the machine's load changes much.
+            spent = time.monotonic() - start
+            if spent < SLICE_SECONDS / 2 and budget == self.slice:
+                self.slice *= 2
+            elif spent > SLICE_SECONDS * 2:
+                self.slice = max(50, self.slice // 2)
+
+    def trace(self) -> list[bytes]:
+        """Return the lines that the solver has logged."""
+        pysolvers.flushpr(self.stream)
+        self.solver.prfile.seek(0)
+        lines: list[bytes] = self.solver.prfile.readlines()
+        return lines

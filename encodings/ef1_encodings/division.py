@@ -1,0 +1,190 @@
+"""One model for every question about dividing goods into independent bundles, on either solver.
+
+A *layer* is one allocation: `None` is the real one, and layer i is agent i's witness, in which she keeps
+her real bundle. Each rule below logs a step. From the steps alone, the checker justifies and rebuilds
+every clause, so the steps and a refutation are a proof that there is no model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from ef1_encodings.backend import FALSE, TRUE, Backend
+from ef1_encodings.cuts import CutPool
+from ef1_encodings.protocols import Preference
+
+Layer = int | None
+Parts = list[list[int]]
+# Which good of a bundle a comparison leaves out.
+BEST, WORST, NOTHING = "best", "worst", "nothing"
+
+
+class Division:
+    def __init__(self, backend: Backend, goods: Iterable[int], pools: Sequence[CutPool]) -> None:
+        self.backend, self.goods, self.pools = backend, sorted(goods), pools
+        self.has: dict[Layer, list[dict[int, int]]] = {}
+        self.steps: list[list[Any]] = []
+        self.watched: list[tuple[Layer, int, int, Preference]] = []
+        # For each bundle that is not fixed: the goods open to it, and how many of them it must hold.
+        self._open: dict[tuple[Layer, int], tuple[frozenset[int], int]] = {}
+        self._applied = dict.fromkeys(pools, 0)
+
+    def place(self, layer: Layer, fixed: Collection[int] | None = None) -> None:
+        """Give every good one owner in `layer`. With `fixed`, that is the bundle of the layer's agent."""
+        self.steps.append(["place", layer])
+        taken = frozenset(fixed or ())
+        has = self.has[layer] = [self._bundle(layer, agent, fixed, taken) for agent in range(len(self.pools))]
+        for good in self.goods:
+            self.backend.add([bundle[good] for bundle in has])
+            self.backend.at_most([(1, bundle[good]) for bundle in has], 1)
+        free = frozenset(self.goods) - taken
+        agents = [agent for agent in range(len(has)) if agent != layer]
+        most = {pool: pool.structure.most(free) for pool in set(self.pools)}
+        room = sum(most[pool] for agent, pool in enumerate(self.pools) if agent != layer or fixed is None)
+        for agent in agents:
+            structure = self.pools[agent].structure
+            # Counting that a SAT solver cannot do: she takes what the others have no room for.
+            need = len(free) - room + most[self.pools[agent]]
+            self._open[layer, agent] = free, need
+            self._limit(layer, agent, free, most[self.pools[agent]])
+            self._least(layer, agent, free, need)
+            if knapsack := structure.knapsack():
+                self.steps.append(["budget", layer, agent])
+                self.backend.at_most([(knapsack[0][g], has[agent][g]) for g in self.goods], knapsack[1])
+
+    def _bundle(
+        self, layer: Layer, agent: int, fixed: Collection[int] | None, taken: frozenset[int]
+    ) -> dict[int, int]:
+        self.backend.clock.tick()
+        if agent != layer:
+            return {good: FALSE if good in taken else self.backend.new() for good in self.goods}
+        if fixed is None:
+            return self.has[None][agent]
+        return {good: TRUE if good in taken else FALSE for good in self.goods}
+
+    def _limit(self, layer: Layer, agent: int, goods: Collection[int], most: int) -> None:
+        if len(goods) > most:
+            self.steps.append(["limit", layer, agent, sorted(goods), most])
+            self.backend.at_most([(1, self.has[layer][agent][good]) for good in sorted(goods)], most)
+
+    def _least(self, layer: Layer, agent: int, goods: Collection[int], least: int) -> None:
+        if least > 0:
+            self.steps.append(["least", layer, agent, sorted(goods), least])
+            bundle = self.has[layer][agent]
+            self.backend.at_most([(1, -bundle[good]) for good in sorted(goods)], len(goods) - least)
+
+    def _apply_cuts(self) -> None:
+        for pool, start in self._applied.items():
+            self.backend.clock.count("cuts", len(pool.cuts) - start)
+            for (layer, agent), (free, need) in self._open.items():
+                for flat, most in pool.cuts[start:] if self.pools[agent] is pool else ():
+                    inside = flat & free
+                    # A bundle that must be a basis meets a hyperplane's complement: the same cut, in one clause.
+                    if len(inside) > most and need - most == 1 and need >= pool.structure.most(free):
+                        self._least(layer, agent, free - flat, 1)
+                    else:
+                        self._limit(layer, agent, inside, most)
+            self._applied[pool] = len(pool.cuts)
+
+    def _seen(self, bundle: Mapping[int, int], order: Sequence[int]) -> list[int]:
+        """Return for each place in `order` a literal: the bundle has a good before it."""
+        seen = [FALSE]
+        for good in order[:-1]:
+            seen.append(self.backend.either(seen[-1], bundle[good]))
+        return seen
+
+    def counted(self, layer: Layer, agent: int, weights: Sequence[int], drops: str) -> dict[int, int]:
+        """Return for each good a literal: it is in the bundle, and is not the one that is left out."""
+        bundle = self.has[layer][agent]
+        if drops == NOTHING:
+            return bundle
+        order = sorted(self.goods, key=weights.__getitem__, reverse=drops == BEST)
+        seen = self._seen(bundle, order)
+        kept = {good: -self.backend.either(-bundle[good], -before) for good, before in zip(order, seen)}
+        if self.backend.is_linear:
+            self.backend.at_most([(1, x) for g in order for x in (bundle[g], -kept[g])], len(order) + 1)
+        return kept
+
+    def no_envy(self, layer: Layer, agent: int, other: int, preference: Preference, drops: str | None) -> None:
+        """Require that `agent` does not envy `other`: as a row, or if `drops` is None by lazy clauses alone."""
+        self.watched.append((layer, agent, other, preference))
+        weights = preference.weights
+        if weights is not None and drops is not None:
+            self.steps.append(["envy", layer, agent, other])
+            heavy, light = (agent, other) if preference.chores else (other, agent)
+            kept, bundle = self.counted(layer, heavy, weights, drops), self.has[layer][light]
+            terms = [(weights[good], literal) for good in self.goods for literal in (kept[good], -bundle[good])]
+            self.backend.at_most(terms, sum(weights[good] for good in self.goods))
+
+    def share(self, agent: int, other: int, weights: Sequence[int], chores: bool) -> None:
+        """State the counting bound for a fixed bundle: what the remaining bundles leave to `other`."""
+        self.steps.append(["share", agent, other])
+        own = [weights[good] for good, literal in self.has[agent][agent].items() if literal == TRUE]
+        rest = sorted((weights[good] for good in self._open[agent, other][0]), reverse=True)
+        further = len(self.pools) - 2
+        if chores:
+            terms = [(weights[good], self.has[agent][other][good]) for good in self.goods]
+            self.backend.at_most(terms, sum(rest) - further * (sum(own) - max(own, default=0)))
+        else:
+            kept = self.counted(agent, other, weights, BEST)
+            least = sum(rest[further + 1 :]) - further * sum(own)
+            if least > sum(own):
+                return self.backend.add([FALSE])
+            terms = [(weights[good], -kept[good]) for good in self.goods]
+            self.backend.at_most(terms, sum(weights[good] for good in self.goods) - least)
+
+    def before(self, layer: Layer, agent: int, later: int, weights: Sequence[int] | None) -> None:
+        """Of two bundles that could be swapped, let the first have the more valuable best good."""
+        self.steps.append(["before", layer, agent, later])
+        order = sorted(self.goods, key=weights.__getitem__, reverse=True) if weights else self.goods
+        for good, seen in zip(order, self._seen(self.has[layer][agent], order)):
+            self.backend.add([-self.has[layer][later][good], seen])
+
+    def _forbid_envy(self, layer: Layer, agent: int, other: int, preference: Preference, parts: Parts) -> None:
+        """Add the clause: with at most `light` against at least `heavy`, there is envy."""
+        poor, rich = (other, agent) if preference.chores else (agent, other)
+
+        def envy(light: Collection[int], heavy: Collection[int]) -> bool:
+            self.backend.clock.tick()
+            return preference.envies(heavy, light) if preference.chores else preference.envies(light, heavy)
+
+        light, heavy = set(parts[poor]), set(parts[rich])
+        for good in parts[rich]:
+            if envy(light, heavy - {good}):
+                heavy.remove(good)
+        for good in self.goods:
+            if good not in light and good not in heavy and envy(light | {good}, heavy):
+                light.add(good)
+        self.backend.clock.count("envy clauses")
+        self.steps.append(["pair", layer, agent, other, sorted(light), sorted(heavy)])
+        has = self.has[layer]
+        outside = [has[poor][good] for good in self.goods if good not in light and good not in heavy]
+        self.backend.add(outside + [-has[rich][good] for good in sorted(heavy)])
+
+    def attempt(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> dict[Layer, Parts] | None:
+        """Solve once with the cuts so far. The bundles may still be dependent or envied."""
+        self._apply_cuts()
+        model = self.backend.solve(assumptions, conflicts)
+        if model is None:
+            return None
+        return {
+            layer: [[good for good, literal in bundle.items() if literal in model] for bundle in has]
+            for layer, has in self.has.items()
+        }
+
+    def faults(self, layers: Mapping[Layer, Parts]) -> set[int]:
+        """Cut off what is wrong with `layers`, and return the agents whose bundles are at fault."""
+        faulty = {agent for layer, agent in self._open if self.pools[agent].separate(layers[layer][agent])}
+        for layer, agent, other, preference in self.watched:
+            parts = layers[layer]
+            if preference.envies(parts[agent], parts[other]):
+                self._forbid_envy(layer, agent, other, preference, parts)
+                faulty |= {agent, other}
+        return faulty
+
+    def solve(self, conflicts: int | None = None) -> dict[Layer, Parts] | None:
+        """Solve, cut, and solve again. Return the allocation of each layer, or None if there is none."""
+        while (layers := self.attempt((), conflicts)) is not None and self.faults(layers):
+            pass
+        return layers

@@ -1,0 +1,130 @@
+"""EF1Color, IsEpiBundle and the driver against enumeration."""
+
+import random
+
+import networkx as nx
+import pytest
+from truth import MATROIDS, OTHERS, Truth, frozen, random_instance, subsets
+
+import verifier
+from verifier.allocate.oracles import Oracles
+from verifier.matroids.exchange import raise_cap
+from verifier.matroids.partition import Stuck, partition
+from verifier.model.notions import EF1
+
+ORACLES = ["auto", "cpsat", "sat"]
+
+
+def alike(rng, kind, chores=False):
+    data = random_instance(rng, [kind], rng.randint(0, 6), rng.choice([1, 2, 2, 3, 3, 3, 4]), chores)
+    data["valuations"] = dict.fromkeys(data["valuations"], data["valuations"]["a0"])
+    instance = verifier.load(data)
+    return Truth(data), instance, instance.judges(EF1)[0]
+
+
+@pytest.mark.parametrize("kind", MATROIDS + OTHERS)
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_ef1_color(kind, oracle):
+    for seed in range(14):
+        truth, instance, judge = alike(random.Random(seed), kind)
+        size = len(truth.goods)
+        split = Oracles(judge.structure, size, oracle).ef1_color(range(size), len(truth.agents), judge)
+        assert not truth.fair("ef1") if split is None else frozen(instance.named(split)) in truth.fair("ef1")
+
+
+@pytest.mark.parametrize("kind", MATROIDS + OTHERS)
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_is_epi_bundle(kind, oracle):
+    answers = set()
+    for seed in range(12):
+        rng = random.Random(seed)
+        truth, instance, judge = alike(rng, kind, chores=seed % 2)
+        oracles, fine = Oracles(judge.structure, len(truth.goods), oracle), truth.epistemic("a0")
+        for bundle in rng.choices(subsets(truth.goods), k=4) + [x["a0"] for x in truth.feasible()[::40]][:5]:
+            own, rest = sorted(instance.numbers(bundle)), sorted(instance.numbers(set(truth.goods) - bundle))
+            others = oracles.is_epi_bundle(judge, own, rest, len(truth.agents))
+            answers.add(bundle in fine)
+            assert (others is not None) == (bundle in fine)
+            if others is not None:
+                witness = frozen(instance.named([own, *others]))
+                assert witness in truth.feasible() and truth.content("ef1", "a0", witness)
+    assert answers == {True, False}
+
+
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_the_public_oracles(oracle):
+    path, values = verifier.Conflicts(nx.path_graph(4)), [1, 3, 1, 3]
+    assert verifier.ef1_color(values, path, 2, oracle=oracle) is None
+    assert sorted(map(len, verifier.ef1_color(values, path, 3, oracle=oracle))) == [1, 1, 2]
+    assert verifier.is_epi_bundle(values, path, [1, 3], 2, oracle=oracle) == [[0, 2]]
+    assert verifier.is_epi_bundle(values, path, [0, 2], 2, oracle=oracle) is None
+    assert verifier.is_epi_bundle(values, path, [0, 3], 2, oracle=oracle) is None
+    assert verifier.is_epi_bundle(len, path, [0, 2], 2, goods=range(4), oracle=oracle) == [[1, 3]]
+    assert verifier.is_epi_bundle([1], None, [0], 1, oracle=oracle) == []
+
+
+@pytest.mark.parametrize("kind", MATROIDS)
+def test_the_exchange_algorithm_alone_reaches_ef1_from_any_split(kind):
+    solved = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        instance = verifier.load(random_instance(rng, [kind], rng.randint(4, 9), rng.randint(2, 4)))
+        judge = instance.judges(EF1)[0]
+        try:
+            # Dealing by other values gives a split that is far from EF1.
+            other = [rng.randint(0, 9) ** 4 for _ in instance.goods]
+            holders = partition(instance.numbered_structures(), range(len(instance.goods)), other)
+        except Stuck as stuck:
+            assert len(stuck.dense) > len(instance.agents) * judge.structure.most(stuck.dense)
+            continue
+        assert raise_cap(holders, judge.weights)
+        parts = [[judge.weights[good] for good in holder.members] for holder in holders]
+        assert max(sum(p) - max(p, default=0) for p in parts) <= min(map(sum, parts))
+        assert all(judge.structure.is_independent(holder.members) for holder in holders)
+        assert sorted(good for holder in holders for good in holder.members) == list(range(len(instance.goods)))
+        solved += 1
+    assert solved >= 20
+
+
+@pytest.mark.parametrize("vertices", [8, 12, 16])
+def test_the_exchange_algorithm_on_spanning_trees(vertices):
+    rng, edges = random.Random(vertices), list(nx.complete_graph(vertices).edges)
+    clique = verifier.Graphic(dict(enumerate(edges)))
+    holders = partition([clique] * (vertices // 2), range(len(edges)))
+    weights = [rng.randint(1, 9) + 100 * next(k for k, h in enumerate(holders) if g in h.members) for g in clique.goods]
+    assert raise_cap(holders, weights)
+    assert all(nx.is_tree(nx.Graph([edges[good] for good in holder.members])) for holder in holders)
+    parts = [[weights[good] for good in holder.members] for holder in holders]
+    assert max(sum(p) - max(p) for p in parts) <= min(map(sum, parts))
+
+
+def agreeing(rng, size, agents):
+    """Values on which the agents agree and the first, who divides, does not."""
+    common = [rng.choice([1, 2, 30, 50]) for _ in range(size)]
+    return [[rng.randint(1, 3) for _ in common]] + [[v + rng.randint(0, 20) for v in common] for _ in range(agents - 1)]
+
+
+@pytest.mark.parametrize("chores", [False, True])
+@pytest.mark.parametrize("oracle", ORACLES)
+def test_the_driver_recurses_two_deep(oracle, chores):
+    for seed in range(400):
+        rng = random.Random(seed)
+        rows = [[rng.choice([0, 1, 10]) ** (1 + k) for _ in range(12)] for k in range(2)] * 2 + agreeing(rng, 12, 2)
+        result = verifier.build_epi_ef1_partition(rows[::-1][:5], verifier.Uniform(3), chores=chores, oracle=oracle)
+        assert verifier.check(result)
+        if len(result.details["levels"]) >= 3:
+            return
+    pytest.fail("no instance reached the third level")
+
+
+@pytest.mark.parametrize("chores", [False, True])
+def test_the_repair_step(chores):
+    repaired = 0
+    for seed in range(1500):
+        rng = random.Random(seed)
+        rows = agreeing(rng, rng.randint(7, 12), rng.randint(3, 5))
+        result = verifier.solve(rows, verifier.Uniform(4), chores=chores, explain=True)
+        if any(level["repairs"] for level in result.details["levels"]):
+            assert verifier.check(result.to_json())
+            repaired += 1
+    assert repaired

@@ -1,0 +1,54 @@
+"""Certified EF1 and epistemic EF1 allocations under independence constraints.
+
+>>> import verifier
+>>> triangle = verifier.Graphic([(1, 2), (2, 3), (1, 3)])
+>>> result = verifier.solve({"Ann": [5, 1, 1], "Bo": [1, 2, 2]}, triangle)
+>>> result.allocation
+{'Ann': [(1, 2)], 'Bo': [(2, 3), (1, 3)]}
+>>> verifier.check(result).status
+'valid'
+"""
+
+from verifier.api import (
+    build_epi_ef1_partition,
+    certify,
+    check,
+    chromatic_number,
+    cyclic_ef1_cut,
+    denser_set,
+    draw,
+    ef1_color,
+    is_epi_bundle,
+    load,
+    order,
+    prove,
+    solve,
+    sweep,
+)
+from verifier.checker import Verdict
+from verifier.model.errors import Fault, InputError, OutOfTime, VerifierError
+from verifier.model.instance import Instance
+from verifier.model.result import Result
+from verifier.model.structures import (
+    Bases,
+    Budget,
+    Capacities,
+    Conflicts,
+    Custom,
+    Free,
+    Graphic,
+    Hypergraph,
+    Linear,
+    Revlex,
+    Transversal,
+    Uniform,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bases", "Budget", "Capacities", "Conflicts", "Custom", "Fault", "Free", "Graphic", "Hypergraph", "InputError",
+    "Instance", "Linear", "OutOfTime", "Result", "Revlex", "Transversal", "Uniform", "Verdict", "VerifierError",
+    "build_epi_ef1_partition", "certify", "check", "chromatic_number", "cyclic_ef1_cut", "denser_set", "draw",
+    "ef1_color", "is_epi_bundle", "load", "order", "prove", "solve", "sweep",
+]

@@ -1,0 +1,1 @@
+"""Finding and judging allocations: the oracles, the Hall driver, the cyclic cut and exact search."""

@@ -1,0 +1,29 @@
+"""The frame around every question: a time limit, a check of the answer, and `unknown` when time runs out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from verifier.allocate.exact import Impossible
+from verifier.model import effort, limits
+from verifier.model.errors import OutOfTime
+from verifier.model.result import Result, checked
+
+
+def answer(no: Result, work: Callable[[], Result], time_limit: float | None) -> Result:
+    """Return the checked result of `work`, or `no` with the evidence if it raises `Impossible`."""
+    with effort.limited(time_limit) as clock:
+        try:
+            try:
+                result = work()
+            except Impossible as impossible:
+                if no.instance and len(no.instance.goods) <= limits.TABULATED_GOODS:
+                    # A "no" rests on what the caller's functions promise, so test that where we can.
+                    no.instance.tabulated()
+                details = no.details | {"evidence": impossible.evidence}
+                result = replace(no, message=impossible.message, details=details, _files=impossible.files)
+            return checked(result)
+        except (OutOfTime, MemoryError) as error:
+            message = f"{str(error) or 'Memory ran out.'} {clock.belief}".strip()
+            return replace(no, status="unknown", message=message, stats=dict(clock.counts))

@@ -1,0 +1,66 @@
+"""Whether the goods fit into independent bundles at all, fair or not."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ef1_encodings.division import Division
+from verifier.allocate.exact import Impossible
+from verifier.allocate.oracles import feasible_split
+from verifier.allocate.solvers import SOLVERS, cut_pools
+from verifier.matroids.partition import Stuck, partition
+from verifier.model.errors import InputError
+from verifier.model.instance import Instance
+from verifier.model.names import quoted
+from verifier.model.structures import Structure
+
+
+def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
+    """Raise `Impossible` if a set of goods outnumbers what all bundles can hold. Exact for matroids."""
+    goods = list(range(len(instance.goods)))
+    kinds = dict.fromkeys(structures)
+    try:
+        partition(structures, goods)
+        return
+    except Stuck as stuck:
+        loops = ([good] for good in goods if not any(kind.is_independent([good]) for kind in kinds))
+        suspects = [next(loops, []), stuck.dense, goods]
+    for kind in kinds:
+        suspects += [sorted(group) for group, most in kind.stated_limits() if len(group) > most * len(structures)][:1]
+    noun = "chores" if instance.chores else "goods"
+    for dense in suspects:
+        most = {kind: kind.most(dense) for kind in kinds}
+        room = sum(most[structure] for structure in structures)
+        if len(dense) > room:
+            if room == 0:
+                message = f"{quoted(instance.good_labels[dense[0]])} fits in no bundle."
+            else:
+                which = f"There are {len(dense)} {noun}" if dense == goods else f"A set of {len(dense)} {noun} is too dense"
+                message = f"{which}: the {len(structures)} bundles can hold only {room} of them."
+            evidence = {"reason": "dense", "goods": instance.labelled(dense)}
+            raise Impossible(f"No allocation gives out all the {noun}. {message}", evidence)
+
+
+def fewest_parts(instance: Instance) -> int:
+    """Return the chromatic number of the instance's structure."""
+    structure, goods = instance.shared_structure(), range(len(instance.goods))
+    if structure is None:
+        raise InputError("The chromatic number is that of one structure, but the agents have different ones.")
+    for good in goods:
+        if not structure.is_independent([good]):
+            raise InputError(f"{quoted(instance.good_labels[good])} fits in no bundle, so no partition exists.")
+    if not goods:
+        return 0
+    parts, pool = -(-len(goods) // structure.most(goods)), None
+    while feasible_split([structure] * parts, goods) is None:
+        if not structure.is_matroid:
+            pool = pool or cut_pools([structure], len(goods))
+            with SOLVERS["sat"]() as solver:
+                model = Division(solver, goods, pool * parts)
+                model.place(None)
+                for part in range(1, parts):
+                    model.before(None, part - 1, part, None)
+                if model.solve():
+                    break
+        parts += 1
+    return parts

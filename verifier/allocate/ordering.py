@@ -1,0 +1,66 @@
+"""`ef1 order`: a Hamiltonian cyclic ordering, or the reason that there is none."""
+
+from __future__ import annotations
+
+from ef1_encodings.cyclic import CyclicOrder
+from verifier.allocate.answers import answer
+from verifier.allocate.exact import Impossible
+from verifier.matroids.cyclic import repair_order
+from verifier.matroids.density import denser_set
+from verifier.model import effort
+from verifier.model.errors import InputError
+from verifier.model.instance import Instance
+from verifier.model.proofs import store_proof
+from verifier.model.result import Result
+from verifier.model.structures import Structure
+
+
+def require_matroid(instance: Instance) -> Structure:
+    matroid = instance.shared_structure()
+    if matroid is None:
+        raise InputError("A cyclic ordering belongs to one matroid, but the agents have different structures.")
+    if not matroid.is_matroid:
+        raise InputError(f'A cyclic ordering needs a matroid, and this "{matroid.type}" structure is not known as one.')
+    return matroid
+
+
+def order(instance: Instance, time_limit: float | None = None) -> Result:
+    require_matroid(instance)
+    question = {"question": "order"}
+
+    def work() -> Result:
+        goods = [instance.goods[good] for good in find_order(instance)]
+        message = "This cyclic ordering is Hamiltonian, so the matroid is uniformly dense."
+        return Result("found", message, instance=instance, order=goods, details=question)
+
+    return answer(Result("none", instance=instance, details=question), work, time_limit)
+
+
+def find_order(instance: Instance) -> list[int]:
+    matroid, size = require_matroid(instance), len(instance.goods)
+    effort.current().begin("Testing uniform density")
+    if dense := denser_set(matroid, size):
+        message = (
+            f"The matroid has no Hamiltonian cyclic ordering, as it is not uniformly dense: a set of {len(dense)} "
+            f"goods has rank {matroid.most(dense)}, while all {size} have rank {matroid.most(range(size))}."
+        )
+        raise Impossible(message, {"reason": "dense", "goods": instance.labelled(dense)})
+    effort.current().begin("Searching for an ordering")
+    for seed in range(3):
+        if (found := repair_order(matroid, size, 20 * size * size, seed)) is not None:
+            return found
+    return order_by_sat(matroid, size)
+
+
+def order_by_sat(matroid: Structure, size: int) -> list[int]:
+    from ef1_encodings.sat import Sat
+
+    with Sat(effort.current(), proof=True) as sat:
+        model = CyclicOrder(sat, matroid, size)
+        if (found := model.solve()) is not None:
+            return found
+        effort.current().belief = "The SAT solver believed that there is no ordering."
+        files: dict[str, bytes] = {}
+        proof = store_proof(model.steps, sat.refutation().lines, files)
+    message = "The matroid has no Hamiltonian cyclic ordering, by a checked LRAT proof."
+    raise Impossible(message, {"reason": "proof", "proof": proof}, files)

@@ -1,0 +1,253 @@
+"""The public functions. Everything goes in and comes back in the caller's own names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from verifier import files
+from verifier.allocate import routines
+from verifier.allocate.certify import certify as certify_instance
+from verifier.allocate.cyclic_cut import cyclic_cut
+from verifier.allocate.feasibility import fewest_parts
+from verifier.allocate.ordering import order as order_instance
+from verifier.allocate.ordering import require_matroid
+from verifier.allocate.solve import solve as solve_instance
+from verifier.checker import Verdict
+from verifier.files.certificates import check_certificate, read_certificate
+from verifier.matroids import density
+from verifier.model import effort, limits
+from verifier.model.errors import InputError, at
+from verifier.model.instance import Instance
+from verifier.model.instance_json import instance_from_json
+from verifier.model.names import distinct
+from verifier.model.numbers import whole
+from verifier.model.result import Result, check_result
+
+PathLike = str | os.PathLike[str]
+Goods = Iterable[Any] | None
+
+
+def _instance(valuations: Any, structure: Any, chores: bool = False, **parts: Any) -> Instance:
+    given = valuations if valuations is not None else structure
+    if not isinstance(given, Instance):
+        return Instance(valuations, structure, chores=chores, **parts)
+    if any(part is not None for part in parts.values()) or (given is valuations and structure is not None):
+        raise InputError("An Instance already has its goods, structure and order. Leave them out.")
+    return given.as_chores() if chores else given
+
+
+def _alike(values: Any, structure: Any, parts: int, goods: Goods, chores: bool = False) -> Instance:
+    with at("parts"):
+        limits.require_size(whole(parts, 1), 0)
+    return Instance(dict.fromkeys(range(parts), values), structure, goods=goods, chores=chores)
+
+
+def load(source: PathLike | Mapping[str, Any], **options: Any) -> Instance:
+    """Read an instance from any file that `ef1 solve` reads, or from the object of an instance file.
+
+    The options are those of the command line: `weight`, `agents`, `transpose`, `capacity`, `structure`,
+    `scores`, `sheet`, `decimal` and `encoding`. `needs_values=False` reads a graph for its structure alone.
+    """
+    if isinstance(source, Mapping):
+        return instance_from_json(source)
+    for key in ("weight", "scores"):
+        if isinstance(options.get(key), str):
+            options[key] = options[key].split(",")
+    return files.load(source, files.Options(**options))[0]
+
+
+def solve(
+    valuations: Any,
+    structure: Any = None,
+    *,
+    structures: Mapping[Any, Any] | None = None,
+    goods: Goods = None,
+    chores: bool = False,
+    notion: str | None = None,
+    oracle: str = "auto",
+    method: str = "auto",
+    order: Goods = None,
+    explain: bool = False,
+    time_limit: float | None = None,
+) -> Result:
+    """Find a fair allocation (`found`), or prove that there is none (`none`).
+
+    The first arguments are those of `Instance`, or an `Instance`. `notion` is "epistemic-ef1" unless
+    `method` is "cyclic".
+
+    >>> result = solve({"Ann": {"a": 3, "b": 1}, "Bo": {"a": 1, "b": 3}}, notion="ef")
+    >>> result.allocation
+    {'Ann': ['a'], 'Bo': ['b']}
+    """
+    instance = _instance(valuations, structure, chores, structures=structures, goods=goods, order=order)
+    return solve_instance(instance, notion, oracle, method, time_limit, explain)
+
+
+def certify(
+    valuations: Any,
+    structure: Any = None,
+    *,
+    allocation: Mapping[Any, Iterable[Any]],
+    structures: Mapping[Any, Any] | None = None,
+    goods: Goods = None,
+    chores: bool = False,
+    notion: str = "epistemic-ef1",
+    oracle: str = "auto",
+    time_limit: float | None = None,
+) -> Result:
+    """Decide whether `allocation` is feasible and fair (`fair`) or not (`unfair`).
+
+    >>> certify({"Ann": [1, 1], "Bo": [1, 1]}, allocation={"Ann": [0, 1]}).status
+    'unfair'
+    """
+    instance = _instance(valuations, structure, chores, structures=structures, goods=goods)
+    return certify_instance(instance, allocation, notion, oracle, time_limit)
+
+
+def check(certificate: Result | Mapping[str, Any] | PathLike) -> Verdict:
+    """Run the independent checker on a result, a certificate, its file or a search folder."""
+    if isinstance(certificate, Result):
+        return check_result(certificate)
+    if isinstance(certificate, Mapping):
+        return check_certificate(certificate, Path())
+    return check_certificate(*read_certificate(certificate))
+
+
+def order(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> Result:
+    """Find a Hamiltonian cyclic ordering of a matroid (`found`), or prove that there is none (`none`)."""
+    return order_instance(_instance(None, structure, goods=goods), time_limit)
+
+
+def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
+    """Return a set with more goods for each unit of rank than the matroid, or None if it is uniformly dense."""
+    instance = _instance(None, structure, goods=goods)
+    dense = density.denser_set(require_matroid(instance), len(instance.goods))
+    return None if dense is None else instance.names(dense)
+
+
+def chromatic_number(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> int:
+    """Return the least number of independent sets that the goods fit into."""
+    with effort.limited(time_limit):
+        return fewest_parts(_instance(None, structure, goods=goods))
+
+
+def ef1_color(
+    values: Any, structure: Any, parts: int, *, goods: Goods = None, oracle: str = "auto", time_limit: float | None = None
+) -> list[list[Any]] | None:
+    """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
+    return routines.ef1_color(_alike(values, structure, parts, goods), oracle, time_limit)
+
+
+def is_epi_bundle(
+    values: Any,
+    structure: Any,
+    bundle: Iterable[Any],
+    parts: int,
+    *,
+    goods: Goods = None,
+    chores: bool = False,
+    oracle: str = "auto",
+    time_limit: float | None = None,
+) -> list[list[Any]] | None:
+    """IsEpiBundle: return the `parts` - 1 other bundles of a witness for `bundle`, or None if it has none."""
+    return routines.is_epi_bundle(_alike(values, structure, parts, goods, chores), bundle, oracle, time_limit)
+
+
+def build_epi_ef1_partition(
+    valuations: Any,
+    structure: Any = None,
+    *,
+    goods: Goods = None,
+    chores: bool = False,
+    split: Iterable[Iterable[Any]] | None = None,
+    oracle: str = "auto",
+    time_limit: float | None = None,
+) -> Result:
+    """BuildEpiEF1Partition, with its levels in `result.details["levels"]`.
+
+    `split` stands in for the first answer of EF1Color, for which the first agent is the divider.
+    """
+    instance = _instance(valuations, structure, chores, goods=goods)
+    return routines.build_epi_ef1_partition(instance, oracle, split, time_limit)
+
+
+def cyclic_ef1_cut(
+    order: Sequence[Any], values: Callable[[frozenset[Any]], object] | Mapping[Any, object]
+) -> tuple[list[Any], list[Any]]:
+    """CyclicEF1Cut: two arcs of the cycle `order` that are EF1 for a monotone valuation, in O(log m) calls.
+
+    >>> cyclic_ef1_cut(["a", "b", "c"], len)
+    (['c'], ['a', 'b'])
+    """
+    with at("order"):
+        goods = distinct(order)
+    valuation = Instance({"values": values}, goods=goods).numbered_valuations()[0]
+    first, second = cyclic_cut(range(len(goods)), valuation.value)
+    # The good that the proof removes is an end of the heavier arc, so the check needs few calls too.
+    light, heavy = sorted((first, second), key=valuation.value)
+    if min(map(valuation.value, (heavy, heavy[1:], heavy[:-1]))) > valuation.value(light):
+        raise InputError("The valuation is not monotone: the cut that must be EF1 for a monotone one is not.")
+    return [goods[good] for good in first], [goods[good] for good in second]
+
+
+def prove(
+    structure: Any = None,
+    agents: int | None = None,
+    *,
+    structures: Mapping[Any, Any] | None = None,
+    goods: Goods = None,
+    chores: bool = False,
+    notion: str = "ef1",
+    valuations: str = "additive",
+    workers: int = 1,
+    time_limit: float | None = None,
+) -> Result:
+    """Decide whether every valuation of a class has a fair allocation (`holds`), or find one that has none.
+
+    `valuations` is "identical", "additive", "monotone" or "identical-monotone". A `refuted` result has
+    a `counterexample`.
+    """
+    from verifier.search.prove import prove as prove_instance
+    from verifier.search.workers import Workers
+
+    instance = _instance(None, structure, chores, structures=structures, goods=goods)
+    with Workers(workers) as pool:
+        return prove_instance(instance, agents, notion, valuations, time_limit, pool)
+
+
+def sweep(
+    target: str,
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    **question: Any,
+) -> Result:
+    """Run `ef1 search`: decide a conjecture on every structure up to a size, keeping the state in `out`.
+
+    `question` takes `agents`, `max_goods`, `valuations`, `chores`, `structure_class`, `uniform`,
+    `catalogue`, `sample` and `seed`.
+    """
+    from verifier.search.question import ask
+    from verifier.search.sweep import run_sweep
+    from verifier.search.workers import Workers
+
+    with Workers(workers, scheduler) as pool:
+        return run_sweep(ask(target, **question), Path(out), pool, time_limit)
+
+
+def draw(certificate: Result | PathLike, path: PathLike, *, view: str = "auto", agent: Any = None) -> None:
+    """Write a picture of a result as .svg, .png, .pdf, or TikZ as .tex."""
+    from verifier.pictures import draw_certificate
+
+    if isinstance(certificate, Result) and certificate.instance and agent in certificate.instance.agents:
+        agent = certificate.instance.agent_labels[certificate.instance.agents.index(agent)]
+    data = certificate.to_json() if isinstance(certificate, Result) else read_certificate(certificate)[0]
+    verdict = check(certificate)
+    if not verdict:
+        raise InputError(f"Only a valid certificate is drawn. {verdict.message}")
+    draw_certificate(data, Path(path), view, agent)

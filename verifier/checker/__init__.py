@@ -1,0 +1,43 @@
+"""The trusted checker. It uses the standard library alone, and shares no code with the engine on purpose."""
+
+from __future__ import annotations
+
+import sqlite3
+import zlib
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from .basics import Files, Invalid, Refused, loads, need
+from .search import check_search
+from .verdicts import check_single
+
+__all__ = ["Files", "Invalid", "Refused", "Verdict", "check", "loads"]
+
+MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, StopIteration, TypeError, ValueError)
+UNREADABLE = (OSError, EOFError, zlib.error, sqlite3.Error)
+
+
+class Verdict(NamedTuple):
+    """True when the certificate is valid. `message` says what it proves, or what is wrong with it."""
+
+    status: str
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.status == "valid"
+
+
+def check(certificate: Any, files: Files | None = None, tick: Callable[[], None] | None = None) -> Verdict:
+    """Check a certificate as `loads` returns it. `tick` is called now and then, and may raise to stop."""
+    files = files or Files()
+    files.tick = tick or files.tick
+    try:
+        need(type(certificate["format"]) is int and certificate["format"] == 1, "its format is not 1")
+        claim = (check_search if "search" in certificate else check_single)(certificate, files)
+    except Invalid as error:
+        return Verdict("invalid", f"The certificate fails: {error}.")
+    except MALFORMED as error:
+        return Verdict("invalid", f"The certificate is malformed ({type(error).__name__}: {str(error)[:200]}).")
+    except UNREADABLE as error:
+        return Verdict("invalid", f"Evidence is missing or damaged: {error}.")
+    return Verdict("valid", f"Proved: {claim}.")

@@ -1,0 +1,1 @@
+"""The `ef1` command."""

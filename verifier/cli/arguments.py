@@ -1,0 +1,130 @@
+"""The options of each command."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from typing import NoReturn
+
+import verifier
+from verifier.allocate.solvers import ORACLES
+from verifier.checker.universal import CLASSES
+from verifier.model.errors import InputError
+from verifier.model.notions import NOTIONS
+from verifier.pictures import VIEWS
+from verifier.search.question import STRUCTURE_CLASSES, TARGETS
+
+EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 out of time or memory, 4 a fault of ours, 130 interrupted"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See: {self.prog} --help")
+
+
+def _from(least: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not text.isascii() or not text.isdigit() or len(text) > 30 or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text[:30]!r} is not a whole number, {least} or more")
+        return int(text)
+
+    return whole_number
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 <= float(text) < 10**9:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text[:30]!r} is not a number of seconds")
+
+
+def _commas(text: str) -> list[str]:
+    return [part.strip() for part in text.split(",")]
+
+
+def _instance(command: argparse.ArgumentParser, agents: str | None) -> None:
+    command.add_argument("instance", help="instance JSON, graph, table, PrefLib or fairpyx file; - for standard input")
+    command.add_argument("-o", "--output", metavar="FILE", help="write the certificate; long proofs go beside it")
+    if agents:
+        command.add_argument("--agents", type=_from(1), metavar="N", help=agents)
+    add = command.add_argument_group("reading other files").add_argument
+    add("--weight", type=_commas, metavar="ATTR", help="graph: the edge attribute, or A,B,C with one for each agent")
+    add("--transpose", action="store_true", help="table: an agent a column, a good a row")
+    add("--capacity", type=_from(0), metavar="K", help="table, PrefLib: at most K goods for each agent")
+    add("--structure", metavar="FILE", help="table, PrefLib rankings: take the structure from this file")
+    add("--scores", type=_commas, metavar="2,1,0", help="PrefLib: the value of each place (default: Borda)")
+    add("--sheet", metavar="NAME", help="workbook: the sheet to read")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="table: the decimal mark, where 1,234 is ambiguous")
+    add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1250")
+
+
+def _fairness(command: argparse.ArgumentParser, default: str | None) -> None:
+    if default:
+        command.add_argument("--notion", choices=NOTIONS, help=f"default: {default}")
+    command.add_argument("--chores", action="store_true", help="the items are chores, whatever the file says")
+
+
+def _all_valuations(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--valuations", choices=CLASSES, default="additive", help="identical is one additive (default: additive)")
+    add("--workers", type=_from(1), metavar="N", help="local processes")
+    add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+    add("--estimate", action="store_true", help="predict the core-hours and proof size from a sample of cubes")
+    add("--seed", type=_from(0), default=0, metavar="S", help="for --sample and --estimate (default: 0)")
+
+
+def parser() -> argparse.ArgumentParser:
+    main = _Parser(prog="ef1", description="Fair division into independent bundles, with evidence.", epilog=EXIT_CODES)
+    main.add_argument("--version", action="version", version=f"ef1-verifier {verifier.__version__}")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, question: str) -> argparse.ArgumentParser:
+        made = commands.add_parser(name, help=question, description=question, epilog=EXIT_CODES, allow_abbrev=False)
+        if name != "draw":
+            made.add_argument("--json", action="store_true", help="print the result as one JSON object")
+            made.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="then the answer is unknown")
+        return made
+
+    solve = command("solve", "Find a fair allocation, or prove that there is none")
+    certify = command("certify", "Decide whether an allocation is feasible and fair")
+    for each in (solve, certify):
+        _instance(each, "graph: this many agents share one value (default: as few as possible)")
+        _fairness(each, "epistemic-ef1")
+        each.add_argument("--oracle", choices=ORACLES, default="auto", help="auto: shortcuts, then solvers")
+    solve.add_argument("--method", choices=["auto", "cyclic"], default="auto", help="cyclic: Theorem 2, two agents")
+    solve.add_argument("--explain", action="store_true", help="show each level of the Hall driver")
+    certify.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")
+
+    check = command("check", "Check a certificate or a search folder, with no solver")
+    check.add_argument("certificate", help="a file, a search folder, or - for standard input")
+    check.add_argument("--export", metavar="DIR", help="write each proof there as DIMACS and LRAT")
+
+    _instance(command("order", "Find a Hamiltonian cyclic ordering of a matroid, or prove that there is none"), None)
+
+    prove = command("prove", "Decide whether a structure has a fair allocation for every valuation")
+    _instance(prove, "default: those that the file names")
+    _fairness(prove, "ef1")
+    _all_valuations(prove)
+    prove.add_argument("--state", metavar="DIR", help="keep finished cubes there, so that a long proof resumes")
+
+    search = command("search", "Decide a conjecture on every structure up to a size")
+    add = search.add_argument
+    add("target", choices=TARGETS, help="numbered as in the paper")
+    add("--out", required=True, metavar="DIR", help="the folder for state and evidence; run again to resume")
+    add("--agents", type=_from(1), metavar="N", help="default: 3 for conjecture-2, else 2")
+    add("--max-goods", type=_from(1), default=6, metavar="M", help="default: 6")
+    add("--class", dest="structure_class", choices=STRUCTURE_CLASSES, help="problem-1 (default: conflicts)")
+    add("--uniform", type=_from(2), metavar="K", help="problem-4: the size of a hyperedge (default: 2)")
+    add("--no-catalogue", action="store_true", help="conjecture-1, -2: find the matroids by SAT, with a proof")
+    add("--sample", type=_from(1), metavar="N", help="hunt on N generated structures; never ends in holds")
+    _fairness(search, None)
+    _all_valuations(search)
+
+    draw = command("draw", "Draw a certificate")
+    draw.add_argument("certificate", help="a file or a search folder")
+    draw.add_argument("-o", "--output", required=True, metavar="FILE", help=".svg, .png, .pdf, or .tex for TikZ")
+    draw.add_argument("--view", choices=VIEWS, default="auto", help="default: the one that suits the certificate")
+    draw.add_argument("--agent", metavar="NAME", help="whose witness to show")
+    return main

@@ -1,0 +1,109 @@
+"""What each command does. Each returns a result for `main` to print."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from verifier import api, files
+from verifier.cli.terminal import note
+from verifier.files.certificates import check_certificate, read_allocation, read_certificate
+from verifier.files.source import FORMAT_OPTIONS
+from verifier.model import effort
+from verifier.model.errors import InputError, in_file
+from verifier.model.instance import Instance
+from verifier.model.result import Result
+
+
+def _file_name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def _load(args: Namespace, needs_values: bool) -> Instance:
+    if args.output:
+        output = Path(args.output)
+        if output.is_dir() or not output.parent.is_dir():
+            raise InputError(f"{output}: cannot be written. Give a file name in a folder that exists.")
+        for path in (args.instance, getattr(args, "allocation", "-"), args.structure or "-"):
+            if path != "-" and output.resolve() == Path(path).resolve():
+                raise InputError(f"{output}: is an input, which -o would overwrite. Give another name.")
+    options = {key: getattr(args, key, None) for key in (*FORMAT_OPTIONS, "encoding")}
+    options["agents"] = args.agents if needs_values else None
+    effort.current().begin("Reading")
+    instance, notes = files.load(args.instance, files.Options(**options, needs_values=needs_values))  # type: ignore
+    instance = instance.as_chores() if getattr(args, "chores", False) else instance
+    note(" ".join([f"Read {_file_name(args.instance)}: {instance.summary()}.", *notes]))
+    return instance
+
+
+def solve(args: Namespace) -> Result:
+    instance = _load(args, True)
+    with in_file(_file_name(args.instance)):
+        result = api.solve(instance, notion=args.notion, oracle=args.oracle, method=args.method, explain=args.explain)
+    if args.explain and result and "levels" not in result.details:
+        note("There are no levels to explain: this answer did not come from the Hall driver.")
+    return result
+
+
+def certify(args: Namespace) -> Result:
+    instance, allocation = _load(args, True), read_allocation(args.allocation)
+    with in_file(_file_name(args.instance)):
+        instance.numbered_valuations()
+    with in_file(_file_name(args.allocation)):
+        instance.numbered(allocation)
+    return api.certify(instance, allocation=allocation, notion=args.notion or "epistemic-ef1", oracle=args.oracle)
+
+
+def check(args: Namespace) -> Result:
+    effort.current().begin("Checking")
+    certificate, folder = read_certificate(args.certificate)
+    with in_file(_file_name(args.certificate)):
+        verdict = check_certificate(certificate, folder, Path(args.export) if args.export else None)
+    if args.export:
+        note(f"Proofs written to {args.export}: {effort.current().counts['exported proofs']}.")
+    return Result(verdict.status, verdict.message)
+
+
+def order(args: Namespace) -> Result:
+    instance = _load(args, False)
+    with in_file(_file_name(args.instance)):
+        return api.order(instance)
+
+
+def prove(args: Namespace) -> Result:
+    from verifier.search.estimate import estimate_proof
+    from verifier.search.prove import prove as prove_instance
+    from verifier.search.workers import Workers
+
+    instance, notion = _load(args, False), args.notion or "ef1"
+    with Workers(args.workers or 1, args.scheduler) as pool, in_file(_file_name(args.instance)):
+        if args.estimate:
+            return estimate_proof(instance, args.agents, notion, args.valuations, pool, args.seed)
+        state = Path(args.state) if args.state else None
+        return prove_instance(instance, args.agents, notion, args.valuations, None, pool, state)
+
+
+def search(args: Namespace) -> Result:
+    from verifier.search.estimate import estimate_range
+    from verifier.search.question import ask
+    from verifier.search.sweep import run_sweep
+    from verifier.search.workers import Workers
+
+    keys = ("agents", "max_goods", "valuations", "chores", "structure_class", "uniform", "sample", "seed")
+    question = ask(args.target, catalogue=not args.no_catalogue, **{key: getattr(args, key) for key in keys})
+    with Workers(args.workers, args.scheduler) as pool:
+        if args.estimate:
+            return estimate_range(question, pool, args.seed)
+        return run_sweep(question, Path(args.out), pool, None)
+
+
+def draw(args: Namespace) -> None:
+    with in_file(_file_name(args.certificate)):
+        api.draw(args.certificate, args.output, view=args.view, agent=args.agent)
+    note(f"Wrote {args.output}.")
+
+
+COMMANDS: dict[str, Callable[[Namespace], Result | None]] = {
+    command.__name__: command for command in (solve, certify, check, order, prove, search, draw)
+}

@@ -1,0 +1,92 @@
+"""Results and progress for people. Names go through `printable` and are never read as markup."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from verifier.model.effort import Effort
+from verifier.model.names import printable
+from verifier.model.report import allocation_table, some_names, valuation_table
+from verifier.model.result import Result
+
+QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
+
+
+def note(text: str) -> None:
+    print(("\r\x1b[K" if sys.stderr.isatty() else "") + printable(text), file=sys.stderr, flush=True)
+
+
+def _table(rows: list[list[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading in rows[0]:
+        table.add_column(Text(heading), overflow="fold")
+    for row in rows[1:]:
+        table.add_row(*map(Text, row))
+    console = Console(width=None if sys.stdout.isatty() else 120)
+    print()
+    print("\n".join("".join(s.text for s in line).rstrip() for line in console.render_lines(table, pad=False)))
+
+
+def show(result: Result) -> None:
+    print(f"{result.status}: {printable(result.message)}")
+    for depth, level in enumerate(result.details.get("levels", ()), 1):
+        _show_level(depth, level)
+    if result.order is not None:
+        print("\nCyclic order:", printable(", ".join(map(str, result.order))))
+    if rows := allocation_table(result):
+        _table(rows)
+        print("\nMargin: how far she is from breaking the notion toward her nearest rival in this allocation.")
+    if rows := result.details.get("table"):
+        _table([[printable(cell) for cell in row] for row in rows])
+    if result.counterexample and (rows := valuation_table(result)):
+        data = result.counterexample.to_json()
+        print("\nCounterexample on", printable(data.get("structure") or data["structures"])[:2000])
+        _table(rows)
+
+
+def _show_level(depth: int, level: dict[str, Any]) -> None:
+    def parts(numbers: list[int]) -> str:
+        return ", ".join(f"X{number + 1}" for number in numbers) or "(none)"
+
+    lines = [f"Level {depth}: the divider is {level['divider']}", "  Split"]
+    lines += [f"    X{number + 1} = {some_names(part)}" for number, part in enumerate(level["split"])]
+    lines += ["  Bipartite graph: the bundles known to be epistemic for each agent"]
+    lines += [f"    {agent}: {parts(numbers)}" for agent, numbers in level["graph"].items()]
+    lines += [f"  Repair: gluing showed that {parts([j])} is epistemic for {agent}" for agent, j in level["repairs"]]
+    deficient = level["deficient"]
+    lines += [f"  Hall-deficient set: {parts(deficient)}" if deficient else "  The graph has a perfect matching"]
+    lines += ["  Who leaves: " + ", ".join(f"{agent} with {parts([j])}" for agent, j in level["leaving"].items())]
+    print("", *map(printable, lines), sep="\n")
+
+
+@contextmanager
+def progress(effort: Effort) -> Iterator[None]:
+    """Show on stderr what long work is doing: in place on a terminal, else as a line now and then."""
+    stop, start, live = threading.Event(), time.monotonic(), sys.stderr.isatty()
+
+    def watch() -> None:
+        pause = QUIET_SECONDS if live else LOG_SECONDS / 2
+        while not stop.wait(pause):
+            line = f"{effort.describe()} [{time.monotonic() - start:.0f} s]"
+            print(f"\r\x1b[K{line[:110]}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+            pause = 0.25 if live else LOG_SECONDS
+
+    thread = threading.Thread(target=watch, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+        if live:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,62 @@
+"""JSON with exact numbers, no repeated key, and limits that are tested before it is parsed."""
+
+from __future__ import annotations
+
+import json
+import re
+from decimal import Decimal, InvalidOperation
+from itertools import accumulate
+from typing import Any
+
+from verifier.model import limits
+from verifier.model.errors import InputError, at
+from verifier.model.names import quoted
+
+_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+_LONG_NUMBER = re.compile(rf"(?<!\d)\d{{{limits.DIGITS + 1}}}")
+
+
+class _Repeats(dict[str, Any]):
+    key = ""
+
+
+def require_json_limits(text: str) -> None:
+    bare = _STRING.sub("", text)
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[\[\]{}]", bare))
+    limits.require_at_most(max(depths, default=0), limits.NESTING, "levels of nesting")
+    if _LONG_NUMBER.search(bare):
+        raise InputError(f"has a number past the limit of {limits.DIGITS:,} digits.")
+
+
+def parse_json(text: str) -> Any:
+    require_json_limits(text)
+    repeats: list[_Repeats] = []
+
+    def make_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        made = dict(pairs)
+        if len(made) == len(pairs):
+            return made
+        repeats.append(_Repeats(made))
+        repeats[-1].key = next(key for key, _ in pairs if made.pop(key, repeats) is repeats)
+        return repeats[-1]
+
+    try:
+        data = json.loads(text, parse_float=Decimal, object_pairs_hook=make_object)
+    except json.JSONDecodeError as error:
+        if not text.strip():
+            raise InputError("is empty.") from None
+        raise InputError(f"line {error.lineno}, column {error.colno} is not valid JSON: {error.msg}.") from None
+    except InvalidOperation:
+        raise InputError(f"has a number past the limit of {limits.DIGITS:,} digits.") from None
+    if repeats:
+        _refuse_repeat(data)
+    return data
+
+
+def _refuse_repeat(data: Any) -> None:
+    if isinstance(data, _Repeats):
+        raise InputError(f"has the key {quoted(data.key)} twice. Keep one.")
+    if isinstance(data, dict | list):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            with at(key if isinstance(key, str) else f"[{key}]"):
+                _refuse_repeat(value)

@@ -1,0 +1,1 @@
+"""Algorithms on matroids: partition, exchanges, density and cyclic orderings."""

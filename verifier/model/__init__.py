@@ -1,0 +1,1 @@
+"""Instances, structures, valuations, notions and results."""

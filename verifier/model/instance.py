@@ -1,0 +1,329 @@
+"""An instance: the caller's names outside, and goods and agents numbered from 0 inside."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from verifier.model import limits
+from verifier.model.errors import InputError, at
+from verifier.model.names import Name, distinct, labels, listed, mapping, quoted, unknown
+from verifier.model.notions import Allocation, Judge, Notion
+from verifier.model.numbers import Exact, all_plain, non_negative
+from verifier.model.structures import Custom, Graphic, Structure, as_structure
+from verifier.model.valuations import Additive, Function, Listed, Valuation
+
+FORMAT = 1
+
+
+class SetValues(list[tuple[list[Name], Exact]]):
+    """A row of `monotone_valuations`: sets of goods with their values."""
+
+
+class Instance:
+    """Goods, agents, what each may hold, and what each bundle is worth to each.
+
+    `valuations` maps each agent to a dict of values, a list in the order of the goods, or a monotone
+    function of a frozenset of goods. A list of rows, a NumPy array and a pandas frame (an agent a row)
+    work too. Give one `structure` for all agents, or `structures` with one for each.
+
+    >>> Instance({"Ann": {"a": 1}, "Bo": {"b": "1/3"}}).goods
+    ['a', 'b']
+    """
+
+    def __init__(
+        self,
+        valuations: Any = None,
+        structure: Any = None,
+        *,
+        structures: Mapping[Any, Any] | None = None,
+        goods: Iterable[Name] | None = None,
+        chores: bool = False,
+        order: Iterable[Name] | None = None,
+        description: str = "",
+    ) -> None:
+        self.chores, self.description = bool(chores), description
+        with at("valuations"):
+            rows = _rows(valuations)
+        named = _named_structures(structure, structures, rows)
+        self.is_per_agent = structures is not None
+        self.agents: list[Name] = list(rows or structures or ())
+        self.goods: list[Name] = _ground_set(goods, named, rows)
+        limits.require_size(len(self.agents), len(self.goods))
+        self._number = {good: index for index, good in enumerate(self.goods)}
+        self._noun = next(iter(named.values())).noun
+        self._accept_reversed_edges(named.values())
+        self._structures = self._numbered_structures(named)
+        self._valuations = self._numbered_valuations(rows)
+        with at("order"):
+            self._order = None if order is None else self.numbers(distinct(order))
+            if self._order is not None and len(self._order) < len(self.goods):
+                missing = min(set(range(len(self.goods))) - set(self._order))
+                raise InputError(f"lacks {quoted(self.goods[missing])}. It must list every good.")
+
+    def _accept_reversed_edges(self, structures: Iterable[Structure]) -> None:
+        """networkx treats (u, v) and (v, u) as one edge, so callers write either."""
+        if any(isinstance(structure, Graphic) for structure in structures):
+            for index, edge in enumerate(self.goods):
+                if isinstance(edge, tuple) and len(edge) >= 2:
+                    self._number.setdefault((edge[1], edge[0], *edge[2:]), index)
+
+    def _numbered_structures(self, named: Mapping[tuple[Any, ...], Structure]) -> list[Structure]:
+        """Number each structure's goods. Equal structures become one object, which is how we know them."""
+        names = {good: index for index, good in enumerate(self.goods)}
+        by_identity: dict[int, Structure] = {}
+        by_content: dict[str, Structure] = {}
+        for place, structure in named.items():
+            if id(structure) in by_identity:
+                continue
+            with at(*place):
+                known = set(structure.goods)
+                for good in structure.goods:
+                    if good not in names:
+                        raise unknown(good, self.goods)
+                if structure.lists_all_goods and len(known) < len(names):
+                    missing = next(good for good in self.goods if good not in known)
+                    raise InputError(f"lacks the good {quoted(missing)}.")
+            numbered = structure.renamed(names)
+            if len(named) > 1 and not isinstance(numbered, Custom):
+                numbered = by_content.setdefault(repr(numbered.to_json()), numbered)
+            by_identity[id(structure)] = numbered
+        return [by_identity[id(structure)] for structure in named.values()]
+
+    def _numbered_valuations(self, rows: Mapping[Name, Any]) -> list[Valuation]:
+        made: dict[int, Valuation] = {}
+        for agent, row in rows.items():
+            if id(row) not in made:
+                with at("monotone_valuations" if isinstance(row, SetValues) else "valuations", agent):
+                    made[id(row)] = self._valuation(row)
+        valuations = [made[id(row)] for row in rows.values()]
+        if any(valuation.weights is None for valuation in valuations):
+            # A certificate holds one kind of valuation, so beside a function every row is a function.
+            valuations = [self._as_function(v) if isinstance(v, Additive) else v for v in valuations]
+        return valuations
+
+    def _as_function(self, valuation: Additive) -> Valuation:
+        return Function(lambda goods: valuation.unscaled(valuation.value(self.numbers(goods))), self.goods)
+
+    def _valuation(self, row: Any) -> Valuation:
+        if isinstance(row, SetValues):
+            return Listed((self.numbers(goods), value) for goods, value in row)
+        if callable(row):
+            return Function(row, self.goods)
+        values: list[Any] = [0] * len(self.goods)
+        if isinstance(row, Mapping):
+            for index, value in zip(self.numbers(row, once=True), row.values()):
+                values[index] = value
+        elif len(values := listed(row)) != len(self.goods):
+            raise InputError(f"has {len(values)} values, but there are {len(self.goods)} goods.")
+        if all_plain(values):
+            return Additive(values)
+        index = 0
+        try:
+            for index, value in enumerate(values):
+                values[index] = non_negative(value)
+        except InputError:
+            with at(self.goods[index]):
+                raise
+        return Additive.of(values)
+
+    def numbers(self, goods: Iterable[Any], once: bool = False) -> list[int]:
+        """Return the positions of `goods` in `self.goods`."""
+        try:
+            numbers = [self._number[good] for good in goods]
+        except KeyError as error:
+            raise unknown(error.args[0], self.goods, self._noun) from None
+        except TypeError:
+            raise InputError(f"must be a list of goods, but is {quoted(goods)}.") from None
+        if once and len(set(numbers)) < len(numbers):
+            distinct(self.names(numbers))
+        return numbers
+
+    def names(self, goods: Iterable[int]) -> list[Name]:
+        return [self.goods[good] for good in sorted(goods)]
+
+    def named(self, allocation: Iterable[Iterable[int]]) -> dict[Name, list[Name]]:
+        return dict(zip(self.agents, map(self.names, allocation)))
+
+    def numbered(self, allocation: Any) -> Allocation:
+        """Read agent -> goods. An agent who is left out gets nothing."""
+        position = {agent: index for index, agent in enumerate(self.agents)}
+        bundles: Allocation = [[] for _ in self.agents]
+        for agent, goods in mapping(allocation).items():
+            if agent not in position:
+                raise unknown(agent, self.agents, "an agent")
+            with at(agent):
+                bundles[position[agent]] = self.numbers(listed(goods))
+        return bundles
+
+    @cached_property
+    def good_labels(self) -> list[str]:
+        return labels(self.goods)
+
+    @cached_property
+    def agent_labels(self) -> list[str]:
+        return labels(self.agents)
+
+    def labelled(self, goods: Iterable[int]) -> list[str]:
+        return list(map(self.good_labels.__getitem__, sorted(goods)))
+
+    def numbered_structures(self, agents: int | None = None) -> list[Structure]:
+        count = len(self.agents) if agents is None else agents
+        return self._structures if self.is_per_agent else self._structures * count
+
+    def shared_structure(self) -> Structure | None:
+        first = self._structures[0]
+        return first if all(structure is first for structure in self._structures) else None
+
+    def numbered_valuations(self) -> list[Valuation]:
+        if not self._valuations:
+            raise InputError('There are no valuations. Give "valuations" or "monotone_valuations".')
+        return self._valuations
+
+    def numbered_order(self) -> list[int] | None:
+        return self._order
+
+    def judges(self, notion: Notion) -> list[Judge]:
+        pairs = zip(self.numbered_valuations(), self.numbered_structures())
+        return [Judge(valuation, structure, notion, self.chores) for valuation, structure in pairs]
+
+    def as_chores(self) -> Instance:
+        twin = copy.copy(self)
+        twin.chores = True
+        return twin
+
+    def with_valuations(self, valuations: Sequence[Valuation]) -> Instance:
+        """Return this structure with other valuations, naming new agents where it has too few."""
+        twin = copy.copy(self)
+        twin.__dict__.pop("agent_labels", None)
+        twin._valuations = list(valuations)
+        if not self.is_per_agent and len(valuations) != len(self.agents):
+            twin.agents = [f"a{number + 1}" for number in range(len(valuations))]
+        return twin
+
+    def has_functions(self) -> bool:
+        return any(isinstance(part, Custom | Function) for part in [*self._structures, *self._valuations])
+
+    def tabulated(self) -> Instance:
+        """Replace each Python function by the table of its answers, so that a file can hold it."""
+        if self.has_functions() and len(self.goods) > limits.TABULATED_GOODS:
+            raise InputError(
+                f"A Python function on more than {limits.TABULATED_GOODS} goods cannot be written to a file. "
+                "Check the result in Python with verifier.check."
+            )
+        tables: dict[Any, Any] = {
+            part: part.tabulated()
+            for part in {*self._structures, *self._valuations}
+            if isinstance(part, Custom | Function)
+        }
+        twin = copy.copy(self)
+        twin._structures = [tables.get(part, part) for part in self._structures]
+        twin._valuations = [tables.get(part, part) for part in self._valuations]
+        return twin
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the instance as the object of an instance file."""
+        return self.tabulated().for_checker()
+
+    def for_checker(self) -> dict[str, Any]:
+        """Return the same as `to_json`, but with the caller's functions left as they are."""
+        data: dict[str, Any] = {"format": FORMAT}
+        if self.description:
+            data["description"] = self.description
+        data |= {"kind": "chores" if self.chores else "goods", "goods": list(self.good_labels)}
+        names = dict(enumerate(self.good_labels))
+        specs = {structure: structure.renamed(names).to_json() for structure in set(self._structures)}
+        if self.is_per_agent:
+            data["structures"] = {agent: specs[s] for agent, s in zip(self.agent_labels, self._structures)}
+        else:
+            data["structure"] = specs[self._structures[0]]
+        if self._valuations:
+            rows = {valuation: valuation.to_json(self.good_labels) for valuation in set(self._valuations)}
+            key = "monotone_valuations" if self._valuations[0].weights is None else "valuations"
+            data[key] = {agent: rows[v] for agent, v in zip(self.agent_labels, self._valuations)}
+        if self._order is not None:
+            data["order"] = [self.good_labels[good] for good in self._order]
+        return data
+
+    def summary(self) -> str:
+        """Say in one line what the instance is."""
+        shared = self.shared_structure()
+        constraint = shared.type if shared else "one for each agent"
+        agents = f"{len(self.agents)} agents, " if self.agents else ""
+        return f"{agents}{len(self.goods)} {'chores' if self.chores else 'goods'}, constraint: {constraint}"
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self.summary()}>"
+
+
+def _rows(valuations: Any) -> dict[Name, Any]:
+    """Bring the forms that `valuations` may take to one: agent -> dict, list or function."""
+    if valuations is None:
+        return {}
+    if hasattr(valuations, "columns") and hasattr(valuations, "index"):
+        columns, agents = distinct(valuations.columns), distinct(valuations.index)
+        # Column by column, so that a column of floats does not round the integers beside it.
+        table = [_plain(valuations.iloc[:, column].to_numpy()) for column in range(len(columns))]
+        return {agent: {good: table[c][r] for c, good in enumerate(columns)} for r, agent in enumerate(agents)}
+    rows = valuations if isinstance(valuations, Mapping) else dict(enumerate(listed(valuations)))
+    return {agent: _plain(row) for agent, row in rows.items()}
+
+
+def _plain(row: Any) -> Any:
+    if hasattr(row, "index") and hasattr(row, "to_numpy"):
+        return dict(zip(distinct(row.index), _plain(row.to_numpy())))
+    # NumPy's short floats print as the decimals that were meant, which `tolist` would lose.
+    return row.tolist() if hasattr(row, "dtype") and row.dtype.kind != "f" else row
+
+
+def _named_structures(
+    structure: Any, structures: Mapping[Any, Any] | None, rows: Mapping[Name, Any]
+) -> dict[tuple[Any, ...], Structure]:
+    """Return each structure under its place for messages, in the order of the agents."""
+    if structures is None:
+        with at("structure"):
+            return {("structure",): as_structure(structure)}
+    if structure is not None:
+        raise InputError('Give "structure" or "structures", not both.')
+    named, made = {}, {}
+    with at("structures"):
+        if not mapping(structures):
+            raise InputError("names no agent.")
+        for agent in structures:
+            if rows and agent not in rows:
+                raise unknown(agent, rows, "an agent")
+        for agent in rows or structures:
+            if agent not in structures:
+                raise InputError(f"lacks the agent {quoted(agent)}.")
+            given = structures[agent]
+            if id(given) not in made:
+                with at(agent):
+                    made[id(given)] = as_structure(given)
+            named["structures", agent] = made[id(given)]
+    return dict(named.items())
+
+
+def _ground_set(
+    goods: Iterable[Name] | None, structures: Mapping[Any, Structure], rows: Mapping[Name, Any]
+) -> list[Name]:
+    if goods is not None:
+        with at("goods"):
+            return distinct(goods)
+    for structure in structures.values():
+        if structure.lists_all_goods:
+            return list(structure.goods)
+    found: dict[Name, None] = {}
+    for row in rows.values():
+        if isinstance(row, SetValues):
+            found.update(dict.fromkeys(good for subset, _ in row for good in subset))
+        elif isinstance(row, Mapping):
+            found.update(dict.fromkeys(row))
+        elif hasattr(row, "__len__") and not found:
+            found.update(dict.fromkeys(range(len(row))))
+    for structure in structures.values():
+        found.update(dict.fromkeys(structure.goods))
+    if not found and any(map(callable, rows.values())):
+        raise InputError("A valuation function does not name the goods. Give goods=[...].")
+    return list(found)

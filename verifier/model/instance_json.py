@@ -1,0 +1,82 @@
+"""From the object of an instance file to an `Instance`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from verifier.model import limits
+from verifier.model.errors import InputError, at
+from verifier.model.instance import FORMAT, Instance, SetValues
+from verifier.model.names import choose, distinct, fields, json_names, listed, mapping, quoted
+from verifier.model.numbers import non_negative
+from verifier.model.structures import Structure, structure_from_json
+
+KEYS = (
+    "goods",
+    "structure",
+    "structures",
+    "valuations",
+    "monotone_valuations",
+    "kind",
+    "order",
+    "format",
+    "description",
+    "$schema",
+)
+
+
+def instance_from_json(data: Any) -> Instance:
+    with at("The instance"):
+        fields(data, (), KEYS)
+    version = data.get("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"format is {quoted(version)}, but this version reads format {FORMAT}.")
+    if not isinstance(data.get("description", ""), str):
+        raise InputError("description must be a text.")
+    with at("goods"):
+        goods = json_names(data["goods"]) if "goods" in data else None
+        limits.require_size(0, len(distinct(goods or ())))
+    with at("order"):
+        order = json_names(data["order"]) if "order" in data else None
+    with at("structure"):
+        structure = structure_from_json(data["structure"], goods) if "structure" in data else None
+    structures: dict[str, Structure] | None = None
+    if "structures" in data:
+        structures = {}
+        with at("structures"):
+            for agent, spec in mapping(data["structures"]).items():
+                with at(agent):
+                    structures[agent] = structure_from_json(spec, goods)
+    ordered = goods is not None or any(s and s.lists_all_goods for s in [structure, *(structures or {}).values()])
+    return Instance(
+        _valuations(data, ordered),
+        structure,
+        structures=structures,
+        goods=goods,
+        chores=choose(data.get("kind", "goods"), {"goods": False, "chores": True}, "kind"),
+        order=order,
+        description=data.get("description", ""),
+    )
+
+
+def _valuations(data: Any, ordered: bool) -> dict[str, Any]:
+    if "valuations" in data and "monotone_valuations" in data:
+        raise InputError('Give "valuations" or "monotone_valuations", not both.')
+    with at("valuations"):
+        rows = dict(mapping(data.get("valuations", {})))
+        for agent, row in rows.items():
+            if isinstance(row, list) and not ordered:
+                with at(agent):
+                    raise InputError('is a list, which needs the key "goods" for its order.')
+    with at("monotone_valuations"):
+        for agent, entries in mapping(data.get("monotone_valuations", {})).items():
+            rows[agent] = SetValues()
+            with at(agent):
+                for index, entry in enumerate(listed(entries)):
+                    with at(f"[{index}]"):
+                        fields(entry, ["goods", "value"])
+                        with at("goods"):
+                            subset = distinct(json_names(entry["goods"]))
+                        with at("value"):
+                            rows[agent].append((subset, non_negative(entry["value"])))
+    return rows

@@ -1,0 +1,35 @@
+"""The sizes past which input is refused. docs/formats.md lists them for users."""
+
+from __future__ import annotations
+
+from verifier.model.errors import InputError
+
+FILE_BYTES = 512 * 2**20
+WORKBOOK_BYTES = 256 * 2**20
+NESTING = 64
+DIGITS = 4_000
+DENOMINATOR_DIGITS = 20_000
+GOODS = 1_000_000
+AGENTS = 10_000
+VALUES = 200_000_000
+TABLE_CELLS = 20_000_000
+REVLEX_SUBSETS = 2_000_000
+FIELD = 2**40
+TABULATED_GOODS = 16
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    """Refuse `count` of `what` when it is past `limit`."""
+    if count > limit:
+        raise InputError(f"is past the limit of {limit:,} {what}.")
+
+
+def require_size(agents: int, goods: int) -> None:
+    """Refuse an instance of this size before anything of that size is built."""
+    for count, limit, what in (
+        (agents, AGENTS, "agents"),
+        (goods, GOODS, "goods"),
+        (agents * goods, VALUES, "values (agents times goods)"),
+    ):
+        if count > limit:
+            raise InputError(f"The instance has {count:,} {what}, past the limit of {limit:,}.")

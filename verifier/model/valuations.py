@@ -1,0 +1,139 @@
+"""One agent's values for bundles of the goods 0..m-1: additive, or monotone."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Sequence
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from verifier.model.errors import InputError, at
+from verifier.model.names import Name, quoted
+from verifier.model.numbers import Exact, non_negative, scaled, to_json
+
+
+class Valuation(ABC):
+    # Set for additive valuations alone: the value of each good, times `scale`.
+    weights: Sequence[int] | None = None
+    scale = 1
+
+    @abstractmethod
+    def value(self, bundle: Collection[int]) -> Exact:
+        """Return the value of `bundle`, times `scale`."""
+
+    @abstractmethod
+    def to_json(self, labels: Sequence[str]) -> Any:
+        """Return this agent's entry of an instance file."""
+
+    def less_one(self, bundle: Collection[int], pick: Callable[..., Any] = max) -> Exact:
+        """Return the value of `bundle` without its most valuable good, or with `min` its least."""
+        if not bundle:
+            return self.value(bundle)
+        values = [self.value([good for good in bundle if good != out]) for out in bundle]
+        return min(values) if pick is max else max(values)
+
+    def unscaled(self, value: Exact) -> Exact:
+        return value if self.scale == 1 else Fraction(value, self.scale)
+
+    def same_as(self, other: Valuation) -> bool:
+        return self is other
+
+
+class Additive(Valuation):
+    weights: Sequence[int]
+
+    def __init__(self, weights: Sequence[int], scale: int = 1) -> None:
+        self.weights, self.scale = weights, scale
+
+    @classmethod
+    def of(cls, values: Sequence[Exact]) -> Additive:
+        return cls(*scaled(values))
+
+    def value(self, bundle: Collection[int]) -> int:
+        return sum(map(self.weights.__getitem__, bundle))
+
+    def less_one(self, bundle: Collection[int], pick: Callable[..., Any] = max) -> int:
+        values = list(map(self.weights.__getitem__, bundle))
+        return sum(values) - int(pick(values, default=0))
+
+    def same_as(self, other: Valuation) -> bool:
+        return self.weights == other.weights
+
+    def to_json(self, labels: Sequence[str]) -> Any:
+        values = self.weights if self.scale == 1 else [to_json(self.unscaled(w)) for w in self.weights]
+        if 4 * self.weights.count(0) > 3 * len(values):
+            return {label: value for label, value in zip(labels, values) if value}
+        return list(values)
+
+
+class Listed(Valuation):
+    """A bundle is worth the largest value among the listed sets that it holds, else 0."""
+
+    def __init__(self, entries: Iterable[tuple[Iterable[int], Exact]]) -> None:
+        self.entries = sorted(((frozenset(goods), value) for goods, value in entries), key=lambda e: -e[1])
+        self.known: dict[frozenset[int], Exact] = {}
+
+    def value(self, bundle: Collection[int]) -> Exact:
+        held = frozenset(bundle)
+        if held not in self.known:
+            if len(self.known) > 100_000:
+                self.known.clear()
+            self.known[held] = next((value for goods, value in self.entries if goods <= held), 0)
+        return self.known[held]
+
+    def same_as(self, other: Valuation) -> bool:
+        return isinstance(other, Listed) and set(self.entries) == set(other.entries)
+
+    def to_json(self, labels: Sequence[str]) -> Any:
+        return [
+            {"goods": [labels[good] for good in sorted(goods)], "value": to_json(value)}
+            for goods, value in sorted(self.entries, key=lambda entry: (len(entry[0]), sorted(entry[0])))
+        ]
+
+
+class Function(Valuation):
+    """The caller's monotone function on frozensets of the caller's goods."""
+
+    def __init__(self, function: Callable[[frozenset[Any]], object], names: Sequence[Name]) -> None:
+        self.function, self.names = function, names
+
+    def value(self, bundle: Collection[int]) -> Exact:
+        goods = frozenset(self.names[good] for good in bundle)
+        value = self.function(goods)
+        try:
+            return non_negative(value)
+        except InputError:
+            with at(f"The value of {quoted(set(goods))}"):
+                raise
+
+    def less_one(self, bundle: Collection[int], pick: Callable[..., Any] = max) -> Exact:
+        value = super().less_one(bundle, pick)
+        if value > self.value(bundle):
+            raise self._not_monotone(bundle)
+        return value
+
+    def _not_monotone(self, bundle: Collection[int]) -> InputError:
+        goods = quoted({self.names[good] for good in bundle})
+        return InputError(f"The valuation is not monotone: {goods} is worth less than one of its subsets.")
+
+    def same_as(self, other: Valuation) -> bool:
+        return isinstance(other, Function) and self.function is other.function
+
+    def to_json(self, labels: Sequence[str]) -> Any:
+        """Hand the function itself to the checker. A file holds `tabulated()` instead."""
+        return self.value
+
+    def tabulated(self) -> Listed:
+        """Call the function on every subset, test that it is monotone, and return it as data."""
+        values: dict[tuple[int, ...], Exact] = {}
+        entries = []
+        for size in range(len(self.names) + 1):
+            for subset in combinations(range(len(self.names)), size):
+                below = max(map(values.__getitem__, combinations(subset, size - 1))) if size else 0
+                values[subset] = self.value(subset)
+                if values[subset] < below:
+                    raise self._not_monotone(subset)
+                if values[subset] > below:
+                    entries.append((subset, values[subset]))
+        return Listed(entries)

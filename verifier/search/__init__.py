@@ -1,0 +1,1 @@
+"""Questions about all valuations: proofs for one structure, and sweeps over many."""
