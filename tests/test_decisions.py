@@ -31,13 +31,13 @@ def test_our_enumeration_gives_the_known_counts(row):
 
 
 def setting(seed):
-    """Three instances in four are tight, with few feasible allocations, so that many have no fair one."""
+    """Five instances in six are tight, with few feasible allocations, so that many have no fair one."""
     rng = random.Random(seed)
     while True:
-        chores, agents = rng.random() < 0.4, rng.choice([2, 2, 3])
+        chores, agents = rng.random() < 0.4, rng.choice([2, 2, 2, 3])
         kinds = rng.choice([MATROIDS, OTHERS, MATROIDS + OTHERS])
-        data = random_instance(rng, kinds, rng.randint(3, 6), agents, chores, rng.random() < 0.3, rng.random() < 0.5)
-        if seed % 4 == 0 or 0 < len(Truth(data).feasible()) <= 6:
+        data = random_instance(rng, kinds, rng.randint(4, 8 - agents), agents, chores, rng.random() < 0.3, rng.random() < 0.5)
+        if seed % 6 == seed // 6 % 6 or 0 < len(Truth(data).feasible()) <= 3:
             return rng, data, NOTIONS[: 5 - chores]
 
 

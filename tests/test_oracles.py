@@ -66,7 +66,7 @@ def test_the_public_oracles(oracle):
 @pytest.mark.parametrize("kind", MATROIDS)
 def test_the_exchange_algorithm_alone_reaches_ef1_from_any_split(kind):
     solved = 0
-    for seed in range(60):
+    for seed in range(100):
         rng = random.Random(seed)
         instance = verifier.load(random_instance(rng, [kind], rng.randint(4, 9), rng.randint(2, 4)))
         judge = instance.judges(EF1)[0]
@@ -107,14 +107,18 @@ def agreeing(rng, size, agents):
 @pytest.mark.parametrize("chores", [False, True])
 @pytest.mark.parametrize("oracle", ORACLES)
 def test_the_driver_recurses_two_deep(oracle, chores):
-    for seed in range(400):
-        rng = random.Random(seed)
-        rows = [[rng.choice([0, 1, 10]) ** (1 + k) for _ in range(12)] for k in range(2)] * 2 + agreeing(rng, 12, 2)
-        result = verifier.build_epi_ef1_partition(rows[::-1][:5], verifier.Uniform(3), chores=chores, oracle=oracle)
-        assert verifier.check(result)
-        if len(result.details["levels"]) >= 3:
-            return
-    pytest.fail("no instance reached the third level")
+    """Three agents want only the first bundle. Two of them then want only one bundle of the next split."""
+    split = [list(range(start, 40, 4)) for start in range(4)]
+
+    def run(second, others):
+        rows = [[1] * 40] + [[int((good in liked) != chores) for good in range(40)] for liked in (second, others, others)]
+        result = verifier.build_epi_ef1_partition(rows, verifier.Uniform(10), chores=chores, split=split, oracle=oracle)
+        assert verifier.check(result.to_json())
+        return [[set(map(int, part)) for part in level["split"]] for level in result.details["levels"]]
+
+    first = set(split[0])
+    part = max(run(first, first)[1], key=lambda part: len(part & first))
+    assert len(run(first, part | first if chores else part & first)) >= 3
 
 
 @pytest.mark.parametrize("chores", [False, True])

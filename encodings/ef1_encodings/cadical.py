@@ -54,6 +54,21 @@ class Cadical:
             elif spent > SLICE_SECONDS * 2:
                 self.slice = max(50, self.slice // 2)
 
+    def tune_for_orders(self) -> None:
+        """On formulas about orders, rare restarts and no simplification are several times faster."""
+        self.solver.configure({"stabilizeonly": 1, "inprocessing": 0, "chrono": 0, "scorefactor": 975})
+
+    def prefer_false(self) -> None:
+        self.solver.configure({"phase": 0, "lucky": 0})
+
+    def conflicts(self) -> int:
+        return int(self.solver.accum_stats()["conflicts"])
+
+    def propagate(self, assumptions: Sequence[int]) -> tuple[bool, list[int]]:
+        """Return whether unit propagation meets no conflict, and the literals that it sets."""
+        consistent, implied = pysolvers.cadical195_propagate(self.solver.cadical, list(assumptions), 0, 0)
+        return bool(consistent), implied or []
+
     def trace(self) -> list[bytes]:
         """Return the lines that the solver has logged."""
         pysolvers.flushpr(self.stream)

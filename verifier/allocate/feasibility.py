@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ef1_encodings.cuts import CutPool
 from ef1_encodings.division import Division
 from verifier.allocate.exact import Impossible
-from verifier.allocate.oracles import feasible_split
-from verifier.allocate.solvers import SOLVERS, cut_pools
+from verifier.allocate.oracles import Oracles
+from verifier.allocate.solvers import SOLVERS
 from verifier.matroids.partition import Stuck, partition
 from verifier.model.errors import InputError
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
+from verifier.model.notions import EF1, Allocation, Judge
 from verifier.model.structures import Structure
+from verifier.model.valuations import Additive
 
 
 def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
@@ -51,16 +54,28 @@ def fewest_parts(instance: Instance) -> int:
             raise InputError(f"{quoted(instance.good_labels[good])} fits in no bundle, so no partition exists.")
     if not goods:
         return 0
-    parts, pool = -(-len(goods) // structure.most(goods)), None
-    while feasible_split([structure] * parts, goods) is None:
-        if not structure.is_matroid:
-            pool = pool or cut_pools([structure], len(goods))
-            with SOLVERS["sat"]() as solver:
-                model = Division(solver, goods, pool * parts)
-                model.place(None)
-                for part in range(1, parts):
-                    model.before(None, part - 1, part, None)
-                if model.solve():
-                    break
+    parts, pool = -(-len(goods) // structure.most(goods)), CutPool(structure, goods)
+    while any_split(structure, len(goods), parts, pool=pool) is None:
         parts += 1
     return parts
+
+
+def any_split(
+    structure: Structure, size: int, parts: int, even: bool = False, pool: CutPool | None = None
+) -> Allocation | None:
+    """Split all goods into `parts` independent sets, with `even` of sizes within one; or return None."""
+    if even:
+        # For equal values, EF1 says just that.
+        return Oracles(structure, size).ef1_color(range(size), parts, Judge(Additive([1] * size), structure, EF1, False))
+    try:
+        return [list(holder.members) for holder in partition([structure] * parts, range(size))]
+    except Stuck:
+        if structure.is_matroid:
+            return None
+    with SOLVERS["sat"]() as solver:
+        model = Division(solver, range(size), [pool or CutPool(structure, range(size))] * parts)
+        model.place(None)
+        for part in range(1, parts):
+            model.before(None, part - 1, part, None)
+        layers = model.solve()
+    return layers[None] if layers else None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate
 
@@ -164,10 +163,3 @@ def outweighed(judge: Judge, bundle: Collection[int], rest: Collection[int], par
     total, floor = sum(values), judge.valuation.less_one(bundle)
     worst = [0, *accumulate(values[: parts - 1])]
     return any(total - top < (parts - 1 - k) * floor for k, top in enumerate(worst))
-
-
-def feasible_split(structures: Sequence[Structure], goods: Collection[int]) -> Allocation | None:
-    """Split by augmenting paths. Unless the structures are matroids, None proves nothing."""
-    with suppress(Stuck):
-        return [list(holder.members) for holder in partition(structures, goods)]
-    return None

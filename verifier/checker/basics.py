@@ -79,9 +79,17 @@ class Files:
 
     def __init__(self, folder: Path | None = None, memory: dict[str, bytes] | None = None) -> None:
         self.folder, self.memory = folder, memory or {}
-        self.tick: Callable[[], None] = lambda: None
+        self.tick: Callable[[], object] = tuple
         self.export: Callable[[list[list[int]], Iterator[str]], None] | None = None
-        self.map: Callable[..., Iterable[Any]] = map
+        # Applies a check to each of many items. A caller may put in one that uses several processes.
+        self.each: Callable[..., object] = lambda check, items: list(map(check, items))
+
+    def alone(self) -> Files:
+        """Return a copy that can be sent to another process."""
+        copy = Files(self.folder)
+        copy.export = self.export
+        del copy.each
+        return copy
 
     def lines(self, proof: Any) -> Iterator[str]:
         if isinstance(proof, list):

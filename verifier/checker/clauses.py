@@ -15,7 +15,7 @@ from .instance import Instance
 
 
 class Formula:
-    def __init__(self, tick: Callable[[], None]) -> None:
+    def __init__(self, tick: Callable[[], object]) -> None:
         self.top, self.clauses, self.tick = 1, [[1]], tick
         self.gates: dict[tuple[int, int], int] = {}
 
@@ -89,7 +89,7 @@ class Division(Formula):
     With `fixed`, an agent and her bundle, the solution is her witness alone.
     """
 
-    def __init__(self, instance: Instance, tick: Callable[[], None], fixed: tuple[int, set[int]] | None) -> None:
+    def __init__(self, instance: Instance, tick: Callable[[], object], fixed: tuple[int, set[int]] | None) -> None:
         super().__init__(tick)
         self.instance, self.fixed, self.taken = instance, fixed, fixed[1] if fixed else set()
         self.goods, self.agents = range(instance.size), range(len(instance.agents))
@@ -188,7 +188,7 @@ class Division(Formula):
 class Ordering(Formula):
     """`at[good][place]`, and `inside[good][start]` for the window of `rank` places from `start`."""
 
-    def __init__(self, instance: Instance, tick: Callable[[], None]) -> None:
+    def __init__(self, instance: Instance, tick: Callable[[], object]) -> None:
         super().__init__(tick)
         self.matroid, self.goods = instance.structures[0], range(instance.size)
         self.inside: list[list[int]] = []

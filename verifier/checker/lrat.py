@@ -25,7 +25,7 @@ def replay(proof: Any, files: Files, justify: Callable[[list[Any]], Iterable[lis
         files.export(clauses, (line for line in files.lines(proof) if not line.startswith("[")))
 
 
-def _refute(clauses: list[list[int]], lines: Iterable[str], tick: Callable[[], None]) -> None:
+def _refute(clauses: list[list[int]], lines: Iterable[str], tick: Callable[[], object]) -> None:
     """Each line is `id literals 0 hints 0` or `id d ids 0`. Only unit propagation is allowed, not RAT."""
     live = {str(number): frozenset(clause) for number, clause in enumerate(clauses, 1)}
     for line in lines:

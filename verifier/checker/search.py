@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from .atoms import Fact, Theory
-from .basics import Files, Invalid, index, mask, members, need, relabelling
+from .basics import Files, Invalid, index, mask, members, need, relabelling, within
 from .instance import Instance
-from .structures import by_test, revlex_bases, subsets
+from .structures import by_test, from_bases, revlex_bases, subsets
 from .universal import CLASSES, check_for_all
 from .verdicts import check_counterexample, check_order, check_single
 
@@ -30,13 +30,44 @@ def check_search(certificate: Any, files: Files) -> str:
         return Search(certificate["search"], database, files).check(certificate)
 
 
-def check_family(question: Any, folder: Path, size: int, record: Any) -> None:
+def check_family(question: Any, files: Files, size: int, settled: int, record: Any) -> None:
     """A family lists bundles, for all agents or for each. Their subsets always hold an EF1 allocation."""
+    agents, valuations = question["agents"], question["valuations"]
     families = [[index(bundle, 1 << size) for bundle in family] for family in record["families"]]
-    need(len(families) in (1, question["agents"]), "a family does not fit the agents")
-    made = {tuple(family): by_test(partial(_inside, family), False) for family in families}
-    structures = [made[tuple(family)] for family in families] * (question["agents"] // len(families))
-    check_for_all(structures, size, "ef1", question["chores"], question["valuations"], record, Files(folder))
+    need(len(families) in (1, agents), "a family does not fit the agents")
+    if "added" not in record:
+        made = {tuple(family): by_test(partial(_inside, family), False) for family in families}
+        structures = [made[tuple(family)] for family in families] * (agents // len(families))
+        return check_for_all(structures, size, "ef1", question["chores"], valuations, record, files)
+    added, bases = members(index(record["added"], 1 << size)), [index(b, 1 << size) for b in record["bases"]]
+    matroid = from_bases(bases)
+    need(all(map(matroid.allows, record["split"])) and not any(b & mask(added) for b in bases), "a split is none")
+    _extension(question, size, settled, added, record["split"])
+    return need(all(_below(families[0], b | 1 << g) for b in bases for g in added), "an extension is not in its family")
+
+
+def _extension(question: Any, size: int, settled: int, added: list[int], split: list[int]) -> None:
+    """A smaller size gives an EF1 allocation of a matroid on the other goods. Resolve its envy cycles, and let
+    each agent pick at most one of `added`, the envious before the envied (Biswas and Barman). It stays EF1.
+
+    More than one added good needs additive values.
+    """
+    most = question["agents"] if CLASSES[question["valuations"]][0] else 1
+    need(0 < len(added) <= most and size - len(added) <= settled, "the smaller size is not settled")
+    whole = reduce(or_, map(index, split)) | mask(added) == (1 << size) - 1
+    need(whole and len(split) == question["agents"] and question["target"] != "conjecture-4", "a split is none")
+
+
+def check_orderings(size: int, rank: int, cases: list[Any]) -> None:
+    for case in cases:
+        bases = revlex_bases(size, rank, case["bits"])
+        if "order" in case:
+            need(sorted(map(index, case["order"])) == list(range(size)), "an ordering lacks a good")
+            cycle = [1 << good for good in case["order"]] * 2
+            need({sum(cycle[k : k + rank]) for k in range(size)} <= set(bases), "a segment is no basis")
+        else:
+            dense = index(case["dense"], 1 << size)
+            need(dense.bit_count() * rank > size * _rank(bases, dense), "a set is not too dense")
 
 
 def _inside(bundles: list[int], goods: list[int]) -> bool:
@@ -75,6 +106,8 @@ class Search:
             need(not failures or self.target == "problem-4", "the search went on past its smallest failures")
         claim = f"{self.target} ({self.agents} agents, {self.question['valuations']} valuations"
         claim = self.target if self.target == "conjecture-3" else claim + ", chores" * self.question["chores"] + ")"
+        claim += f" on {self.question['uniform']}-uniform hypergraphs" * bool(self.question["uniform"])
+        claim += " on budgets" * (self.question["class"] == "budgets")
         trust = ", if the matroid catalogue is complete" * self.trusts_catalogue
         complete = self.settled == self.question["max_goods"]
         if certificate["status"] == "holds":
@@ -113,55 +146,36 @@ class Search:
             need(arity <= {self.question["uniform"]} or not self.question["uniform"], "the class is another")
         return example.size
 
-    def catalogue(self, size: int, rank: int) -> list[tuple[list[int], Any]]:
-        """Return the bases and the record of each case, which must be the catalogue's list itself."""
+    def catalogue(self, size: int, rank: int) -> list[Any]:
+        """Return the cases, which must be the catalogue's list itself."""
         cases = self.rows(f"cases/{size}/{rank}")
         digests = json.loads(Path(__file__).with_name("catalogue.json").read_text())
         digest = hashlib.sha256("\n".join(case["bits"] for case in cases).encode()).hexdigest()
         need(digest == digests.get(f"{size}/{rank}"), f"the matroids of rank {rank} on {size} goods are not all there")
         self.trusts_catalogue = True
-        return [(revlex_bases(size, rank, case["bits"]), case) for case in cases]
+        return cases
 
     def orderings(self, size: int) -> None:
         for rank in range(size + 1):
-            for bases, case in self.catalogue(size, rank):
-                self.files.tick()
-                if "order" in case:
-                    move, first = relabelling(case["order"], size), (1 << rank) - 1
-                    segments = ((first << k | first << k >> size) % (1 << size) for k in range(size))
-                    need(all(move(segment) in bases for segment in segments), "a segment is no basis")
-                else:
-                    dense = index(case["dense"], 1 << size)
-                    need(dense.bit_count() * rank > size * _rank(bases, dense), "a set is not too dense")
-
-    def extends(self, size: int, good: Any, split: list[int]) -> list[int]:
-        """Return bundles whose independence shows that the contraction by `good` splits.
-
-        The size below gives an EF1 allocation of that contraction. Once envy cycles are resolved, `good` goes
-        to an agent whom nobody envies, or as a chore to one who envies nobody; any bundle has room for it.
-        """
-        need(self.settled == size - 1 and self.target != "conjecture-4", "the size below is not settled")
-        covered = reduce(or_, map(index, split)) | 1 << index(good, size) == (1 << size) - 1
-        need(covered and len(split) == self.agents, "a split is no partition")
-        return [part | 1 << good for part in split]
+            cases = self.catalogue(size, rank)
+            self.files.each(partial(check_orderings, size, rank), [cases[k::64] for k in range(min(64, len(cases)))])
 
     def matroids(self, size: int) -> None:
         """A matroid that splits at all splits evenly, so its truncation to this rank does, and is harder."""
         rank, records = -(-size // self.agents), self.rows(f"families/{size}")
-        list(self.files.map(partial(check_family, self.question, self.files.folder, size), records))
+        self.files.each(partial(check_family, self.question, self.files.alone(), size, self.settled), records)
         families = [record["families"] for record in records]
         if self.target != "conjecture-4":
             need(all(len(family) == 1 for family in families), "a family is not shared")
             for evidence in self.rows(f"coverage/{size}"):
                 return Uncovered(self, size, families).refute(evidence, self.files)
         splitting = []
-        for bases, case in self.catalogue(size, rank):
+        for case in self.catalogue(size, rank):
             self.files.tick()
+            bases = revlex_bases(size, rank, case["bits"])
             if "dense" in case:
                 dense = index(case["dense"], 1 << size)
                 need(dense.bit_count() > self.agents * _rank(bases, dense), "a set is not too dense")
-            elif "extends" in case:
-                need(all(_below(bases, b) for b in self.extends(size, case["extends"], case["split"])), "no split")
             else:
                 splitting.append(([bases], case))
         if self.target == "conjecture-4":
@@ -181,13 +195,16 @@ class Search:
         """The list starts with no hyperedge and is closed under adding one, so it is the whole class."""
         arity, cases = self.question["uniform"], self.rows(f"cases/{size}")
         universe = subsets(size, arity) if arity else [bits for bits in range(1 << size) if bits & bits - 1]
+        within(self.agents**size, 10**7, "colourings")
         colourings = {
             frozenset(mask(g for g in range(size) if colours[g] == c) for c in range(self.agents))
             for colours in product(range(self.agents), repeat=size)
             if self.target != "problem-4" or abs(2 * sum(colours) - size) < 2
         }
         need(cases[0]["edges"] == [] and (self.agents == 2 or self.target != "problem-4"), "the list starts wrongly")
-        for case, verdict in zip(cases, self.rows(f"verdicts/{size}"), strict=True):
+        verdicts = self.rows(f"verdicts/{size}")
+        self.files.each(partial(check_single, files=self.files.alone()), [v for v in verdicts if "no_budget" not in v])
+        for case, verdict in zip(cases, verdicts, strict=True):
             edges = case["edges"]
             free = [all(edge & ~bits for edge in edges) for bits in range(1 << size)]
             proper = [parts for parts in colourings if all(free[part] for part in parts)]
@@ -202,7 +219,6 @@ class Search:
                 same = a | b == c | d and a & b == c & d and self.question["class"] == "budgets"
                 need(same and free[a] and free[b] and not free[c] and not free[d], "a budget is left out")
                 continue
-            check_single(verdict, self.files)
             instance, asked = Instance(verdict["instance"]), self.question
             about = [verdict["notion"], verdict["agents"], verdict["valuations"], instance.chores, instance.size]
             need(about == ["ef1", self.agents, asked["valuations"], asked["chores"], size], "another question")
@@ -240,5 +256,7 @@ class Uncovered(Theory):
                 move = relabelling(images, self.size)
                 return all(_below(yes, move(bundle)) for bundle in self.families[index(family)][0])
             case "extends", [good, split]:
-                return all(_below(yes, bundle) for bundle in self.search.extends(self.size, good, split))
+                # The contraction by `good` splits, so it is the matroid on the other goods.
+                _extension(self.search.question, self.size, self.search.settled, [index(good, self.size)], split)
+                return all(_below(yes, part | 1 << good) for part in split)
         raise Invalid(f"the rule {rule!r} does not apply")

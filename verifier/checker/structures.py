@@ -63,7 +63,7 @@ def revlex_bases(size: int, rank: Any, bits: str) -> list[int]:
     return [basis for basis, bit in zip(every, bits) if bit == "*"]
 
 
-def _bases(bases: list[int]) -> Structure:
+def from_bases(bases: list[int]) -> Structure:
     holding, completions = defaultdict[int, int](int), defaultdict(list)
     for place, basis in enumerate(bases):
         for good in members(basis):
@@ -200,9 +200,9 @@ def read_structure(spec: Any, goods: list[str], numbers: Names) -> Structure:
         case {"type": "transversal"}:
             return _transversal(column("slots"))
         case {"type": "bases", "bases": [*bases]}:
-            return _bases([mask(numbers(basis)) for basis in bases])
+            return from_bases([mask(numbers(basis)) for basis in bases])
         case {"type": "revlex", "rank": rank, "bits": str(bits)}:
-            return _bases(revlex_bases(len(goods), rank, bits))
+            return from_bases(revlex_bases(len(goods), rank, bits))
         case {"type": "conflicts", "pairs": [*edges]} | {"type": "hypergraph", "hyperedges": [*edges]}:
             need(spec["type"] == "hypergraph" or all(len(e) == 2 for e in edges), "a conflict is no pair")
             return _hypergraph([frozenset(numbers(edge)) for edge in edges])

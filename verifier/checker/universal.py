@@ -13,7 +13,7 @@ from typing import Any
 
 from .atoms import Fact, Theory
 from .basics import Files, index, members, need, relabelling, within
-from .structures import Structure
+from .structures import Structure, subsets
 
 # For each class of valuations: is it additive, and do all agents share one?
 CLASSES = {
@@ -29,7 +29,16 @@ def check_for_all(
     structures: list[Structure], size: int, notion: str, chores: bool, valuations: str, evidence: Any, files: Files
 ) -> None:
     within(size, 24, "goods in a proof for all valuations")
-    Counterexamples(structures, size, notion, chores, valuations).refute(evidence, files)
+    theory = Counterexamples(structures, size, notion, chores, valuations)
+    if "picks" not in evidence:
+        return theory.refute(evidence, files)
+    # Each agent in turn picks the good she likes best, and gets it with one that nobody picked. She likes
+    # her pick no less than any such good, so that is EF1. It remains to pair up, whatever is picked.
+    need(size == 2 * len(structures) and len(set(structures)) == 1 and "ef1" in notion, "picking does not apply")
+    for picked, pairs in zip(subsets(size, size // 2), evidence["picks"], strict=True):
+        one_each = all((pair & picked).bit_count() == 1 and pair.bit_count() == 2 for pair in pairs)
+        need(theory.feasible(pairs) and one_each, "some picks are not paired up")
+    return None
 
 
 class Counterexamples(Theory):
@@ -90,18 +99,18 @@ class Counterexamples(Theory):
         own, who = bundles[agent], 0 if self.alike else agent
         return {(True, ("envy", who, own, other)) for other in bundles if all(self.rows(agent, own, other))}
 
-    def _feasible(self, bundles: list[int]) -> bool:
+    def feasible(self, bundles: list[int]) -> bool:
         fit = all(s.allows(index(bits, 1 << self.size)) for s, bits in zip(self.structures, bundles, strict=True))
         return fit and sum(bundles) == reduce(or_, bundles) == (1 << self.size) - 1
 
     def sound(self, rule: str, clause: list[Fact], hints: list[Any]) -> bool:
         epistemic, agents = self.notion == "epistemic-ef1", range(len(self.structures))
         match rule, hints, clause:
-            case "split", [bundles], _ if self._feasible(bundles):
+            case "split", [bundles], _ if self.feasible(bundles):
                 if epistemic:
                     return {self.fact(["bad", agent, bundles[agent]]) for agent in agents} <= set(clause)
                 return all(self._envies(bundles, agent) <= set(clause) for agent in agents)
-            case "witness", [agent, bundles], _ if epistemic and self._feasible(bundles):
+            case "witness", [agent, bundles], _ if epistemic and self.feasible(bundles):
                 bad = self.fact(["bad", agent, bundles[agent]])[1]
                 return self._envies(bundles, agent) | {(False, bad)} <= set(clause)
             case "envy", [], [(False, ("envy", agent, own, other)), *rest]:

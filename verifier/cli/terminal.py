@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import sys
 import threading
 import time
@@ -50,7 +51,7 @@ def show(result: Result) -> None:
         _table([[printable(cell) for cell in row] for row in rows])
     if result.counterexample and (rows := valuation_table(result)):
         data = result.counterexample.to_json()
-        print("\nCounterexample on", printable(data.get("structure") or data["structures"])[:2000])
+        print("\nCounterexample on", printable(json.dumps(data.get("structure") or data["structures"]))[:2000])
         _table(rows)
 
 

@@ -68,3 +68,14 @@ def limited(seconds: float | None) -> Iterator[Effort]:
     finally:
         effort.deadline = outer
         _current.reset(token)
+
+
+@contextmanager
+def separate(seconds: float) -> Iterator[Effort]:
+    """Run one task with counters and a progress line of its own."""
+    effort = Effort()
+    effort.deadline, token = time.monotonic() + seconds, _current.set(effort)
+    try:
+        yield effort
+    finally:
+        _current.reset(token)

@@ -198,10 +198,13 @@ class Instance:
         """Return this structure with other valuations, naming new agents where it has too few."""
         twin = copy.copy(self)
         twin.__dict__.pop("agent_labels", None)
-        twin._valuations = list(valuations)
+        twin._valuations, twin._order, twin.description = list(valuations), None, ""
         if not self.is_per_agent and len(valuations) != len(self.agents):
             twin.agents = [f"a{number + 1}" for number in range(len(valuations))]
         return twin
+
+    def without_valuations(self) -> Instance:
+        return self.with_valuations([])
 
     def has_functions(self) -> bool:
         return any(isinstance(part, Custom | Function) for part in [*self._structures, *self._valuations])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -85,17 +86,18 @@ class Result:
         write_atomically(path, text.encode())
 
 
-def check_result(result: Result) -> checker.Verdict:
+def check_result(result: Result, each: Callable[..., object] | None = None) -> checker.Verdict:
     """Run the checker on a result that is still in memory."""
     files = checker.Files(result._folder, result._files)
+    files.each = each or files.each
     return checker.check(result._certificate(tabulate=False), files, effort.current().tick)
 
 
-def checked(result: Result) -> Result:
+def checked(result: Result, each: Callable[..., object] | None = None) -> Result:
     """Return `result` if the checker accepts it. No answer leaves the package by another way."""
     clock = effort.current()
     clock.begin("Checking the certificate")
-    verdict = check_result(result)
+    verdict = check_result(result, each)
     if not verdict:
         if result.instance and result.instance.has_functions():
             # A function that breaks its promises is the likelier cause, and tabulating names the breach.

@@ -1,0 +1,152 @@
+"""`ef1 search`: go through the sizes, smallest first, and write a certificate for the whole range."""
+
+from __future__ import annotations
+
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+from verifier.allocate.feasibility import any_split
+from verifier.allocate.ordering import order
+from verifier.model import effort
+from verifier.model.errors import InputError, OutOfTime
+from verifier.model.instance import Instance
+from verifier.model.instance_json import instance_from_json
+from verifier.model.result import Result, check_result, checked
+from verifier.model.storage import write_atomically
+from verifier.search import hypergraph_sweep, matroid_sweep, order_sweep
+from verifier.search.prove import refuted
+from verifier.search.question import Question
+from verifier.search.store import Store
+from verifier.search.workers import Workers
+
+SWEEPS = {
+    "conjecture-1": matroid_sweep.sweep_size,
+    "conjecture-2": matroid_sweep.sweep_size,
+    "conjecture-3": order_sweep.sweep_size,
+    "conjecture-4": matroid_sweep.sweep_size,
+    "problem-1": hypergraph_sweep.sweep_size,
+    "problem-4": hypergraph_sweep.sweep_size,
+}
+
+
+def planned_sizes(question: Question) -> list[int]:
+    """With one shared matroid, a size settles the smaller ones, so those between two multiples are skipped."""
+    last = question.max_goods
+    if question.target not in ("conjecture-1", "conjecture-2"):
+        return list(range(1, last + 1))
+    return sorted({*range(question.agents, last + 1, question.agents), last})
+
+
+def run_sweep(question: Question, folder: Path, workers: Workers, time_limit: float | None = None) -> Result:
+    with effort.limited(time_limit), Store(folder, question.to_json()) as store:
+        sweep = _Sweep(question, store, workers)
+        try:
+            if (folder / "result.json").exists():
+                return _finished(folder, workers)
+            result = sweep.hunt() if question.sample else sweep.exhaust()
+            result.details = sweep.details() | result.details
+            if result.status == "unknown":
+                return result
+            for name, data in result._files.items():
+                write_atomically(folder / name, data)
+            result._folder = folder
+            checked(result, workers.map)
+        except (OutOfTime, MemoryError) as error:
+            settled = f"Sizes up to {sweep.settled} are done, but not checked." if sweep.settled else ""
+            advice = "Try --no-catalogue or --sample." if "catalogue" in str(error) else "Run it again to resume."
+            message = " ".join(filter(None, [str(error) or "Memory ran out.", settled, advice]))
+            return Result("unknown", message, details=sweep.details())
+        if result.counterexample:
+            write_atomically(folder / "counterexample.json", json.dumps(result.counterexample.to_json()).encode())
+        result.save(folder / "result.json")
+        store.put("meta", "evidence", result.details.get("evidence"))
+        store.tidy()
+        return result
+
+
+def _finished(folder: Path, workers: Workers) -> Result:
+    """Return the result that the folder holds, checked again."""
+    try:
+        data = json.loads((folder / "result.json").read_bytes())
+        example = instance_from_json(data.pop("counterexample")) if "counterexample" in data else None
+        result = Result(data.pop("status"), data.pop("message"), data.pop("notion", None), counterexample=example)
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{folder}: result.json is damaged ({error}). Give a new folder.") from None
+    result.stats, result.details, result._folder = data.pop("stats", {}), data, folder
+    if not (verdict := check_result(result, workers.map)):
+        raise InputError(f"{folder}: holds a finished search that is damaged. {verdict.message} Give a new folder.")
+    return result
+
+
+class _Sweep:
+    def __init__(self, question: Question, store: Store, workers: Workers) -> None:
+        self.question, self.store, self.workers = question, store, workers
+        self.rows: dict[int, dict[str, Any]] = {}
+        self.table: list[dict[str, Any]] = []
+
+    @property
+    def settled(self) -> int:
+        return max((size for size, row in self.rows.items() if row["complete"]), default=0)
+
+    def details(self) -> dict[str, Any]:
+        rows = self.table or [{"goods": size, **row["counts"]} for size, row in sorted(self.rows.items())]
+        return {
+            "search": self.question.to_json(),
+            "sizes": sorted(size for size, row in self.rows.items() if row["complete"]),
+            "table": [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)] if rows else [],
+        }
+
+    def size(self, size: int) -> Instance | None:
+        """Decide one size, and return a counterexample if it has one."""
+        if (row := self.store.get("meta", f"size/{size}")) is None:
+            start = time.monotonic()
+            found = SWEEPS[self.question.target](self.question, size, self.settled, self.store, self.workers)
+            counts = found.counts | {"seconds": round(time.monotonic() - start, 1)}
+            example = found.counterexample and found.counterexample.to_json()
+            row = {"counts": counts, "complete": found.complete, "counterexample": example}
+            self.store.put("meta", f"size/{size}", row)
+        self.rows[size] = row
+        return instance_from_json(row["counterexample"]) if row["counterexample"] else None
+
+    def exhaust(self) -> Result:
+        question, example = self.question, None
+        for size in planned_sizes(question):
+            skipped, found = range(self.settled + 1, size), self.size(size)
+            if found and not example:
+                example = next(filter(None, map(self.size, skipped)), found)
+            if example and question.target != "problem-4":
+                break
+        matroids = question.target.startswith("conjecture")
+        trust = " The completeness of the matroid catalogue is trusted." * (matroids and question.catalogue)
+        if example is None:
+            return Result("holds", f"{question.title()} holds up to {question.max_goods} goods.{trust}")
+        return self.refuted(example, f", and with no fewer.{trust}")
+
+    def hunt(self) -> Result:
+        from verifier.search.hunt import hunt
+
+        self.table, example = hunt(self.question, self.store, self.workers)
+        if example:
+            return self.refuted(example, ". This is from a sample, so a smaller counterexample may exist.")
+        return Result("unknown", f"No counterexample in {self.question.sample} samples. A sample proves nothing.")
+
+    def refuted(self, example: Instance, remark: str) -> Result:
+        question = self.question
+        if question.target == "conjecture-3":
+            none = order(example)
+            if none.status == "unknown":
+                raise OutOfTime(none.message)
+            details = {"evidence": none.details.get("evidence")}
+            result = Result("refuted", counterexample=example, details=details, _files=none._files)
+        else:
+            result, size = refuted(example, "ef1"), len(example.goods)
+            even = question.target == "problem-4"
+            splits = [any_split(structure, size, question.agents, even) for structure in example.numbered_structures()]
+            result.details["splits"] = [list(map(example.labelled, split or ())) for split in splits]
+        claim = "The EF1 property in " + question.title() if question.target.startswith("problem") else question.title()
+        result.message = f"{claim} fails with {len(example.goods)} goods{remark}"
+        if question.target == "conjecture-4":
+            result.message += " An earlier refutation is public: the-omega-institute/trureturing-experiments."
+        return result
