@@ -246,8 +246,11 @@ def draw(certificate: Result | PathLike, path: PathLike, *, view: str = "auto", 
 
     if isinstance(certificate, Result) and certificate.instance and agent in certificate.instance.agents:
         agent = certificate.instance.agent_labels[certificate.instance.agents.index(agent)]
-    data = certificate.to_json() if isinstance(certificate, Result) else read_certificate(certificate)[0]
-    verdict = check(certificate)
+    if isinstance(certificate, Result):
+        data, verdict = certificate.to_json(), check_result(certificate)
+    else:
+        data, folder = read_certificate(certificate)
+        verdict = check_certificate(data, folder)
     if not verdict:
         raise InputError(f"Only a valid certificate is drawn. {verdict.message}")
-    draw_certificate(data, Path(path), view, agent)
+    draw_certificate(data, verdict.message, Path(path), view, agent)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
-from ef1_encodings.backend import FALSE, TRUE, Backend
+from ef1_encodings.backend import FALSE, TRUE, Backend, GaveUp
 from ef1_encodings.cuts import CutPool
 from ef1_encodings.protocols import Preference
 
@@ -18,6 +18,7 @@ Layer = int | None
 Parts = list[list[int]]
 # Which good of a bundle a comparison leaves out.
 BEST, WORST, NOTHING = "best", "worst", "nothing"
+MENDING_CONFLICTS = 1000
 
 
 class Division:
@@ -76,7 +77,6 @@ class Division:
 
     def _apply_cuts(self) -> None:
         for pool, start in self._applied.items():
-            self.backend.clock.count("cuts", len(pool.cuts) - start)
             for (layer, agent), (free, need) in self._open.items():
                 for flat, most in pool.cuts[start:] if self.pools[agent] is pool else ():
                     inside = flat & free
@@ -162,7 +162,7 @@ class Division:
         outside = [has[poor][good] for good in self.goods if good not in light and good not in heavy]
         self.backend.add(outside + [-has[rich][good] for good in sorted(heavy)])
 
-    def attempt(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> dict[Layer, Parts] | None:
+    def _attempt(self, assumptions: Sequence[int], conflicts: int | None) -> dict[Layer, Parts] | None:
         """Solve once with the cuts so far. The bundles may still be dependent or envied."""
         self._apply_cuts()
         model = self.backend.solve(assumptions, conflicts)
@@ -173,18 +173,45 @@ class Division:
             for layer, has in self.has.items()
         }
 
-    def faults(self, layers: Mapping[Layer, Parts]) -> set[int]:
-        """Cut off what is wrong with `layers`, and return the agents whose bundles are at fault."""
-        faulty = {agent for layer, agent in self._open if self.pools[agent].separate(layers[layer][agent])}
+    def _cut_dependent(self, layers: Mapping[Layer, Parts]) -> set[tuple[Layer, int]]:
+        known = sum(len(pool.cuts) for pool in self._applied)
+        dependent = {(layer, agent) for layer, agent in self._open if self.pools[agent].separate(layers[layer][agent])}
+        self.backend.clock.count("cuts", sum(len(pool.cuts) for pool in self._applied) - known)
+        return dependent
+
+    def _cut_envy(self, layers: Mapping[Layer, Parts]) -> bool:
+        known = len(self.steps)
         for layer, agent, other, preference in self.watched:
-            parts = layers[layer]
-            if preference.envies(parts[agent], parts[other]):
-                self._forbid_envy(layer, agent, other, preference, parts)
-                faulty |= {agent, other}
-        return faulty
+            if preference.envies(layers[layer][agent], layers[layer][other]):
+                self._forbid_envy(layer, agent, other, preference, layers[layer])
+        return len(self.steps) > known
 
     def solve(self, conflicts: int | None = None) -> dict[Layer, Parts] | None:
-        """Solve, cut, and solve again. Return the allocation of each layer, or None if there is none."""
-        while (layers := self.attempt((), conflicts)) is not None and self.faults(layers):
-            pass
-        return layers
+        """Solve, cut, and solve again. Return the allocation of each layer, or None if there is none.
+
+        A fresh solution would close new circuits in every bundle. So the sound bundles are kept while the
+        others are mended, and the oldest is let go whenever that fails.
+        """
+        kept: dict[tuple[Layer, int], list[int]] = {}
+        while True:
+            fixed = [literal for literals in kept.values() for literal in literals]
+            try:
+                layers = self._attempt(fixed, MENDING_CONFLICTS if kept else conflicts)
+            except GaveUp:
+                if not kept:
+                    raise
+                layers = None
+            if layers is None:
+                if not kept:
+                    return None
+                del kept[next(iter(kept))]
+                continue
+            dependent = self._cut_dependent(layers)
+            if self._cut_envy(layers):
+                kept = {}
+            elif not dependent:
+                return layers
+            else:
+                for layer, agent in self._open:
+                    if (layer, agent) not in dependent:
+                        kept[layer, agent] = [self.has[layer][agent][good] for good in layers[layer][agent]]

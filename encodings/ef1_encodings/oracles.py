@@ -34,7 +34,7 @@ def ef1_color(
         if weights is not None:
             _one_threshold(model, weights)
         layers = model.solve()
-        return layers and layers[None]
+        return layers[None] if layers else None
 
 
 def _one_threshold(model: Division, weights: Sequence[int]) -> None:
@@ -63,21 +63,8 @@ def _dealt(model: Division, weights: Sequence[int]) -> Parts | None:
             solver.at_most([(1, literal) for literal in hand], 1)
             if len(hand) == parts:
                 solver.add(hand)
-    # Keep the sound parts while the others are mended; free one more whenever that is impossible.
-    kept: list[int] = []
-    split: Parts = []
-    while True:
-        fixed = [model.has[None][part][good] for part in kept for good in split[part]]
-        layers = model.attempt(fixed, NARROW_CONFLICTS)
-        if layers is None:
-            if not kept:
-                return None
-            kept.pop(0)
-            continue
-        split, faulty = layers[None], model.faults(layers)
-        if not faulty:
-            return split
-        kept += [part for part in range(parts) if part not in faulty and part not in kept]
+    layers = model.solve(NARROW_CONFLICTS)
+    return layers[None] if layers else None
 
 
 def witness_model(

@@ -24,6 +24,9 @@ from verifier.model.names import choose, quoted
 from verifier.model.notions import Allocation, Judge, Notion, envious_pair, notion_named
 from verifier.model.result import Result
 
+# The levels go into the certificate unasked while they name no more goods than this.
+LEVELS_KEPT = 2000
+
 
 def solve(
     instance: Instance,
@@ -62,7 +65,7 @@ def _by_search(instance: Instance, judges: Sequence[Judge], oracle: str, explain
         with suppress(NoColoring):
             result = found(instance, notion, *with_witnesses(judges, driver.run(range(size))))
             result.stats["levels"] = len(driver.levels)
-            if explain:
+            if explain or size * len(driver.levels) <= LEVELS_KEPT:
                 result.details["levels"] = [level_to_json(instance, level) for level in driver.levels]
             return result
         require_room(instance, structures)

@@ -62,7 +62,7 @@ def _report(result: Result, args: Namespace) -> int:
         if args.json:
             print(json.dumps(result.to_json()))
         else:
-            terminal.show(result)
+            terminal.show(result, getattr(args, "explain", False))
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader has all that it wants; the exit code still tells the answer.

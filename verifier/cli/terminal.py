@@ -38,9 +38,9 @@ def _table(rows: list[list[str]]) -> None:
     print("\n".join("".join(s.text for s in line).rstrip() for line in console.render_lines(table, pad=False)))
 
 
-def show(result: Result) -> None:
+def show(result: Result, explain: bool) -> None:
     print(f"{result.status}: {printable(result.message)}")
-    for depth, level in enumerate(result.details.get("levels", ()), 1):
+    for depth, level in enumerate(result.details.get("levels", ()) if explain else (), 1):
         _show_level(depth, level)
     if result.order is not None:
         print("\nCyclic order:", printable(", ".join(map(str, result.order))))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -71,7 +71,9 @@ def labels(names: Iterable[Name]) -> list[str]:
 
 
 def listed(value: Any) -> list[Any]:
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+    # networkx's views of nodes and edges are both mappings and sets.
+    is_table = isinstance(value, Mapping) and not isinstance(value, Set)
+    if is_table or isinstance(value, str | bytes) or not isinstance(value, Iterable):
         raise InputError(f"must be a list, but is {quoted(value)}.")
     return list(value)
 

@@ -1,1 +1,33 @@
-VIEWS=["auto"]
+"""Pictures of certificates."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from verifier.model.errors import InputError
+from verifier.model.names import choose
+from verifier.model.storage import write_atomically
+from verifier.pictures.canvas import to_image
+from verifier.pictures.scene import caption, stacked
+from verifier.pictures.tikz import to_tikz
+from verifier.pictures.views import VIEWS, Subject
+
+__all__ = ["VIEWS", "draw_certificate"]
+
+
+def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str | None) -> None:
+    """Draw a valid certificate. `proved` is the checker's own account of it."""
+    kind = choose(path.suffix.lower(), {f".{kind}": kind for kind in ("svg", "png", "pdf", "tex")}, "The ending of -o")
+    subject = Subject(data, agent)
+    try:
+        scene = choose(view, VIEWS, "The view")(subject)
+    except (AttributeError, LookupError, TypeError) as error:
+        # The checker passes over the keys that prove nothing, such as the levels.
+        raise InputError(f"has a malformed entry for the view {view}: {error}.") from None
+    if scene is None:
+        hint = " Solve with --explain." * (view == "levels")
+        raise InputError(f"has nothing to show in the view {view}.{hint}")
+    if subject.bundles is None or data["status"] == "unfair":
+        scene = stacked(caption(proved), scene)
+    write_atomically(path, to_tikz(scene) if kind == "tex" else to_image(scene, kind))

@@ -23,6 +23,7 @@ from verifier.search.coverage import Coverage, discover
 from verifier.search.prove import claim_about
 from verifier.search.question import Question
 from verifier.search.store import Store
+from verifier.search.sweep import planned_sizes
 from verifier.search.workers import Task, Workers
 
 PROBES, PROBE_CONFLICTS, PROBE_SECONDS, DISCOVERY_SECONDS = 12, 12_000, 60, 60
@@ -104,7 +105,7 @@ def estimate_range(question: Question, workers: Workers, seed: int) -> Result:
     if question.target not in ("conjecture-1", "conjecture-2", "conjecture-4") or question.sample:
         raise InputError("--estimate is for the proofs of conjecture-1, conjecture-2 and conjecture-4.")
     size, parts, incomplete = question.max_goods, {}, ""
-    job = matroid_sweep.start(question, size, (size - 1) // question.agents * question.agents)
+    job = matroid_sweep.start(question, size, max([0, *planned_sizes(question)[:-1]]))
     if question.catalogue:
         if not catalogue.covers(size, -(-size // question.agents)):
             raise InputError("The catalogue does not reach this range. Add --no-catalogue.")

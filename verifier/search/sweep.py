@@ -36,7 +36,8 @@ def planned_sizes(question: Question) -> list[int]:
     last = question.max_goods
     if question.target not in ("conjecture-1", "conjecture-2"):
         return list(range(1, last + 1))
-    return sorted({*range(question.agents, last + 1, question.agents), last})
+    past = range(last // question.agents * question.agents + 1, last + 1)
+    return [*range(question.agents, last + 1, question.agents), *past]
 
 
 def run_sweep(question: Question, folder: Path, workers: Workers, time_limit: float | None = None) -> Result:

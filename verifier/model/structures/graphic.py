@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from verifier.model.errors import InputError, at
@@ -28,7 +28,7 @@ class Graphic(Structure):
 
     def __init__(self, edges: Any) -> None:
         with at("edges"):
-            if not isinstance(edges, Mapping):
+            if not isinstance(edges, Mapping) or isinstance(edges, Set):
                 edges = distinct(edges.edges if hasattr(edges, "is_multigraph") else edges)
                 edges = {edge: edge[:2] if isinstance(edge, tuple) else edge for edge in edges}
             number: dict[Hashable, int] = {}

@@ -96,7 +96,7 @@ class Conflicts(Hypergraph):
 
     def __init__(self, pairs: Any) -> None:
         is_graph = hasattr(pairs, "is_multigraph")
-        super().__init__(list(pairs.edges()) if is_graph else pairs)
+        super().__init__(pairs.edges() if is_graph else pairs)
         if is_graph:
             self.goods = list(pairs.nodes)
 

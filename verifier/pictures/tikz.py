@@ -1,0 +1,65 @@
+"""A scene as TikZ, in a standalone LaTeX document."""
+
+from __future__ import annotations
+
+from verifier.pictures.scene import Point, Scene, Shape
+
+_ESCAPES = {character: f"\\{character}" for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "≈": r"$\approx$",
+    # These would join with a neighbour into another sign.
+    **{character: f"{character}{{}}" for character in "-,`'!?"},
+}
+# Letters of the Latin blocks that the T1 fonts of pdfLaTeX lack.
+_MISSING = "ĦħĸĿŀŉŦŧſ"
+
+
+def escaped(text: str) -> str:
+    return "".join(_ESCAPES.get(character, character) for character in text)
+
+
+def _point(point: Point) -> str:
+    return f"({point[0]:.3f},{-point[1]:.3f})"
+
+
+def _command(shape: Shape) -> str:
+    width = shape.size if shape.kind == "line" else 0.8
+    lengths = (f"{word} {length * width:.1f}pt" for word, length in zip(["on", "off"] * 2, shape.style.dashes))
+    pen = f"draw=c{shape.style.colour},line width={width}pt" + f",dash pattern={' '.join(lengths)}" * bool(shape.style.dashes)
+    points = list(map(_point, shape.points))
+    if shape.kind == "line":
+        return rf"\path[{pen}] {' -- '.join(points)};"
+    if shape.kind == "box":
+        return rf"\path[{pen},fill=c{shape.fill}] {points[0]} rectangle {points[1]};"
+    if shape.kind == "disc":
+        return rf"\path[{pen},fill=c{shape.fill}] {points[0]} circle ({shape.size:.3f});"
+    anchor = {0: "mid west", 1: "mid east"}.get(shape.align, "mid")  # type: ignore[call-overload]
+    font = rf"\sffamily\fontsize{{{shape.size}}}{{{shape.size}}}\selectfont"
+    turn = ",rotate=90" * shape.upright
+    return rf"\node[inner sep=0,anchor={anchor}{turn},font={font}] at {points[0]} {{{escaped(shape.text)}}};"
+
+
+def to_tikz(scene: Scene) -> bytes:
+    colours = sorted({colour for shape in scene.shapes for colour in (shape.style.colour, shape.fill)})
+    letters = sorted({c for shape in scene.shapes for c in shape.text if (ord(c) > 0x17F or c in _MISSING) and c != "≈"})
+    lines = [
+        "% Compile this file, or copy the tikzpicture into a paper that loads tikz.",
+        r"\documentclass[tikz,border=4pt]{standalone}",
+        r"\usepackage{iftex}",
+        r"\ifPDFTeX\usepackage[T1]{fontenc}\usepackage{lmodern}",
+        *(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}" for c in letters),
+        r"\fi",
+        r"\begin{document}",
+        r"\begin{tikzpicture}",
+        *(rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours),
+        *map(_command, scene.shapes),
+        r"\end{tikzpicture}",
+        r"\end{document}",
+    ]
+    return "".join(f"{line}\n" for line in lines).encode()

@@ -1,0 +1,188 @@
+"""The views of a certificate. Each returns None if the certificate has nothing to show in that view."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from verifier.model.errors import at
+from verifier.model.instance_json import instance_from_json
+from verifier.model.names import unknown
+from verifier.model.notions import NOTIONS, Allocation
+from verifier.model.numbers import shown
+from verifier.model.structures import Graphic
+from verifier.pictures.layout import on_circle
+from verifier.pictures.scene import (
+    ALERT,
+    INK,
+    PALE,
+    PALETTE,
+    WHITE,
+    Scene,
+    Style,
+    beside,
+    caption,
+    grid,
+    legend,
+    short,
+    stacked,
+    style_of,
+    tint,
+)
+from verifier.pictures.structures import bundle_bars, structure_scene
+
+
+class Subject:
+    """A valid certificate, and the agent that the user asked about."""
+
+    def __init__(self, data: Any, agent: str | None) -> None:
+        self.data = data
+        self.instance = instance_from_json(data.get("counterexample") or data.get("instance") or {})
+        self.bundles = self.instance.numbered(data["allocation"]) if "allocation" in data else None
+        if agent is not None and agent not in self.instance.agents:
+            with at("--agent"):
+                raise unknown(agent, self.instance.agents, "an agent")
+        self.agent = agent
+
+    def styles(self, bundles: Allocation) -> list[Style]:
+        owner = {good: style_of(agent) for agent, bundle in enumerate(bundles) for good in bundle}
+        return [owner.get(good, Style()) for good in range(len(self.instance.goods))]
+
+    def split(self, bundles: Allocation, eyes: int | None = None) -> Scene:
+        instance, styles, shared = self.instance, self.styles(bundles), self.instance.shared_structure()
+        bars = bundle_bars(instance, bundles, styles, eyes)
+        if shared is None or shared.type in ("free", "uniform"):
+            return bars
+        drawing = structure_scene(shared, instance.good_labels, styles)
+        plain = isinstance(shared, Graphic) and eyes is None
+        return stacked(drawing, legend(instance.agent_labels) if plain or len(bundles) > len(PALETTE) else bars)
+
+
+def allocation(subject: Subject) -> Scene | None:
+    return None if subject.bundles is None else subject.split(subject.bundles)
+
+
+def witness(subject: Subject) -> Scene | None:
+    if subject.bundles is None or subject.data["status"] == "unfair":
+        return None
+    instance, witnesses = subject.instance, subject.data.get("witnesses", {})
+    name = subject.agent or next(iter(witnesses), instance.agent_labels[0])
+    imagined, eyes = instance.numbered(witnesses.get(name, subject.data["allocation"])), instance.agents.index(name)
+    title = f"The witness of {short(name)}" + " is the allocation itself" * (name not in witnesses)
+    panels = (("The allocation", subject.bundles), (title, imagined))
+    return beside(*(stacked(caption(heading), subject.split(bundles, eyes)) for heading, bundles in panels))
+
+
+def envy(subject: Subject) -> Scene | None:
+    if subject.bundles is None:
+        return None
+    instance, bundles, cells = subject.instance, subject.bundles[:61], []
+    notion = NOTIONS["ef1" if subject.data["notion"] == "epistemic-ef1" else subject.data["notion"]]
+    for agent, judge in enumerate(instance.judges(notion)[:61]):
+        values, row = [judge.valuation.unscaled(judge.valuation.value(bundle)) for bundle in bundles], []
+        for other, margin in enumerate(judge.margins(bundles[agent], bundles)):
+            envious = values[other] < values[agent] if instance.chores else values[other] > values[agent]
+            mark, fill = ("**", tint(ALERT, 0.7)) if margin < 0 else ("*", tint(PALETTE[4], 0.5)) if envious else ("", PALE)
+            row.append((shown(values[other]) + mark, WHITE if other == agent else fill))
+        cells.append(row)
+    key = f"Each row is one agent's view of all bundles. * She envies it. ** She envies it more than {notion.title} allows."
+    return stacked(grid(instance.agent_labels, instance.agent_labels, cells), caption(key, 7))
+
+
+def cycle(subject: Subject) -> Scene | None:
+    if "order" not in subject.data:
+        return None
+    instance, scene = subject.instance, Scene()
+    order, styles = instance.numbers(subject.data["order"]), subject.styles(subject.bundles or [])
+    radius = min(12, max(1.6, 0.085 * len(order)))
+    scene.disc((0, 0), radius, WHITE, Style(PALE))
+    for place, (good, (x, y)) in enumerate(zip(order, on_circle(len(order), radius))):
+        scene.disc((x, y), 0.17, styles[good].colour, styles[good])
+        align, outward = 0.5 if abs(x) < 0.2 else float(x < 0), 1 + 0.42 / radius
+        scene.text((x * outward, y * outward), short(instance.good_labels[good], 12), 7, align)
+        if styles[good] != styles[order[place - 1]]:
+            turn = math.tau * (place - 0.5) / len(order)
+            scene.line([(0, 0), ((radius + 0.3) * math.sin(turn), -(radius + 0.3) * math.cos(turn))], Style(INK, (3, 2)), 1)
+    if subject.bundles is None:
+        rank = instance.numbered_structures(1)[0].most(order)
+        return stacked(scene, caption(f"Every {rank} consecutive goods are a basis.", 7))
+    return beside(stacked(scene, legend(instance.agent_labels)), subject.split(subject.bundles))
+
+
+def levels(subject: Subject) -> Scene | None:
+    panels = [_level(depth, level) for depth, level in enumerate(subject.data.get("levels", ())[:12], 1)]
+    if not panels:
+        return None
+    key = "A line: the bundle is epistemic for the agent. Thick lines: who leaves with what. Filled: the Hall-deficient set."
+    return stacked(*(beside(*panels[k : k + 3]) for k in range(0, len(panels), 3)), caption(key, 7), gap=0.7)
+
+
+def _level(depth: int, level: Any) -> Scene:
+    scene = Scene()
+    for row, (agent, bundles) in enumerate(level["graph"].items()):
+        for bundle in bundles:
+            matched = level["leaving"].get(agent) == bundle
+            scene.line([(0, row * 0.7), (2.4, bundle * 0.7)], Style(PALETTE[0]) if matched else Style(), 2.4 if matched else 0.6)
+    for row, (agent, part) in enumerate(zip(level["graph"], level["split"])):
+        scene.disc((0, row * 0.7), 0.11, WHITE, Style(INK))
+        scene.text((-0.25, row * 0.7), short(agent), align=1)
+        scene.disc((2.4, row * 0.7), 0.11, ALERT if row in level["deficient"] else WHITE, Style(INK))
+        scene.text((2.65, row * 0.7), f"X{row + 1}: {short(', '.join(part), 26)}", align=0)
+    return stacked(caption(f"Level {depth}: {short(level['divider'])} divides"), scene)
+
+
+def instance_view(subject: Subject) -> Scene | None:
+    """Show the structure and the values: for a counterexample, a `none` or a `holds`."""
+    instance, names = subject.instance, subject.instance.good_labels
+    if not names:
+        return None
+    evidence = subject.data.get("evidence") or {}
+    dense = set(evidence["goods"]) if evidence.get("reason") == "dense" else set()
+    styles = [Style(ALERT if name in dense else "999999" if dense else PALETTE[0]) for name in names]
+    structures = instance.numbered_structures(1)
+    owners: Sequence[str] = instance.agent_labels[:4] if len(set(structures)) > 1 else [""]
+    drawings = [
+        stacked(caption(owner and f"Structure of {short(owner)}"), structure_scene(structure, names, styles, True))
+        for owner, structure in zip(owners, structures)
+    ]
+    return stacked(beside(*drawings), caption("Orange: the set that is too dense." * bool(dense), 7), _values(subject))
+
+
+def _values(subject: Subject) -> Scene:
+    instance = subject.instance
+    data = instance.to_json()
+    if "valuations" not in data and "monotone_valuations" not in data:
+        return Scene()
+    listed = (entry["goods"] for row in data.get("monotone_valuations", {}).values() for entry in row)
+    sets = list(dict.fromkeys(map(tuple, listed))) or [(name,) for name in instance.good_labels]
+    cells = []
+    for valuation in instance.numbered_valuations()[:61]:
+        values = [valuation.unscaled(valuation.value(instance.numbers(goods))) for goods in sets[:61]]
+        cells.append([(shown(v), tint(PALETTE[4], 0.1 + 0.7 * float(v / (max(values) or 1)))) for v in values])
+    heading = caption("Costs" if instance.chores else "Values")
+    return stacked(heading, grid(instance.agent_labels, [" ".join(goods) for goods in sets], cells))
+
+
+def table(subject: Subject) -> Scene | None:
+    if not (rows := subject.data.get("table")):
+        return None
+    return grid([f"{row[0]} goods" for row in rows[1:]], rows[0][1:], [[(c, PALE) for c in row[1:]] for row in rows[1:]])
+
+
+def auto(subject: Subject) -> Scene | None:
+    if subject.data.get("witnesses") or subject.agent:
+        return witness(subject) or allocation(subject)
+    return cycle(subject) or allocation(subject) or instance_view(subject) or table(subject) or Scene()
+
+
+VIEWS: dict[str, Callable[[Subject], Scene | None]] = {
+    "auto": auto,
+    "allocation": allocation,
+    "witness": witness,
+    "envy": envy,
+    "cycle": cycle,
+    "levels": levels,
+    "instance": instance_view,
+    "table": table,
+}
