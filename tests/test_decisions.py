@@ -4,9 +4,9 @@ import csv
 import random
 
 import pytest
-from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, frozen, random_instance
 
 import verifier
+from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, frozen, random_instance
 
 ANSWERS = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
 
@@ -36,7 +36,9 @@ def setting(seed):
     while True:
         chores, agents = rng.random() < 0.4, rng.choice([2, 2, 2, 3])
         kinds = rng.choice([MATROIDS, OTHERS, MATROIDS + OTHERS])
-        data = random_instance(rng, kinds, rng.randint(4, 8 - agents), agents, chores, rng.random() < 0.3, rng.random() < 0.5)
+        data = random_instance(
+            rng, kinds, rng.randint(4, 8 - agents), agents, chores, rng.random() < 0.3, rng.random() < 0.5
+        )
         if seed % 6 == seed // 6 % 6 or 0 < len(Truth(data).feasible()) <= 3:
             return rng, data, NOTIONS[: 5 - chores]
 

@@ -1,12 +1,13 @@
 """EF1Color, IsEpiBundle and the driver against enumeration."""
 
+import itertools
 import random
 
 import networkx as nx
 import pytest
-from truth import MATROIDS, OTHERS, Truth, frozen, random_instance, subsets
 
 import verifier
+from truth import MATROIDS, OTHERS, Truth, frozen, random_instance, subsets
 from verifier.allocate.oracles import Oracles
 from verifier.matroids.exchange import raise_cap
 from verifier.matroids.partition import Stuck, partition
@@ -98,12 +99,6 @@ def test_the_exchange_algorithm_on_spanning_trees(vertices):
     assert max(sum(p) - max(p) for p in parts) <= min(map(sum, parts))
 
 
-def agreeing(rng, size, agents):
-    """Values on which the agents agree and the first, who divides, does not."""
-    common = [rng.choice([1, 2, 30, 50]) for _ in range(size)]
-    return [[rng.randint(1, 3) for _ in common]] + [[v + rng.randint(0, 20) for v in common] for _ in range(agents - 1)]
-
-
 @pytest.mark.parametrize("chores", [False, True])
 @pytest.mark.parametrize("oracle", ORACLES)
 def test_the_driver_recurses_two_deep(oracle, chores):
@@ -111,7 +106,9 @@ def test_the_driver_recurses_two_deep(oracle, chores):
     split = [list(range(start, 40, 4)) for start in range(4)]
 
     def run(second, others):
-        rows = [[1] * 40] + [[int((good in liked) != chores) for good in range(40)] for liked in (second, others, others)]
+        rows = [[1] * 40] + [
+            [int((good in liked) != chores) for good in range(40)] for liked in (second, others, others)
+        ]
         result = verifier.build_epi_ef1_partition(rows, verifier.Uniform(10), chores=chores, split=split, oracle=oracle)
         assert verifier.check(result.to_json())
         return [[set(map(int, part)) for part in level["split"]] for level in result.details["levels"]]
@@ -121,14 +118,17 @@ def test_the_driver_recurses_two_deep(oracle, chores):
     assert len(run(first, part | first if chores else part & first)) >= 3
 
 
-@pytest.mark.parametrize("chores", [False, True])
-def test_the_repair_step(chores):
-    repaired = 0
-    for seed in range(1500):
-        rng = random.Random(seed)
-        rows = agreeing(rng, rng.randint(7, 12), rng.randint(3, 5))
-        result = verifier.solve(rows, verifier.Uniform(4), chores=chores, explain=True)
-        if any(level["repairs"] for level in result.details["levels"]):
-            assert verifier.check(result.to_json())
-            repaired += 1
-    assert repaired
+@pytest.mark.parametrize(
+    ("chores", "worths"),
+    [(False, [[100, 1, 1, 1, 1, 1], [1, 1, 1, 1], [], []]), (True, [[], [1, 1, 1], [100, 1, 1, 1], [100, 1, 1]])],
+)
+def test_the_repair_step(chores, worths):
+    """The second bundle is epistemic for all, but sums do not show it. It leaves, and gluing then fails."""
+    row, goods = [value for part in worths for value in part], itertools.count()
+    split = [[next(goods) for _ in part] for part in worths]
+    result = verifier.build_epi_ef1_partition([[0] * len(row), row, row, row], chores=chores, split=split)
+    assert [bundle for _, bundle in result.details["levels"][0]["repairs"]][:1] == [1]
+    truth = Truth(result.instance.to_json())
+    for agent, bundle in result.to_json()["allocation"].items():
+        witness = frozen(result.to_json()["witnesses"].get(agent, result.to_json()["allocation"]))
+        assert witness[agent] == set(bundle) and truth.content("ef1", agent, witness)

@@ -2,9 +2,9 @@ import random
 
 import networkx as nx
 import pytest
-from truth import MATROIDS, OTHERS, independent, random_structure, subsets
 
 import verifier
+from truth import MATROIDS, OTHERS, independent, random_structure, subsets
 from verifier import checker
 from verifier.checker.instance import Instance as CheckedInstance
 from verifier.model.structures import structure_from_json

@@ -43,7 +43,7 @@ def independent(spec, goods, bundle):
         case "capacities":
             return all(len(bundle & set(group["goods"])) <= group["capacity"] for group in spec["groups"])
         case "graphic":
-            return not bundle or nx.is_forest(nx.MultiGraph([tuple(spec["edges"][good]) for good in bundle]))
+            return not bundle or nx.is_forest(nx.MultiGraph([tuple(map(str, spec["edges"][good])) for good in bundle]))
         case "linear":
             rows = [[Fraction(x) for x in spec["vectors"][good]] for good in bundle]
             minors = (determinant(list(c)) for c in itertools.combinations(zip(*rows), len(rows)))
@@ -130,7 +130,9 @@ def random_structure(rng, kind, goods):
         return {"type": "uniform", "rank": rng.randint(1, 4)}
     if kind in ("laminar", "overlapping"):
         cut = rng.randint(0, len(goods))
-        groups = [goods[:cut], goods[cut:], goods[: cut // 2], goods] if kind == "laminar" else [some(2, 4) for _ in "abc"]
+        groups = (
+            [goods[:cut], goods[cut:], goods[: cut // 2], goods] if kind == "laminar" else [some(2, 4) for _ in "abc"]
+        )
         least = [0 if rng.random() < 0.03 else max(1, len(g) // 2 - rng.randint(0, 1)) for g in groups]
         return {"type": "capacities", "groups": [{"goods": g, "capacity": c} for g, c in zip(groups, least)]}
     if kind == "graphic":
@@ -151,14 +153,19 @@ def random_structure(rng, kind, goods):
             return {"type": "bases", "bases": [sorted(s) for s in sets if len(s) == rank]}
         return {"type": "revlex", "rank": rank, "bits": "".join("0*"[frozenset(s) in sets] for s in colex(goods, rank))}
     if kind == "conflicts":
-        return {"type": "conflicts", "pairs": [list(p) for p in itertools.combinations(goods, 2) if rng.random() < 0.35]}
+        return {
+            "type": "conflicts",
+            "pairs": [list(p) for p in itertools.combinations(goods, 2) if rng.random() < 0.35],
+        }
     if kind == "hypergraph":
         return {"type": "hypergraph", "hyperedges": [e for _ in goods if len(e := some(2, 3)) > 1]}
     return {"type": "budget", "sizes": {g: rng.choice([1, 1, 2, "5/2", 5]) for g in goods}, "limit": rng.randint(5, 7)}
 
 
 def random_values(rng, size):
-    pool = rng.choice([[0, 1], [0, 1, 2, 3], range(100), [1, 9], ["1/3", "0.5", 2], [2**70 + k for k in range(3)] + [1]])
+    pool = rng.choice(
+        [[0, 1], [0, 1, 2, 3], range(100), [1, 9], ["1/3", "0.5", 2], [2**70 + k for k in range(3)] + [1]]
+    )
     return [rng.choice(pool) for _ in range(size)]
 
 

@@ -135,7 +135,13 @@ def chromatic_number(structure: Any, *, goods: Goods = None, time_limit: float |
 
 
 def ef1_color(
-    values: Any, structure: Any, parts: int, *, goods: Goods = None, oracle: str = "auto", time_limit: float | None = None
+    values: Any,
+    structure: Any,
+    parts: int,
+    *,
+    goods: Goods = None,
+    oracle: str = "auto",
+    time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
     return routines.ef1_color(_alike(values, structure, parts, goods), oracle, time_limit)
@@ -180,7 +186,7 @@ def cyclic_ef1_cut(
     """CyclicEF1Cut: two arcs of the cycle `order` that are EF1 for a monotone valuation, in O(log m) calls.
 
     >>> cyclic_ef1_cut(["a", "b", "c"], len)
-    (['c'], ['a', 'b'])
+    (['a'], ['b', 'c'])
     """
     with at("order"):
         goods = distinct(order)

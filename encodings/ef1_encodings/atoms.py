@@ -92,7 +92,9 @@ class AtomFormula(ABC):
         decided = {abs(literal) for literal in [*implied, *assumed]}
         for atom in self.branching_atoms() if depth and consistent else ():
             literal = self.literal(atom)
-            if abs(literal) not in decided and all(self.solver.propagate([*assumed, x])[0] for x in (literal, -literal)):
+            if abs(literal) not in decided and all(
+                self.solver.propagate([*assumed, x])[0] for x in (literal, -literal)
+            ):
                 true, false = (self.split(depth - 1, [*assumed, x]) for x in (literal, -literal))
                 return {"atom": atom, "true": true, "false": false}
         return None

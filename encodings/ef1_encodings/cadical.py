@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import closing
 
 import pysolvers
 from pysat.solvers import Cadical195
@@ -20,6 +21,9 @@ class Cadical:
         self.clock = clock
         self.solver = Cadical195()
         self.slice = 300
+        self.options: dict[str, int] = {}
+        self.inputs: list[Sequence[int]] = []
+        self.logs, self.has_assumed = proof, False
         if proof:
             # Both options must be set before the file is attached; `with_proof` would attach it first.
             self.solver.configure({"lrat": 1, "binary": 0})
@@ -31,9 +35,12 @@ class Cadical:
 
     def add(self, clause: Sequence[int]) -> None:
         pysolvers.cadical195_add_cl(self.solver.cadical, clause)
+        if self.logs:
+            self.inputs.append(clause)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> set[int] | None:
         """Run in short slices: CaDiCaL cannot be interrupted, but stops after a number of conflicts."""
+        self.has_assumed |= bool(assumptions)
         while True:
             self.clock.tick()
             if conflicts is not None and conflicts <= 0:
@@ -54,23 +61,38 @@ class Cadical:
             elif spent > SLICE_SECONDS * 2:
                 self.slice = max(50, self.slice // 2)
 
+    def _configure(self, options: dict[str, int]) -> None:
+        self.options |= options
+        self.solver.configure(options)
+
     def tune_for_orders(self) -> None:
         """On formulas about orders, rare restarts and no simplification are several times faster."""
-        self.solver.configure({"stabilizeonly": 1, "inprocessing": 0, "chrono": 0, "scorefactor": 975})
+        self._configure({"stabilizeonly": 1, "inprocessing": 0, "chrono": 0, "scorefactor": 975})
 
     def prefer_false(self) -> None:
-        self.solver.configure({"phase": 0, "lucky": 0})
+        self._configure({"phase": 0, "lucky": 0})
 
     def conflicts(self) -> int:
         return int(self.solver.accum_stats()["conflicts"])
 
     def propagate(self, assumptions: Sequence[int]) -> tuple[bool, list[int]]:
         """Return whether unit propagation meets no conflict, and the literals that it sets."""
+        self.has_assumed = True
         consistent, implied = pysolvers.cadical195_propagate(self.solver.cadical, list(assumptions), 0, 0)
         return bool(consistent), implied or []
 
     def trace(self) -> list[bytes]:
-        """Return the lines that the solver has logged."""
+        """Return the log of a refutation, in which every clause number is an input's or a lemma's."""
+        if self.has_assumed:
+            # A failed assumption takes a clause number without a line in the log, so start afresh.
+            with closing(Cadical(self.clock, proof=True)) as fresh:
+                fresh._configure(self.options)
+                for count, clause in enumerate(self.inputs):
+                    fresh.add(clause)
+                    if not count % 4096:
+                        self.clock.tick()
+                fresh.solve()
+                return fresh.trace()
         pysolvers.flushpr(self.stream)
         self.solver.prfile.seek(0)
         lines: list[bytes] = self.solver.prfile.readlines()

@@ -54,9 +54,7 @@ class Division:
                 self.steps.append(["budget", layer, agent])
                 self.backend.at_most([(knapsack[0][g], has[agent][g]) for g in self.goods], knapsack[1])
 
-    def _bundle(
-        self, layer: Layer, agent: int, fixed: Collection[int] | None, taken: frozenset[int]
-    ) -> dict[int, int]:
+    def _bundle(self, layer: Layer, agent: int, fixed: Collection[int] | None, taken: frozenset[int]) -> dict[int, int]:
         self.backend.clock.tick()
         if agent != layer:
             return {good: FALSE if good in taken else self.backend.new() for good in self.goods}

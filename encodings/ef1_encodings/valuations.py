@@ -165,8 +165,8 @@ class Unfairness(AtomFormula):
             compared[a].add(b)
             compared[b].add(a)
         if self.setting.additive:
-            for a, b in [*asked, *(way for a, b in pairs if a & ~b for way in ((a, b), (b, a)))]:
-                self._dominance(owner, a, b)
+            for pair in [*asked, *(way for a, b in pairs if a & ~b for way in ((a, b), (b, a)))]:
+                self._dominance(owner, *pair)
         self._transitivity(owner, compared)
 
     def _transitivity(self, owner: int, compared: dict[int, set[int]]) -> None:

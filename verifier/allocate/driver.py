@@ -45,13 +45,15 @@ class Driver:
     def build(self, goods: Sequence[int], agents: list[int], start: Allocation | None) -> Outcome:
         depth, divider = len(self.judges) - len(agents), agents[0]
         effort.current().begin(f"Dividing among {len(agents)} agents")
-        split = start if start and not depth else self.oracles.ef1_color(goods, len(agents), self.judges[divider], start)
+        split = (
+            start if start and not depth else self.oracles.ef1_color(goods, len(agents), self.judges[divider], start)
+        )
         if split is None:
             raise NoColoring
         graph = {agent: self.oracles.edges(self.judges[agent], split) for agent in agents}
         # The split is EF1 for the divider, so it is her witness for every bundle.
         graph[divider] = {j: (split[:j] + split[j + 1 :]).copy for j in range(len(split))}
-        known, repairs = len(self.levels), []
+        known, repairs = len(self.levels), list[tuple[int, int]]()
         while True:
             deficient, leaving = hall_step(graph, minimal=not self.oracles.tuned)
             edges = {agent: sorted(graph[agent]) for agent in agents}
@@ -71,7 +73,9 @@ class Driver:
                 graph[agent][j] = witness
                 repairs.append((agent, j))
 
-    def _glue(self, inner: Outcome, split: Allocation, gone: list[int], outcome: Outcome) -> dict[int, tuple[int, Witness]]:
+    def _glue(
+        self, inner: Outcome, split: Allocation, gone: list[int], outcome: Outcome
+    ) -> dict[int, tuple[int, Witness]]:
         """Extend each inner witness by the bundles that left, into `outcome`. Return the edges to repair.
 
         With a complete graph this cannot fail (Lemma 2). If it fails for an agent, the bundle that left

@@ -38,7 +38,9 @@ def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
             if room == 0:
                 message = f"{quoted(instance.good_labels[dense[0]])} fits in no bundle."
             else:
-                which = f"There are {len(dense)} {noun}" if dense == goods else f"A set of {len(dense)} {noun} is too dense"
+                which = (
+                    f"There are {len(dense)} {noun}" if dense == goods else f"A set of {len(dense)} {noun} is too dense"
+                )
                 message = f"{which}: the {len(structures)} bundles can hold only {room} of them."
             evidence = {"reason": "dense", "goods": instance.labelled(dense)}
             raise Impossible(f"No allocation gives out all the {noun}. {message}", evidence)
@@ -66,7 +68,9 @@ def any_split(
     """Split all goods into `parts` independent sets, with `even` of sizes within one; or return None."""
     if even:
         # For equal values, EF1 says just that.
-        return Oracles(structure, size).ef1_color(range(size), parts, Judge(Additive([1] * size), structure, EF1, False))
+        return Oracles(structure, size).ef1_color(
+            range(size), parts, Judge(Additive([1] * size), structure, EF1, False)
+        )
     try:
         return [list(holder.members) for holder in partition([structure] * parts, range(size))]
     except Stuck:

@@ -141,9 +141,7 @@ class _Search:
             clock.tick()
             mine, theirs = (self.reduced, self.load) if self.chores else (self.load, self.reduced)
             own, sign = [mine[i][i] for i in self.agents], -1 if self.chores else 1
-            envy = [
-                (d, i, j) for j in self.agents for i, b in enumerate(own) if (d := sign * (theirs[j][i] - b)) > 0
-            ]
+            envy = [(d, i, j) for j in self.agents for i, b in enumerate(own) if (d := sign * (theirs[j][i] - b)) > 0]
             if not envy:
                 return True
             total = sum(amount for amount, _, _ in envy)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from ef1_encodings import oracles as models
 from ef1_encodings.cuts import CutPool
@@ -80,7 +80,7 @@ class Oracles:
                         return None
         with SOLVERS[solver_for(self.solver, judge.weights, len(rest) * (parts - 1))]() as solver:
             layers = models.witness_model(solver, [*bundle, *rest], [self.pool] * parts, 0, bundle, judge).solve()
-        return layers and layers[0][1:]
+        return layers[0][1:] if layers else None
 
     def rebalanced(self, judge: Judge, bundle: Sequence[int], others: Allocation) -> Allocation | None:
         """Even out `others` until they are a witness. None proves nothing."""
@@ -102,7 +102,7 @@ class Oracles:
         edges: dict[int, Witness] = {}
         for index, bundle in enumerate(split):
             others = split[:index] + split[index + 1 :]
-            witness = self.is_epi_bundle(judge, bundle, sum(others, []), len(split), others)  # noqa: RUF017
+            witness = self.is_epi_bundle(judge, bundle, list(chain(*others)), len(split), others)
             if witness is not None:
                 edges[index] = witness.copy
         return edges
@@ -136,7 +136,10 @@ class Oracles:
         edges = {}
         for index in sorted(range(parts), key=loads.__getitem__, reverse=not judge.chores):
             if judge.chores:
-                as_it_is, by_share = reduced[index] <= least, (parts - 1) * reduced[index] <= total - loads[index] - spikes
+                as_it_is, by_share = (
+                    reduced[index] <= least,
+                    (parts - 1) * reduced[index] <= total - loads[index] - spikes,
+                )
             else:
                 as_it_is, by_share = loads[index] >= most, parts * loads[index] >= total
             if as_it_is or (by_share and self.structure.is_matroid):

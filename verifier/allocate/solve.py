@@ -112,7 +112,9 @@ def _by_cyclic_cut(instance: Instance, judges: Sequence[Judge]) -> Result:
 
 
 def found(instance: Instance, notion: Notion, allocation: Allocation, witnesses: dict[int, Allocation]) -> Result:
-    return with_allocation(Result("found", f"This allocation is {notion.title}"), instance, notion, allocation, witnesses)
+    return with_allocation(
+        Result("found", f"This allocation is {notion.title}"), instance, notion, allocation, witnesses
+    )
 
 
 def with_allocation(

@@ -12,7 +12,7 @@ from .basics import Files, Invalid, need
 
 def replay(proof: Any, files: Files, justify: Callable[[list[Any]], Iterable[list[int]]]) -> None:
     """Accept only if the clauses that `justify` returns for the steps lead to the empty clause."""
-    lines, clauses = files.lines(proof), []
+    lines, clauses = files.lines(proof), list[list[int]]()
     for line in lines:
         files.tick()
         if not line.startswith("["):

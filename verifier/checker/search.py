@@ -99,7 +99,9 @@ class Search:
         checks |= {"conjecture-3": self.orderings, "problem-1": self.hypergraphs, "problem-4": self.hypergraphs}
         for size in certificate["sizes"]:
             # A worthless free good can be added to any matroid, so one size settles all smaller ones.
-            need(index(size, 25) > self.settled if self.target in MATROID_TARGETS else size == self.settled + 1, "a gap")
+            need(
+                index(size, 25) > self.settled if self.target in MATROID_TARGETS else size == self.settled + 1, "a gap"
+            )
             failures = self.failures
             checks[self.target](size)
             self.settled = size
@@ -251,7 +253,9 @@ class Uncovered(Theory):
                 return any(_below([*yes, *self.split], bits) for bits in no)
             case "augment", []:
                 small, large = yes
-                return small.bit_count() < large.bit_count() and all(small | 1 << g in no for g in members(large & ~small))
+                return small.bit_count() < large.bit_count() and all(
+                    small | 1 << g in no for g in members(large & ~small)
+                )
             case "covered", [family, images]:
                 move = relabelling(images, self.size)
                 return all(_below(yes, move(bundle)) for bundle in self.families[index(family)][0])

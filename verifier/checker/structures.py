@@ -177,8 +177,11 @@ def _hypergraph(edges: list[frozenset[int]]) -> Structure:
 
 def _budget(sizes: list[Any], limit: Any) -> Structure:
     room, *weights = whole_numbers([limit, *sizes])
-    lightest = lambda goods: accumulate(sorted(weights[good] for good in goods))  # noqa: E731
-    return Structure(lambda goods: sum(total <= room for total in lightest(goods)), False, (weights, room))
+
+    def most(goods: Goods) -> int:
+        return sum(total <= room for total in accumulate(sorted(weights[good] for good in goods)))
+
+    return Structure(most, False, (weights, room))
 
 
 def read_structure(spec: Any, goods: list[str], numbers: Names) -> Structure:

@@ -47,8 +47,8 @@ def show(result: Result, explain: bool) -> None:
     if rows := allocation_table(result):
         _table(rows)
         print("\nMargin: how far she is from breaking the notion toward her nearest rival in this allocation.")
-    if rows := result.details.get("table"):
-        _table([[printable(cell) for cell in row] for row in rows])
+    if figures := result.details.get("table"):
+        _table([[printable(cell) for cell in row] for row in figures])
     if result.counterexample and (rows := valuation_table(result)):
         data = result.counterexample.to_json()
         print("\nCounterexample on", printable(json.dumps(data.get("structure") or data["structures"]))[:2000])

@@ -75,7 +75,8 @@ def read_fairpyx(data: Mapping[str, Any], source: Source) -> Instance:
         categories = {name: seats_of(group) for name, group in _categories(data.get("item_categories", {})).items()}
     with at("agent_category_capacities"):
         own_quotas = _about(data.get("agent_category_capacities", {}), rows, "an agent")
-    valuations, structures = {}, {}
+    valuations: dict[str, dict[str, Any]] = {}
+    structures = {}
     for agent, row in rows.items():
         quotas = _counts(data, "category_capacities", list(categories), "a category")
         with at("agent_category_capacities"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -108,7 +109,9 @@ def _by_networkx(source: Source, kind: str, parse: Callable[[Any], Any]) -> Inst
     import networkx
 
     try:
-        graph = parse(networkx)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            graph = parse(networkx)
     except RecursionError:
         raise InputError("is past the limit on levels of nesting.") from None
     except (networkx.NetworkXException, SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:

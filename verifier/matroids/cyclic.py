@@ -54,7 +54,7 @@ def repair_order(matroid: Structure, size: int, steps: int, seed: int = 0) -> li
 
 
 def _greedy_order(matroid: Structure, size: int, rank: int, rng: random.Random) -> list[int]:
-    left, order = rng.sample(range(size), size), []
+    left, order = rng.sample(range(size), size), list[int]()
     window = _Window(matroid, [])
     while left:
         effort.current().tick()

@@ -11,7 +11,13 @@ from verifier.pictures.scene import Scene, Shape
 
 MARGIN, MOST_PIXELS = 0.3, 6000
 # Names stay text in SVG and PDF, and a dollar sign in one starts no formula.
-SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "ef1", "pdf.fonttype": 42, "text.parse_math": False, "text.usetex": False}
+SETTINGS: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "ef1",
+    "pdf.fonttype": 42,
+    "text.parse_math": False,
+    "text.usetex": False,
+}
 
 
 def to_image(scene: Scene, kind: str) -> bytes:
@@ -41,7 +47,9 @@ def _artist(shape: Shape) -> Any:
     (x, y), colour = shape.points[0], f"#{shape.style.colour}"
     dashes: Any = (0, shape.style.dashes) if shape.style.dashes else "-"
     if shape.kind == "line":
-        return Line2D([p[0] for p in shape.points], [p[1] for p in shape.points], lw=shape.size, ls=dashes, color=colour)
+        return Line2D(
+            [p[0] for p in shape.points], [p[1] for p in shape.points], lw=shape.size, ls=dashes, color=colour
+        )
     paint: Any = {"facecolor": f"#{shape.fill}", "edgecolor": colour, "linewidth": 0.8, "linestyle": dashes}
     if shape.kind == "box":
         return Rectangle((x, y), shape.points[1][0] - x, shape.points[1][1] - y, **paint)
@@ -49,4 +57,14 @@ def _artist(shape: Shape) -> Any:
         return Circle((x, y), shape.size, **paint)
     align: Any = ("left", "center", "right")[round(2 * shape.align)]
     turn = 90 * shape.upright
-    return Text(x, y, shape.text, color=colour, va="center_baseline", ha=align, size=shape.size, rotation=turn, rotation_mode="anchor")
+    return Text(
+        x,
+        y,
+        shape.text,
+        color=colour,
+        va="center_baseline",
+        ha=align,
+        size=shape.size,
+        rotation=turn,
+        rotation_mode="anchor",
+    )

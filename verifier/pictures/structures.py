@@ -13,7 +13,20 @@ from verifier.model.names import labels
 from verifier.model.numbers import Exact, shown
 from verifier.model.structures import Bases, Budget, Capacities, Conflicts, Graphic, Hypergraph, Linear, Transversal
 from verifier.pictures.layout import MOST_VERTICES, positions
-from verifier.pictures.scene import INK, PALE, WHITE, Point, Scene, Style, caption, grid, short, stacked, text_width, tint
+from verifier.pictures.scene import (
+    INK,
+    PALE,
+    WHITE,
+    Point,
+    Scene,
+    Style,
+    caption,
+    grid,
+    short,
+    stacked,
+    text_width,
+    tint,
+)
 
 Styles = Sequence[Style]
 
@@ -157,4 +170,6 @@ def bundle_bars(instance: Instance, bundles: Sequence[Sequence[int]], styles: St
         scene.text((x + 0.15, y + 0.22), shown(total) + f"  {{{names}}}" * (len(names) <= 24), 7, 0)
     whom = "its owner" if eyes is None else short(instance.agent_labels[eyes])
     more = f" Shown: 200 of {len(bundles)} agents." * (len(bundles) > 200)
-    return stacked(scene, caption(f"A bar is the {'cost' if instance.chores else 'value'} of a bundle to {whom}.{more}", 7))
+    return stacked(
+        scene, caption(f"A bar is the {'cost' if instance.chores else 'value'} of a bundle to {whom}.{more}", 7)
+    )

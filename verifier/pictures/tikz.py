@@ -31,7 +31,9 @@ def _point(point: Point) -> str:
 def _command(shape: Shape) -> str:
     width = shape.size if shape.kind == "line" else 0.8
     lengths = (f"{word} {length * width:.1f}pt" for word, length in zip(["on", "off"] * 2, shape.style.dashes))
-    pen = f"draw=c{shape.style.colour},line width={width}pt" + f",dash pattern={' '.join(lengths)}" * bool(shape.style.dashes)
+    pen = f"draw=c{shape.style.colour},line width={width}pt" + f",dash pattern={' '.join(lengths)}" * bool(
+        shape.style.dashes
+    )
     points = list(map(_point, shape.points))
     if shape.kind == "line":
         return rf"\path[{pen}] {' -- '.join(points)};"
@@ -47,7 +49,9 @@ def _command(shape: Shape) -> str:
 
 def to_tikz(scene: Scene) -> bytes:
     colours = sorted({colour for shape in scene.shapes for colour in (shape.style.colour, shape.fill)})
-    letters = sorted({c for shape in scene.shapes for c in shape.text if (ord(c) > 0x17F or c in _MISSING) and c != "≈"})
+    letters = sorted(
+        {c for shape in scene.shapes for c in shape.text if (ord(c) > 0x17F or c in _MISSING) and c != "≈"}
+    )
     lines = [
         "% Compile this file, or copy the tikzpicture into a paper that loads tikz.",
         r"\documentclass[tikz,border=4pt]{standalone}",

@@ -83,10 +83,12 @@ def envy(subject: Subject) -> Scene | None:
         values, row = [judge.valuation.unscaled(judge.valuation.value(bundle)) for bundle in bundles], []
         for other, margin in enumerate(judge.margins(bundles[agent], bundles)):
             envious = values[other] < values[agent] if instance.chores else values[other] > values[agent]
-            mark, fill = ("**", tint(ALERT, 0.7)) if margin < 0 else ("*", tint(PALETTE[4], 0.5)) if envious else ("", PALE)
+            mark, fill = (
+                ("**", tint(ALERT, 0.7)) if margin < 0 else ("*", tint(PALETTE[4], 0.5)) if envious else ("", PALE)
+            )
             row.append((shown(values[other]) + mark, WHITE if other == agent else fill))
         cells.append(row)
-    key = f"Each row is one agent's view of all bundles. * She envies it. ** She envies it more than {notion.title} allows."
+    key = f"Each row is one agent's view of all bundles. * Envy. ** More envy than {notion.title} allows."
     return stacked(grid(instance.agent_labels, instance.agent_labels, cells), caption(key, 7))
 
 
@@ -103,7 +105,9 @@ def cycle(subject: Subject) -> Scene | None:
         scene.text((x * outward, y * outward), short(instance.good_labels[good], 12), 7, align)
         if styles[good] != styles[order[place - 1]]:
             turn = math.tau * (place - 0.5) / len(order)
-            scene.line([(0, 0), ((radius + 0.3) * math.sin(turn), -(radius + 0.3) * math.cos(turn))], Style(INK, (3, 2)), 1)
+            scene.line(
+                [(0, 0), ((radius + 0.3) * math.sin(turn), -(radius + 0.3) * math.cos(turn))], Style(INK, (3, 2)), 1
+            )
     if subject.bundles is None:
         rank = instance.numbered_structures(1)[0].most(order)
         return stacked(scene, caption(f"Every {rank} consecutive goods are a basis.", 7))
@@ -114,7 +118,7 @@ def levels(subject: Subject) -> Scene | None:
     panels = [_level(depth, level) for depth, level in enumerate(subject.data.get("levels", ())[:12], 1)]
     if not panels:
         return None
-    key = "A line: the bundle is epistemic for the agent. Thick lines: who leaves with what. Filled: the Hall-deficient set."
+    key = "Line: the bundle is epistemic for her. Thick line: she leaves with it. Filled: the Hall-deficient set."
     return stacked(*(beside(*panels[k : k + 3]) for k in range(0, len(panels), 3)), caption(key, 7), gap=0.7)
 
 
@@ -123,7 +127,11 @@ def _level(depth: int, level: Any) -> Scene:
     for row, (agent, bundles) in enumerate(level["graph"].items()):
         for bundle in bundles:
             matched = level["leaving"].get(agent) == bundle
-            scene.line([(0, row * 0.7), (2.4, bundle * 0.7)], Style(PALETTE[0]) if matched else Style(), 2.4 if matched else 0.6)
+            scene.line(
+                [(0, row * 0.7), (2.4, bundle * 0.7)],
+                Style(PALETTE[0]) if matched else Style(),
+                2.4 if matched else 0.6,
+            )
     for row, (agent, part) in enumerate(zip(level["graph"], level["split"])):
         scene.disc((0, row * 0.7), 0.11, WHITE, Style(INK))
         scene.text((-0.25, row * 0.7), short(agent), align=1)
@@ -167,7 +175,9 @@ def _values(subject: Subject) -> Scene:
 def table(subject: Subject) -> Scene | None:
     if not (rows := subject.data.get("table")):
         return None
-    return grid([f"{row[0]} goods" for row in rows[1:]], rows[0][1:], [[(c, PALE) for c in row[1:]] for row in rows[1:]])
+    return grid(
+        [f"{row[0]} goods" for row in rows[1:]], rows[0][1:], [[(c, PALE) for c in row[1:]] for row in rows[1:]]
+    )
 
 
 def auto(subject: Subject) -> Scene | None:

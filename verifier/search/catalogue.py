@@ -37,7 +37,9 @@ def dense_finder(size: int, rank: int, goods: int, units: int) -> Callable[[str]
     """Return a function that finds in a revlex string a set with more than `goods` / `units` goods a unit of rank."""
     tests = []
     for mask in range(1, 1 << size):
-        enough = (str(int((basis & mask).bit_count() * goods >= mask.bit_count() * units)) for basis in colex(size, rank))
+        enough = (
+            str(int((basis & mask).bit_count() * goods >= mask.bit_count() * units)) for basis in colex(size, rank)
+        )
         tests.append((mask, int("".join(enough), 2)))
 
     def find(bits: str) -> int | None:

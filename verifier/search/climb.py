@@ -47,11 +47,16 @@ class Landscape:
     def content(self, agent: int, row: Row) -> Row:
         """Return for each split the bundles that `agent` would be content with, as bits."""
         values = self.holds @ row
-        whole, reduced = values[:, 0].astype(np.int32)[self.places], values[:, 1:].min(axis=1).astype(np.int32)[self.places]
+        whole, reduced = (
+            values[:, 0].astype(np.int32)[self.places],
+            values[:, 1:].min(axis=1).astype(np.int32)[self.places],
+        )
         fine = reduced <= whole.min(axis=0) if self.chores else whole >= reduced.max(axis=0)
         if not self.unordered:
             return np.asarray(fine[agent])
-        return np.asarray(sum(fine[part].astype(np.uint16) << self.agents * agent + part for part in range(self.agents)))
+        return np.asarray(
+            sum(fine[part].astype(np.uint16) << self.agents * agent + part for part in range(self.agents))
+        )
 
     def count(self, contents: Sequence[Row]) -> int:
         if not self.unordered:

@@ -40,6 +40,8 @@ def probe(job: cubes.Job, seed: str, conflicts: int) -> dict[str, Any]:
                 start = time.process_time()
                 try:
                     if formula.solve(formula.solver.conflicts() + conflicts) is None:
+                        # After a split, the proof comes from solving the cube afresh, as a worker would.
+                        start = start if weight == 1 else time.process_time()
                         cubes.refutation(formula, files)
                     else:
                         cut = True
@@ -116,8 +118,12 @@ def estimate_range(question: Question, workers: Workers, seed: int) -> Result:
         found, _ = discover(job, 10 * cubes.CUBE_CONFLICTS, DISCOVERY_SECONDS)
         records = found["records"]
         if "evidence" not in found:
-            incomplete = f"The list of minimal matroids was not finished in {DISCOVERY_SECONDS} s: it has {len(records)}."
-            parts["coverage"] = _predict([Coverage(size, job.agents, True, job.peelable, tuple(records))], workers, seed)
+            incomplete = (
+                f"The list of minimal matroids was not finished in {DISCOVERY_SECONDS} s: it has {len(records)}."
+            )
+            parts["coverage"] = _predict(
+                [Coverage(size, job.agents, True, job.peelable, tuple(records))], workers, seed
+            )
     claims = [matroid_sweep.claim_of(question, size, r["families"]) for r in records if "added" not in r]
     parts["proofs"] = _predict([claim for claim in claims if not claim.by_picking()], workers, seed)
     return _report(parts, incomplete)

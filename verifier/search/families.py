@@ -65,12 +65,16 @@ class Family:
         for b in range(self.size):
             for a in range(b):
                 both = 1 << a | 1 << b
-                if self.degrees[a] == self.degrees[b] and all(m & both in (0, both) or m ^ both in bundles for m in bundles):
+                if self.degrees[a] == self.degrees[b] and all(
+                    m & both in (0, both) or m ^ both in bundles for m in bundles
+                ):
                     twins[b] |= 1 << a
         return twins
 
 
-def embedding(small: Sequence[Family], large: Sequence[Family], fixed: Sequence[tuple[int, int]] = ()) -> list[int] | None:
+def embedding(
+    small: Sequence[Family], large: Sequence[Family], fixed: Sequence[tuple[int, int]] = ()
+) -> list[int] | None:
     """Return a relabelling that maps each family of `small` into its partner in `large`, or None.
 
     It also maps the first set of each `fixed` pair onto the second. The search picks a preimage for each
@@ -157,7 +161,9 @@ def symmetry_chain(families: Sequence[Family], points: Sequence[int]) -> tuple[l
     return pairs, maps
 
 
-def allocations(families: Sequence[Family], even: bool = False, ordered: bool = True, goods: int | None = None) -> Iterator[tuple[int, ...]]:
+def allocations(
+    families: Sequence[Family], even: bool = False, ordered: bool = True, goods: int | None = None
+) -> Iterator[tuple[int, ...]]:
     """Yield the feasible allocations of all goods, or of `goods`; with `even`, those whose sizes differ by at most one.
 
     Without `ordered` the families must be the same, and one order of each set of bundles is given.

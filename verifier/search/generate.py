@@ -55,13 +55,20 @@ def _two_bases(rng: random.Random, matroid: Structure, size: int) -> tuple[list[
 def _orderable(matroid: Structure, first: Sequence[int], second: Sequence[int]) -> bool:
     """Tell whether the goods of two bases pair up so that each pair can be swapped."""
     a, b = matroid.holder(first), matroid.holder(second)
-    swaps = {x: [y for y in b.circuit(x) or () if y not in first and x in (a.circuit(y) or ())] for x in first if x not in second}
+    swaps = {
+        x: [y for y in b.circuit(x) or () if y not in first and x in (a.circuit(y) or ())]
+        for x in first
+        if x not in second
+    }
     return all(map(Matching(swaps.__getitem__).add, swaps))
 
 
 def colourable_structure(rng: random.Random, question: Question, size: int) -> Structure:
     """Return a structure of the question's class, on named goods, that has a colouring planted in it."""
-    colours = [good % question.agents if question.target == "problem-4" else rng.randrange(question.agents) for good in range(size)]
+    colours = [
+        good % question.agents if question.target == "problem-4" else rng.randrange(question.agents)
+        for good in range(size)
+    ]
     parts = [mask_of(good for good in range(size) if colours[good] == c) for c in range(question.agents)]
     if question.structure_class == "budgets":
         sizes = [rng.randint(0, 20) for _ in range(size)]

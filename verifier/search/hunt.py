@@ -31,7 +31,9 @@ def hunt(question: Question, store: Store, workers: Workers) -> tuple[list[dict[
     while len(samples) < question.sample and not any("counterexample" in sample for sample in samples):
         numbers = range(len(samples), min(question.sample, len(samples) + batch))
         tasks = [(f"sample/{number}", _sample, (question, number)) for number in numbers]
-        samples += store.run(SCRATCH, f"Samples {numbers.start + 1} to {numbers.stop} of {question.sample}", tasks, workers)
+        samples += store.run(
+            SCRATCH, f"Samples {numbers.start + 1} to {numbers.stop} of {question.sample}", tasks, workers
+        )
     table = []
     for size in sorted({sample["goods"] for sample in samples}):
         group = [sample for sample in samples if sample["goods"] == size]
@@ -63,13 +65,15 @@ def _sample(question: Question, number: int) -> tuple[dict[str, Any], dict[str, 
         drawn = [splitting_matroid(rng, size, question.agents) for _ in range(question.agents if many else 1)]
         matroids, twisted = [matroid.renamed(dict(enumerate(names))) for matroid, _ in drawn], drawn[0][1]
         structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)} if many else None
-        instance = Instance(None, None if many else matroids[0], structures=structures, goods=names, chores=question.chores)
+        instance = Instance(
+            None, None if many else matroids[0], structures=structures, goods=names, chores=question.chores
+        )
     numbered = instance.numbered_structures(question.agents)
     families = {structure: Family.of(structure, size) for structure in set(numbered)}
     additive, identical = CLASSES[question.valuations]
     land = Landscape([families[structure] for structure in numbered], question.chores, additive)
     fewest, rows = climb(land, identical, STEPS, rng)
-    sample = {"goods": size, "twisted": twisted, "fewest": fewest, "total": land.total}
+    sample: dict[str, Any] = {"goods": size, "twisted": twisted, "fewest": fewest, "total": land.total}
     if not fewest:
         sets = sorted({mask for family in families.values() for mask in family.sets})
         valuations = [Additive(row) if additive else _listed(land.features, row, sets) for row in rows]

@@ -30,7 +30,10 @@ def sweep_size(question: Question, size: int, settled: int, store: Store, worker
     listing = [(f"cases/{size}/0", _list_all, (question, size))]
     (cases,) = store.run(EVIDENCE, f"{size} goods: listing the structures", listing, workers)
     edges = [case["edges"] for case in cases]
-    tasks = [(f"verdicts/{size}/{k:08}", _decide, (question, size, edges[k : k + CHUNK])) for k in range(0, len(edges), CHUNK)]
+    tasks = [
+        (f"verdicts/{size}/{k:08}", _decide, (question, size, edges[k : k + CHUNK]))
+        for k in range(0, len(edges), CHUNK)
+    ]
     verdicts = [v for chunk in store.run(EVIDENCE, f"{size} goods: proving", tasks, workers) for v in chunk]
     decided = [(case, verdict) for case, verdict in zip(edges, verdicts) if "status" in verdict]
     failures = [verdict["counterexample"] for _, verdict in decided if verdict["status"] == "refuted"]
@@ -89,7 +92,7 @@ def _shape(hypergraph: Family) -> Any:
 
 
 def _decide(question: Question, size: int, cases: list[list[int]]) -> tuple[list[Any], dict[str, bytes]]:
-    verdicts, files = [], {}
+    verdicts, files = [], dict[str, bytes]()
     for edges in cases:
         structure = structure_of(question, size, edges)
         if structure is None:

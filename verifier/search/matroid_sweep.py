@@ -23,7 +23,7 @@ from verifier.search.families import Family
 from verifier.search.findings import Finding, good_names
 from verifier.search.prove import with_rows
 from verifier.search.question import Question
-from verifier.search.reduction import Covering, Reduction, through
+from verifier.search.reduction import Covering, through
 from verifier.search.store import EVIDENCE, SCRATCH, Store
 from verifier.search.workers import Workers
 
@@ -36,7 +36,9 @@ def start(question: Question, size: int, settled: int, even: bool = True) -> Cov
     """Return the job of covering one size, before any family is known."""
     most = 0 if question.target == "conjecture-4" else question.agents if CLASSES[question.valuations][0] else 1
     peelable = tuple(range(size - settled, most + 1))
-    return Coverage(size, question.agents, even, peelable, () if question.catalogue else first_records(size, question.agents))
+    return Coverage(
+        size, question.agents, even, peelable, () if question.catalogue else first_records(size, question.agents)
+    )
 
 
 def claim_of(question: Question, size: int, bundles: Case) -> Claim:
@@ -64,7 +66,9 @@ def sweep_size(question: Question, size: int, settled: int, store: Store, worker
             rows |= {f"families/{size}/{index:06}": [record] for index, record in enumerate(records)}
             store.put_all(EVIDENCE, rows)
             return Finding(counts)
-        for source, outcome in zip(sources, settle([claim_of(question, size, s) for s in sources], stage, store, workers)):
+        for source, outcome in zip(
+            sources, settle([claim_of(question, size, s) for s in sources], stage, store, workers)
+        ):
             if "found" in outcome:
                 example = with_rows(matroid_instance(question, size, source), outcome["found"], question.valuations)
                 return Finding(counts, example, complete=False)

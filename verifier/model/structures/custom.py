@@ -47,7 +47,7 @@ class Custom(Structure):
 
     def renamed(self, names: Mapping[Good, Good]) -> Structure:
         old = {new: name for name, new in names.items()}
-        return Custom(lambda goods: self.is_independent([old[g] for g in goods]), old, matroid=self.is_matroid)
+        return Custom(lambda goods: self.is_independent([old[g] for g in goods]), list(old), matroid=self.is_matroid)
 
     def to_json(self) -> dict[str, Any]:
         """Hand the function itself to the checker. A file holds `tabulated()` instead."""

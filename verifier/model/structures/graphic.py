@@ -28,8 +28,9 @@ class Graphic(Structure):
 
     def __init__(self, edges: Any) -> None:
         with at("edges"):
+            edges = edges.edges if hasattr(edges, "is_multigraph") else edges
             if not isinstance(edges, Mapping) or isinstance(edges, Set):
-                edges = distinct(edges.edges if hasattr(edges, "is_multigraph") else edges)
+                edges = distinct(edges)
                 edges = {edge: edge[:2] if isinstance(edge, tuple) else edge for edge in edges}
             number: dict[Hashable, int] = {}
             self.ends: dict[Good, tuple[int, int]] = {}

@@ -1,0 +1,121 @@
+"""One measurement, in a process of its own: `python -m benchmarks.measure JOB SOLVER FILE`.
+
+Imports and file reading are not timed, for us or for a peer. Our time includes our own check of the
+answer. A peer's answer is checked too, but after its time is taken.
+"""
+
+from __future__ import annotations
+
+import importlib
+import json
+import os
+import resource
+import signal
+import statistics
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import verifier
+from verifier.model import effort
+from verifier.model.notions import EF1
+
+PEERS = {"plain-cpsat": "benchmarks.peers.plain_cpsat", "scip": "benchmarks.peers.scip"}
+# Runs the job, and returns its status, its counters, and an allocation that is yet to be checked.
+Work = Callable[[], tuple[str, dict[str, Any], Any]]
+
+
+def _ours(job: str, solver: str, instance: verifier.Instance) -> Work:
+    importlib.import_module("ef1_encodings.sat")
+    if solver == "cpsat" or not all(structure.is_matroid for structure in instance.numbered_structures()):
+        importlib.import_module("ef1_encodings.cpsat")
+    if job == "color":
+        from verifier.allocate.routines import ef1_color
+
+        def color() -> tuple[str, dict[str, Any], Any]:
+            with effort.limited(None) as clock:
+                return "found" if ef1_color(instance, solver, None) else "none", dict(clock.counts), None
+
+        return color
+    return lambda: ((result := verifier.solve(instance, notion=job, oracle=solver)).status, result.stats, None)
+
+
+def _peer(solver: str, instance: verifier.Instance) -> Work:
+    solve_ef1 = importlib.import_module(PEERS[solver]).solve_ef1
+
+    def work() -> tuple[str, dict[str, Any], Any]:
+        counts = Counter[str]()
+        parts = solve_ef1(instance.judges(EF1), len(instance.goods), counts)
+        return "none" if parts is None else "found", counts, parts and instance.named(parts)
+
+    return work
+
+
+def _prove(solver: str, instance: verifier.Instance) -> Work:
+    from verifier.search import claims
+    from verifier.search.families import Family
+
+    importlib.import_module("verifier.search.prove")
+    if solver == "z3":
+        from benchmarks.peers.z3_reals import ef1_always_exists
+
+        family = Family.of(instance.numbered_structures()[0], len(instance.goods))
+        return lambda: ("holds" if ef1_always_exists(family, len(instance.agents)) else "refuted", {}, None)
+    if solver == "sat":
+        claims.Claim.by_picking = lambda self: None  # type: ignore[method-assign]
+    return lambda: ((result := verifier.prove(instance)).status, result.stats, None)
+
+
+def _timed(work: Work, limit: int) -> tuple[float, tuple[str, dict[str, Any], Any]]:
+    """Repeat quick work, and take the median. The alarm's default action ends the process at the limit."""
+    times: list[float] = []
+    while sum(times) < 1.5 and len(times) < 51:
+        signal.alarm(limit)
+        start = time.perf_counter()
+        outcome = work()
+        times.append(time.perf_counter() - start)
+        signal.alarm(0)
+    return statistics.median(times), outcome
+
+
+def main(job: str, solver: str, path: str, limit: str) -> None:
+    instance = verifier.load(path)
+    if solver == "fairpyx":
+        command = [os.environ["FAIRPYX_PYTHON"], str(Path(__file__).parent / "peers" / "fairpyx_script.py"), path]
+        try:
+            data = json.loads(subprocess.run(command, capture_output=True, check=True, timeout=int(limit) + 5).stdout)
+        except subprocess.TimeoutExpired:
+            signal.raise_signal(signal.SIGALRM)
+        seconds, peak, (status, counts, allocation) = (
+            data["seconds"],
+            data["peak"],
+            ("found", dict[str, Any](), data["allocation"]),
+        )
+    else:
+        work = (
+            _prove(solver, instance)
+            if job == "prove"
+            else _peer(solver, instance)
+            if solver in PEERS
+            else _ours(job, solver, instance)
+        )
+        seconds, (status, counts, allocation) = _timed(work, int(limit))
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    if allocation and not verifier.certify(instance, allocation=allocation, notion="ef1"):
+        status = "wrong"
+    if (solver in PEERS and status == "none" and verifier.solve(instance, notion="ef1")) or (
+        solver == "z3" and verifier.prove(instance).status != status
+    ):
+        status = "wrong"
+    calls = counts.get("EF1Color calls", 0) + counts.get("IsEpiBundle calls", 0)
+    figures = {"cuts": counts.get("cuts", 0), "oracle_calls": calls, "solver_calls": counts.get("solver calls", 0)}
+    sizes = {"goods": len(instance.goods), "agents": len(instance.agents)}
+    print(json.dumps({"status": status, "seconds": seconds, "peak": peak} | figures | sizes))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

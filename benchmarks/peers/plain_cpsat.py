@@ -1,0 +1,56 @@
+"""The plain CP-SAT model: solve, forbid each circuit that was found by one clause for each part, solve again."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import permutations
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from verifier.model.notions import Allocation, Judge
+
+
+def solve_ef1(judges: list[Judge], size: int, counts: Counter[str]) -> Allocation | None:
+    model, agents, goods = cp_model.CpModel(), range(len(judges)), range(size)
+    rows = [judge.weights or () for judge in judges]
+    has = [[model.new_bool_var("") for _ in goods] for _ in agents]
+    for good in goods:
+        model.add_exactly_one(bundle[good] for bundle in has)
+
+    def worth(agent: int, bundle: list[Any]) -> Any:
+        return cp_model.LinearExpr.weighted_sum(bundle, rows[agent])
+
+    def reduced(agent: int, bundle: list[Any]) -> Any:
+        dropped = [model.new_bool_var("") for _ in goods]
+        model.add_at_most_one(dropped)
+        for flag, held in zip(dropped, bundle):
+            model.add_implication(flag, held)
+        return worth(agent, bundle) - worth(agent, dropped)
+
+    if all(row == rows[0] for row in rows):
+        threshold = model.new_int_var(0, sum(rows[0]), "")
+        for bundle in has:
+            model.add(worth(0, bundle) >= threshold)
+            model.add(reduced(0, bundle) <= threshold)
+    else:
+        for i, j in permutations(agents, 2):
+            model.add(worth(i, has[i]) >= reduced(i, has[j]))
+    for judge, bundle in zip(judges, has):
+        for group, most in judge.structure.stated_limits():
+            model.add(sum(bundle[good] for good in group) <= most)
+    while True:
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = 1
+        counts["solver calls"] += 1
+        if solver.solve(model) == cp_model.INFEASIBLE:
+            return None
+        parts = [[good for good in goods if solver.value(bundle[good])] for bundle in has]
+        circuits = [(judge.structure, c) for judge, part in zip(judges, parts) for c in judge.structure.circuits(part)]
+        if not circuits:
+            return parts
+        counts["cuts"] += len(circuits)
+        for structure, circuit in circuits:
+            for judge, bundle in zip(judges, has):
+                if judge.structure is structure:
+                    model.add_bool_or(~bundle[good] for good in circuit)

@@ -1,0 +1,57 @@
+"""The examples in the README and the manual run, and print what they show."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import verifier
+from verifier.cli.arguments import parser
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_examples_and_links(ef1, page, tmp_path, monkeypatch):
+    """`console` blocks are run, `pycon` blocks are doctests, and `json` blocks are instances."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(ROOT / "results", tmp_path / "results")
+    monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ ef1 (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
+            run = ef1(*shlex.split(command))
+            assert run.code in (0, 1) or shown.startswith("error"), (command, run.err)
+            printed = " ".join((run.err + run.out).split())
+            for part in shown.replace("\n", "...").split("..."):
+                assert " ".join(part.split()) in printed, (command, run.out)
+    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed
+    for block in blocks(page, "json"):
+        (tmp_path / "shown.json").write_text(block)
+        assert verifier.solve(verifier.load("shown.json")).status == "found"
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_option_and_public_name_is_documented():
+    commands = parser()._subparsers._group_actions[0].choices.values()
+    options = {option for command in commands for action in command._actions for option in action.option_strings}
+    assert not [option for option in options - {"-h"} if option not in (ROOT / "docs" / "command-line.md").read_text()]
+    assert not [name for name in verifier.__all__ if f"`{name}" not in (ROOT / "docs" / "python.md").read_text()]
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "results").rglob("*.json")), ids=lambda path: path.name)
+def test_each_published_counterexample_has_no_ef1_allocation(path):
+    from truth import Truth
+
+    instance = verifier.load(path)
+    truth = Truth(instance.to_json())
+    assert truth.feasible() and not truth.fair("ef1") and verifier.solve(instance, notion="ef1").status == "none"

@@ -1,0 +1,270 @@
+"""Certificates that are wrong must be `invalid`, and no certificate may crash the checker."""
+
+import ast
+import copy
+import gzip
+import json
+import random
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import verifier
+from mutations import mutated, mutated_text
+from truth import CASES, Truth, case, frozen
+from verifier import checker
+from verifier.model import proofs
+
+
+@pytest.fixture(autouse=True)
+def inline_proofs(monkeypatch):
+    monkeypatch.setattr(proofs, "INLINE_BYTES", 10**9)
+
+
+def solved(name, **options):
+    return verifier.solve(verifier.load(case(name)), **options).to_json()
+
+
+def rejects(certificate, why=""):
+    verdict = verifier.check(certificate)
+    return verdict.status == "invalid" and why in verdict.message
+
+
+@pytest.fixture
+def k6():
+    instance = verifier.load(case("paper-k6"))
+    allocation = {"a0": "13 16 25 35 46", "a1": "14 15 24 36 56", "a2": "12 23 26 34 45"}
+    certificate = verifier.certify(instance, allocation={a: b.split() for a, b in allocation.items()}).to_json()
+    assert verifier.check(certificate) and list(certificate["witnesses"]) == ["a1"]
+    return certificate
+
+
+def test_a_lost_good(k6):
+    k6["allocation"]["a0"].pop()
+    assert rejects(k6, "exactly once")
+
+
+def test_a_doubled_good(k6):
+    k6["allocation"]["a0"].append("12")
+    assert rejects(k6, "exactly once")
+
+
+def test_a_cycle_in_a_bundle(k6):
+    k6["allocation"]["a0"].append(k6["allocation"]["a2"].pop())
+    assert rejects(k6, "dependent")
+
+
+def test_bad_witnesses(k6):
+    witness = k6["witnesses"]["a1"]
+    assert rejects(k6 | {"witnesses": {}}, "envy")
+    assert rejects(k6 | {"witnesses": {"a1": k6["allocation"]}}, "envy")
+    assert rejects(k6 | {"witnesses": {"a1": witness | {"a0": witness["a1"], "a1": witness["a0"]}}}, "another bundle")
+    assert rejects(k6 | {"witnesses": {"a1": witness | {"a0": witness["a0"][1:]}}}, "exactly once")
+    assert rejects(k6 | {"witnesses": {"a1": witness | {"a0": [], "a2": witness["a0"] + witness["a2"]}}}, "dependent")
+    assert rejects(k6 | {"notion": "ef1"})
+    assert rejects(k6 | {"ef1": True})
+
+
+def test_a_changed_value(k6):
+    k6["instance"]["valuations"]["a0"] = [50, 1, 1, 1, 1, 50, 1, 1, 1, 1, 1, 1, 1, 1, 1]
+    assert rejects(k6, "envy")
+
+
+def test_a_fair_allocation_cannot_be_called_unfair(k6):
+    for reason in ("infeasible", "counting", "envy", "proof"):
+        assert rejects(k6 | {"status": "unfair", "evidence": {"reason": reason, "agent": "a1", "other": "a2"}})
+    assert rejects(k6 | {"status": "none", "evidence": {"reason": "dense", "goods": k6["instance"]["goods"]}})
+    assert rejects(k6 | {"status": "unknown"})
+
+
+@pytest.fixture
+def no():
+    certificate = solved("crossed-partitions", notion="ef1")
+    assert verifier.check(certificate)
+    return certificate
+
+
+def with_proof(certificate, lines):
+    return certificate | {"evidence": certificate["evidence"] | {"proof": lines}}
+
+
+def test_a_proof_moved_to_a_solvable_instance(no):
+    assert rejects(no | {"instance": case("crossed-partitions-tie")})
+    assert rejects(no | {"instance": {k: v for k, v in no["instance"].items() if k != "structures"}})
+    assert rejects(solved("conflicts-k33", notion="ef1") | {"notion": "epistemic-ef1"})
+    assert rejects(solved("unequal-capacities", notion="ef1") | {"notion": "fef1"})
+    assert rejects(solved("paper-k4-monotone", notion="efx") | {"notion": "ef1"})
+
+
+def test_a_proof_cut_short(no):
+    lines = no["evidence"]["proof"]
+    assert all(rejects(with_proof(no, lines[:end])) for end in range(len(lines)))
+
+
+def test_a_wrong_hint(no):
+    *lines, last = no["evidence"]["proof"]
+    name, _, *hints, _ = last.split()
+    for wrong in (hints[:-1], hints[1:], ["999999"], ["-1", *hints], ["1"]):
+        assert rejects(with_proof(no, [*lines, " ".join([name, "0", *wrong, "0"])]))
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        ["limit", None, 0, [0, 2], 1],
+        ["limit", None, -1, [0, 1], 1],
+        ["limit", None, 0, [0, 0], 0],
+        ["least", None, 0, [0], 1],
+        ["pair", None, 0, 1, [0, 2], [1, 3]],
+        ["pair", None, 0, 0, [], [1, 3]],
+        ["before", None, 0, 1],
+        ["share", 0, 1],
+        ["budget", None, 0],
+        ["place", 0],
+        ["place", None],
+        ["apart", [0, 1]],
+        [-1],
+    ],
+)
+def test_an_unsound_input_clause(no, step):
+    """The rest of the proof is untouched and sound, so only the step can be the cause."""
+    lines = no["evidence"]["proof"]
+    end = sum(line.startswith("[") for line in lines)
+    formula = checker.clauses.Division(checker.instance.Instance(no["instance"]), tuple, None)
+    formula.justify(["place", None])
+    with pytest.raises((checker.Invalid, *checker.MALFORMED)):
+        formula.justify(step)
+    assert rejects(with_proof(no, [*lines[:end], json.dumps(step), *lines[end:]]))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_checkers_adder_is_exact(seed):
+    from pysat.solvers import Minisat22
+
+    rng, formula = random.Random(seed), checker.clauses.Formula(tuple)
+    variables = formula.fresh(6)
+    terms = [(rng.choice([0, 1, 3, 6, rng.randrange(200), 2**65]), rng.choice([-1, 1]) * v) for v in [1, *variables, 2]]
+    bound = sum(w for w, _ in terms if rng.random() < 0.5) + rng.randint(-1, 1)
+    formula.at_most(terms, bound)
+    with Minisat22(bootstrap_with=formula.clauses) as solver:
+        for bits in range(64):
+            true = [1] + [v if bits >> k & 1 else -v for k, v in enumerate(variables)]
+            assert solver.solve(true) == (sum(w for w, x in terms if x in true) <= bound)
+
+
+def test_long_proofs_lie_beside_the_certificate(ef1, tmp_path, monkeypatch):
+    monkeypatch.setattr(proofs, "INLINE_BYTES", 0)
+    assert ef1("solve", CASES / "conflicts-k33.json", "--notion", "ef1", "-o", tmp_path / "c.json").code == 1
+    (proof,) = tmp_path.glob("proof-*.gz")
+    assert ef1("check", tmp_path / "c.json").code == 0
+    whole = proof.read_bytes()
+    for damaged in (whole[: len(whole) // 2], b"text", gzip.compress(b"\xff\n"), b""):
+        proof.write_bytes(damaged)
+        assert ef1("check", tmp_path / "c.json").code == 1
+    proof.unlink()
+    assert "missing" in ef1("check", tmp_path / "c.json").out
+    assert rejects(with_proof(json.loads((tmp_path / "c.json").read_text()), "../x.gz"), "beside")
+
+
+def test_exported_dimacs_and_lrat_stand_alone(ef1, write, tmp_path):
+    from pysat.formula import CNF
+    from pysat.solvers import Minisat22
+
+    assert ef1("check", write("c.json", solved("conflicts-k33", notion="ef1")), "--export", tmp_path / "out").code == 0
+    clauses = CNF(from_file=str(tmp_path / "out" / "proof-1.cnf")).clauses
+    assert not Minisat22(bootstrap_with=clauses).solve()
+    live = dict(enumerate(clauses, 1))
+    for line in (tmp_path / "out" / "proof-1.lrat").read_text().splitlines():
+        if " d " not in line:
+            number, *rest = map(int, line.split())
+            lemma, hints = rest[: rest.index(0)], rest[rest.index(0) + 1 : -1]
+            assert number > max(live)
+            assert not Minisat22(bootstrap_with=[live[h] for h in hints]).solve([-x for x in lemma])
+            live[number] = lemma
+    assert lemma == []
+
+
+def is_true(certificate):
+    """Decide by enumeration what a certificate claims."""
+    truth = Truth(certificate["instance"])
+    fair = truth.fair(certificate["notion"])
+    if certificate["status"] == "none":
+        return not fair
+    bundles = dict.fromkeys(truth.agents, frozenset()) | frozen(certificate["allocation"])
+    doubled = sum(map(len, certificate["allocation"].values())) != len(truth.goods)
+    return (bundles in fair and not doubled) == (certificate["status"] != "unfair")
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_fuzzed_certificates_give_no_crash_and_no_false_valid(block):
+    divider = verifier.load(case("divider-fails"))
+    originals = [
+        solved("crossed-partitions"),
+        solved("path-chores", notion="efx"),
+        solved("loop"),
+        solved("decimal-tie", notion="ef"),
+        solved("divider-fails"),
+        verifier.certify(divider, allocation={"a0": ["g0", "g2"], "a1": ["g1", "g3"]}).to_json(),
+    ]
+    rng, valid = random.Random(block), 0
+    for _ in range(1500):
+        forged = copy.deepcopy(rng.choice(originals))
+        lines = forged.get("evidence", {}).get("proof")
+        if lines and rng.random() < 0.4:
+            place = rng.randrange(len(lines))
+            lines[place] = mutated_text(rng, lines[place])
+        key = rng.choice(["instance", "instance", None])
+        forged = forged | {key: mutated(rng, forged[key])} if key else mutated(rng, forged)
+        try:
+            verdict = verifier.check(forged) if isinstance(forged, dict) else checker.check(forged)
+        except verifier.InputError as refusal:
+            assert "limit" in str(refusal)
+            continue
+        if verdict:
+            valid += 1
+            assert is_true(forged), forged
+    assert 20 < valid < 1000
+
+
+def test_forged_orderings():
+    found = verifier.order(nx.complete_graph(4)).to_json()
+    assert rejects(found | {"order": ["0-1", "0-2", "1-2", "0-3", "1-3", "2-3"]}, "no basis")
+    assert rejects(found | {"order": found["order"][:3]})
+    assert rejects(found | {"status": "none", "evidence": {"reason": "dense", "goods": ["0-1", "0-2", "1-2"]}})
+    assert rejects(
+        found | {"status": "none", "evidence": {"reason": "proof", "proof": ['["arrange"]', '["apart",[0]]', "9 0 0"]}},
+        "sound",
+    )
+
+
+def test_the_checker_needs_only_the_standard_library(tmp_path, write):
+    folder = shutil.copytree(Path(checker.__file__).parent, tmp_path / "audited")
+    for path in folder.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                assert {alias.name.partition(".")[0] for alias in node.names} <= sys.stdlib_module_names
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 1 or node.module.partition(".")[0] in sys.stdlib_module_names
+    path = write("c.json", solved("conflicts-k33", notion="ef1"))
+    script = f"import audited; print(audited.check(audited.loads(open({str(path)!r}).read())).status)"
+    done = subprocess.run([sys.executable, "-S", "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "valid\n"
+
+
+def test_a_proof_after_failed_assumptions_has_the_right_clause_numbers():
+    from ef1_encodings.sat import Sat
+    from verifier.model.effort import Effort
+
+    with Sat(Effort(), proof=True) as sat:
+        clauses = [[-2, 4], [-3, -4], [2, 5], [2, -5], [3, 6], [3, -6]]
+        for count, clause in enumerate(clauses):
+            sat.add(clause)
+            assert count == 0 or sat.solve([2, 3]) is None
+        assert sat.solve() is None
+        lines = [line.decode() for line in sat.refutation().lines]
+    checker.lrat.replay(["[]", *lines], checker.Files(), lambda step: [[1], *clauses])
+    assert lines[-1].split()[1] == "0"
