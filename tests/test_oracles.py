@@ -120,7 +120,7 @@ def test_the_driver_recurses_two_deep(oracle, chores):
 
 @pytest.mark.parametrize(
     ("chores", "worths"),
-    [(False, [[100, 1, 1, 1, 1, 1], [1, 1, 1, 1], [], []]), (True, [[], [1, 1, 1], [100, 1, 1, 1], [100, 1, 1]])],
+    [(False, [[100, 1, 1, 1, 1, 1], [1, 1, 1, 1], [], []]), (True, [[], [1] * 5, [100] + [1] * 9, [100, 1, 1]])],
 )
 def test_the_repair_step(chores, worths):
     """The second bundle is epistemic for all, but sums do not show it. It leaves, and gluing then fails."""

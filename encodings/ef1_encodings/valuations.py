@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from graphlib import TopologicalSorter
 from itertools import combinations
 from typing import Any
@@ -54,7 +54,6 @@ class Unfairness(AtomFormula):
         self.rows: dict[int, tuple[int, list[list[Less]]]] = {}
         # The comparisons that envy implies, each with those envy variables; 0 stands for its own atom.
         self.asked: list[dict[Less, list[int]]] = [{} for _ in self.owners]
-        self.dominated: set[int] = set()
         # For each agent: the sets that she orders, each with those it is compared with when it is eliminated.
         self.orders: list[dict[int, list[int]]] = []
         self.is_lazy: list[bool] = []
@@ -69,6 +68,7 @@ class Unfairness(AtomFormula):
         return self.less(0 if self.setting.identical else atom[1], atom[2], atom[3])
 
     def less(self, owner: int, a: int, b: int) -> int:
+        """Return the literal for "A is below B". Additive values cancel the goods that both hold."""
         if self.setting.additive:
             a, b = a & ~b, b & ~a
         return self.named(("less", owner, a, b)) if a < b else -self.named(("less", owner, b, a))
@@ -97,7 +97,7 @@ class Unfairness(AtomFormula):
             variable = self.envies[key] = self.named(("envy", *key)) if all(rows) else 0
             for row in rows if variable else ():
                 self.rows[variable] = owner, rows
-                if len(row) == 1 and not self.setting.additive:
+                if len(row) == 1:
                     self.asked[owner].setdefault(row[0], []).append(variable)
                     continue
                 self.add("envy", [-variable, *(self.less(owner, *pair) for pair in row)])
@@ -121,19 +121,6 @@ class Unfairness(AtomFormula):
         for agent in agents:
             self.add("witness", [-self._bad(allocation, agent), *self._envies(allocation, agent)], agent, allocation)
         return self.add("split", [self._bad(allocation, agent) for agent in agents], allocation)
-
-    def _dominance(self, owner: int, a: int, b: int) -> None:
-        """If A is below B, then for each pair of goods either that pair or the rest compares so too."""
-        a, b = a & ~b, b & ~a
-        if (literal := self.less(owner, a, b)) in self.dominated or (a.bit_count() < 2 and b.bit_count() < 2):
-            return
-        self.dominated.add(literal)
-        for x in goods_of(a) if a.bit_count() >= b.bit_count() else ():
-            for y in goods_of(b):
-                rest = a ^ 1 << x, b ^ 1 << y
-                self._axiom(owner, (a, b), (1 << y, 1 << x), *[rest[::-1]] * bool(rest[1]))
-                if rest[1]:
-                    self._dominance(owner, *rest)
 
     def _order(self, owner: int) -> None:
         """Order the sets that stand on the larger side of a comparison, and for additive values the goods.
@@ -164,9 +151,6 @@ class Unfairness(AtomFormula):
         for a, b in pairs:
             compared[a].add(b)
             compared[b].add(a)
-        if self.setting.additive:
-            for pair in [*asked, *(way for a, b in pairs if a & ~b for way in ((a, b), (b, a)))]:
-                self._dominance(owner, *pair)
         self._transitivity(owner, compared)
 
     def _transitivity(self, owner: int, compared: dict[int, set[int]]) -> None:
@@ -238,13 +222,24 @@ class Unfairness(AtomFormula):
             needed[owner] |= {next(pair for pair in row if holds(owner, pair)): None for row in rows}
         return list(map(list, needed))
 
+    def _claimed(self, model: set[int], owner: int, pair: Less) -> bool:
+        return any((cause or self.less(owner, *pair)) in model for cause in self.asked[owner][pair])
+
+    def _own_atom(self, owner: int, pair: Less) -> int:
+        """Tie a comparison's atom to the envy that implies it. Only Farkas clauses need that."""
+        literal = self.less(owner, *pair)
+        for cause in filter(None, self.asked[owner][pair]):
+            self.add("envy", [-cause, literal])
+        self.asked[owner][pair] = [0]
+        return literal
+
     def refine(self, model: set[int]) -> bool:
         before = len(self.steps)
         for owner in self.owners:
             if self.is_lazy[owner]:
                 self._cut_cycles(owner, model)
         if len(self.steps) == before and self.setting.additive:
-            needed = self._needed(lambda owner, pair: self.less(owner, *pair) in model) or []
+            needed = self._needed(partial(self._claimed, model)) or []
             self.values = []
             for owner, comparisons in enumerate(needed):
                 answer = realise(comparisons, self.setting.size)
@@ -252,7 +247,7 @@ class Unfairness(AtomFormula):
                     self.values.append(answer)
                 else:
                     self.clock.count("Farkas clauses")
-                    self.add("order", [-self.less(owner, *pair) for pair in answer], list(answer.values()))
+                    self.add("order", [-self._own_atom(owner, pair) for pair in answer], list(answer.values()))
         return len(self.steps) > before
 
     def realised(self, model: set[int]) -> list[Any]:

@@ -27,7 +27,7 @@ def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
         return
     except Stuck as stuck:
         loops = ([good] for good in goods if not any(kind.is_independent([good]) for kind in kinds))
-        suspects = [next(loops, []), stuck.dense, goods]
+        suspects = [next(loops, []), goods, stuck.dense]
     for kind in kinds:
         suspects += [sorted(group) for group, most in kind.stated_limits() if len(group) > most * len(structures)][:1]
     noun = "chores" if instance.chores else "goods"

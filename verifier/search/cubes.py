@@ -93,7 +93,8 @@ def conquer(jobs: Sequence[Job], stage: str, store: Store, workers: Workers) -> 
         return yes | {"proof": {"atom": tree["atom"], "true": yes["proof"], "false": no["proof"]}}
 
     clock.begin(stage)
-    for job in range(len(jobs)):
+    # Callers list the small jobs first. Starting with the large ones keeps all workers busy to the end.
+    for job in reversed(range(len(jobs))):
         visit(job, ())
     for (job, cube), (outcome, files) in workers.run(tasks):
         store.put(SCRATCH, name(job, cube), outcome, files)
