@@ -45,7 +45,7 @@ class Targets:
     def __init__(self, runner: Runner, full: bool) -> None:
         self.runner, self.full = runner, full
         self.seeds = [1, 2, 3] if full else [1]
-        self.baseline = self.measure("clique:10/identical", "color", "plain-cpsat", 180 if full else LARGEST_U)
+        self.baseline = self.measure("clique:10/identical", "color", "plain-cpsat", 120 if full else LARGEST_U)
         self.color = self.measure("clique:10/identical", "color", "auto")
 
     def measure(self, name: str, job: str, solver: str, limit: int = 60) -> Row:
@@ -135,7 +135,7 @@ class Targets:
                 )
             )
             ours, by_sat, z3 = (
-                self.runner.measure(str(path), "prove", s, 120 if self.full else 10) for s in ("auto", "sat", "z3")
+                self.runner.measure(str(path), "prove", s, 60 if self.full else 10) for s in ("auto", "sat", "z3")
             )
             ours.instance = by_sat.instance = z3.instance = path.stem
             yield _faster(f"`prove`, 4 agents, parallel classes {sizes}, against Z3", ours, z3, 100, "100 times")

@@ -30,7 +30,7 @@ def test_examples_and_links(ef1, page, tmp_path, monkeypatch):
             run = ef1(*shlex.split(command))
             assert run.code in (0, 1) or shown.startswith("error"), (command, run.err)
             printed = " ".join((run.err + run.out).split())
-            for part in shown.replace("\n", "...").split("..."):
+            for part in re.split(r"\n|\.\.\.", shown):
                 assert " ".join(part.split()) in printed, (command, run.out)
     test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed

@@ -43,6 +43,14 @@ def k6():
     return certificate
 
 
+def test_a_certificate_from_elsewhere_needs_only_the_documented_keys():
+    edges = {"ab": ["a", "b"], "bc": ["b", "c"], "ca": ["c", "a"]}
+    instance = {"structure": {"type": "graphic", "edges": edges}, "valuations": {"A": {"ab": "1/3"}, "B": [1, 1, 1]}}
+    certificate = {"format": 1, "status": "found", "notion": "epistemic-ef1", "instance": instance}
+    assert verifier.check(certificate | {"allocation": {"A": ["ab"], "B": ["bc", "ca"]}})
+    assert rejects(certificate | {"allocation": {"A": ["ab"], "B": ["bc"]}}, "exactly once")
+
+
 def test_a_lost_good(k6):
     k6["allocation"]["a0"].pop()
     assert rejects(k6, "exactly once")
@@ -190,7 +198,8 @@ def test_exported_dimacs_and_lrat_stand_alone(ef1, write, tmp_path):
 
 def is_true(certificate):
     """Decide by enumeration what a certificate claims."""
-    truth = Truth(certificate["instance"])
+    instance = certificate["instance"]
+    truth = Truth(instance if "goods" in instance else verifier.load(instance).to_json())
     fair = truth.fair(certificate["notion"])
     if certificate["status"] == "none":
         return not fair

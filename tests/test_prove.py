@@ -231,14 +231,20 @@ def test_no_forgery_proves_a_false_claim():
 
 def test_cubes_cover_everything(monkeypatch, ef1, write, tmp_path):
     monkeypatch.setattr(cubes, "CUBE_CONFLICTS", 300)
-    monkeypatch.setattr(cubes, "SPLIT_DEPTH", 2)
     path = write("seven.json", {"goods": list("abcdefg"), "valuations": dict.fromkeys("xyz", {})})
     run = ef1("prove", path, "--valuations", "monotone", "--state", tmp_path / "state", "--workers", 2, "--json")
     tree = run.json["evidence"]["proof"]
     assert run.json["stats"]["cubes"] > 2 and verifier.check(run.json)
-    assert not verifier.check(with_proof(run.json, tree["true"]))
-    assert not verifier.check(with_proof(run.json, tree | {"false": tree["true"]}))
-    assert not verifier.check(with_proof(run.json, {"atom": tree["atom"], "true": tree["true"]}))
+    (end, agent, sets), cases = tree["split"], tree["cases"]
+    assert not verifier.check(with_proof(run.json, cases[0]))
+    for forged in (
+        {"cases": cases[:-1]},
+        {"cases": cases[:1] * len(cases)},
+        {"split": [end, agent, sets[:-1]], "cases": cases[:-1]},
+        {"split": ["lowest", agent, sets]},
+        {"split": [end, agent, []], "cases": []},
+    ):
+        assert not verifier.check(with_proof(run.json, tree | forged))
     again = ef1("prove", path, "--valuations", "monotone", "--state", tmp_path / "state", "--json")
     assert again.code == 0 and "cubes" not in again.json.get("stats", {})
     assert ef1("prove", path, "--state", tmp_path / "state").code == 2

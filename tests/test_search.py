@@ -230,7 +230,7 @@ def test_the_extension_lemma_on_real_valuations(chores):
 def test_coverage_by_cubes(tmp_path, monkeypatch):
     monkeypatch.setattr(cubes, "CUBE_CONFLICTS", 2)
     assert sweep(tmp_path, "conjecture-2", agents=4, max_goods=8, catalogue=False)
-    assert "atom" in json.loads(rows_of(tmp_path)["coverage/8/0"])[0]["proof"]
+    assert "split" in json.loads(rows_of(tmp_path)["coverage/8/0"])[0]["proof"]
 
 
 def test_embedding_agrees_with_all_permutations():

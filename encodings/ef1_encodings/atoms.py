@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from itertools import product
 from typing import Any, Self
 
 from ef1_encodings.cadical import Cadical
@@ -15,6 +16,14 @@ Atom = tuple[Any, ...]
 Cube = Sequence[tuple[Sequence[Any], bool]]
 # A symmetry is compared along this many atoms that it moves; later ones hardly ever decide.
 LEX_LENGTH = 60
+
+
+def cases_of(split: Sequence[Any]) -> list[Cube]:
+    """Return cubes of which one is true: by the truth of some atoms, or by which set an agent ranks first."""
+    if split[0] == "atoms":
+        return [list(zip(split[1], truths)) for truths in product((True, False), repeat=len(split[1]))]
+    end, agent, sets = split
+    return [[(("less", agent, other, first), end == "highest") for other in sets if other != first] for first in sets]
 
 
 class AtomFormula(ABC):
@@ -46,8 +55,8 @@ class AtomFormula(ABC):
         """Return the object that a model stands for."""
 
     @abstractmethod
-    def branching_atoms(self) -> Iterable[Atom]:
-        """Yield the atoms to split on, the most telling first."""
+    def split(self) -> list[Any] | None:
+        """Return a way to split into cases, as `cases_of` reads it, or None if there is none left."""
 
     def named(self, atom: Atom) -> int:
         variable = self.variable.get(atom)
@@ -78,6 +87,11 @@ class AtomFormula(ABC):
         for atom, true in cube:
             self.add("given", [self.literal(atom) if true else -self.literal(atom)])
 
+    def is_open(self, cube: Cube) -> bool:
+        """Tell whether unit propagation leaves `cube` possible."""
+        self.clock.tick()
+        return self.solver.propagates([self.literal(atom) if true else -self.literal(atom) for atom, true in cube])
+
     def solve(self, conflicts: int | None = None) -> set[int] | None:
         """Return a model that is a real object, or None. Raise `GaveUp` after about `conflicts` conflicts."""
         while True:
@@ -85,19 +99,6 @@ class AtomFormula(ABC):
             model = self.solver.solve((), None if conflicts is None else conflicts - self.solver.conflicts())
             if model is None or not self.refine(model):
                 return model
-
-    def split(self, depth: int, assumed: Sequence[int] = ()) -> Any:
-        """Return a tree {"atom", "true", "false"} of cases with None for leaves."""
-        consistent, implied = self.solver.propagate(assumed)
-        decided = {abs(literal) for literal in [*implied, *assumed]}
-        for atom in self.branching_atoms() if depth and consistent else ():
-            literal = self.literal(atom)
-            if abs(literal) not in decided and all(
-                self.solver.propagate([*assumed, x])[0] for x in (literal, -literal)
-            ):
-                true, false = (self.split(depth - 1, [*assumed, x]) for x in (literal, -literal))
-                return {"atom": atom, "true": true, "false": false}
-        return None
 
     def proof(self) -> tuple[list[tuple[Any, ...]], list[bytes]]:
         """Return the steps that the refutation uses, and the refutation."""

@@ -75,11 +75,10 @@ class Cadical:
     def conflicts(self) -> int:
         return int(self.solver.accum_stats()["conflicts"])
 
-    def propagate(self, assumptions: Sequence[int]) -> tuple[bool, list[int]]:
-        """Return whether unit propagation meets no conflict, and the literals that it sets."""
+    def propagates(self, assumptions: Sequence[int]) -> bool:
+        """Tell whether unit propagation meets no conflict."""
         self.has_assumed = True
-        consistent, implied = pysolvers.cadical195_propagate(self.solver.cadical, list(assumptions), 0, 0)
-        return bool(consistent), implied or []
+        return bool(pysolvers.cadical195_propagate(self.solver.cadical, list(assumptions), 0, 0)[0])
 
     def trace(self) -> list[bytes]:
         """Return the log of a refutation, in which every clause number is an input's or a lemma's."""

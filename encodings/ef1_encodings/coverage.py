@@ -7,15 +7,16 @@ independent; only sets up to the size of a part have one.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
-from ef1_encodings.atoms import Atom, AtomFormula
+from ef1_encodings.atoms import AtomFormula
 from ef1_encodings.bits import colex, goods_of, mask_of, moved
 from ef1_encodings.protocols import Clock
 
 # Given the bases of a matroid, return the rule and hints that cover it, and the bundles that they need.
 Cover = Callable[[list[int]], Iterable[tuple[list[int], str, Sequence[Any]]]]
+SPLIT_ATOMS = 3
 
 
 def fixed_split(size: int, parts: int) -> list[int]:
@@ -74,5 +75,8 @@ class Uncovered(AtomFormula):
             images = [partner.get(good, good) for good in range(self.size)]
             self.break_symmetry({"goods": images}, lambda atom: ("ind", moved(atom[1], images)))  # noqa: B023
 
-    def branching_atoms(self) -> Iterable[Atom]:
-        return (("ind", mask) for mask in colex(self.size, self.rank))
+    def split(self) -> list[Any] | None:
+        atoms = (("ind", mask) for mask in colex(self.size, self.rank))
+        undecided = (atom for atom in atoms if self.is_open([(atom, True)]) and self.is_open([(atom, False)]))
+        chosen = list(islice(undecided, SPLIT_ATOMS))
+        return ["atoms", chosen] if chosen else None

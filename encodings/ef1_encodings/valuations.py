@@ -7,14 +7,14 @@ that no numbers realise is cut off by a Farkas clause.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from graphlib import TopologicalSorter
-from itertools import combinations
+from itertools import combinations, cycle, islice
 from typing import Any
 
-from ef1_encodings.atoms import Atom, AtomFormula
+from ef1_encodings.atoms import AtomFormula, cases_of
 from ef1_encodings.bits import goods_of, maximal, submasks
 from ef1_encodings.farkas import Less, realise, worth
 from ef1_encodings.protocols import Clock
@@ -300,11 +300,22 @@ class Unfairness(AtomFormula):
             return [1 << good for good in range(self.setting.size)]
         return sorted(self.orders[0], key=lambda mask: (-mask.bit_count(), mask))
 
-    def branching_atoms(self) -> Iterable[Atom]:
-        points = self.points()
-        for step in range(1, len(points)):
-            for first in range(0, len(points) - step, 1 if step > 1 else 2):
-                yield from self._comparisons(points[first], points[first + step])
+    def split(self) -> list[Any] | None:
+        """Let the agents pick in turn, and split on the first pick that is not yet decided.
 
-    def _comparisons(self, a: int, b: int) -> Iterator[Atom]:
-        return (("less", owner, a, b) for owner in self.owners)
+        Arguments about EF1 go by picking, so these cases together are about as hard as the whole. Cases by
+        single comparisons are each almost as hard as the whole.
+        """
+        points, end = self.points(), "lowest" if self.setting.chores else "highest"
+        left = [[point for point in points if point.bit_count() == points[0].bit_count()] for _ in self.owners]
+        taken = 0
+        for owner in islice(cycle(self.owners), len(points) * len(self.owners)):
+            if sum(not point & taken for point in left[owner]) < 2:
+                taken = 0
+            options = [point for point in left[owner] if not point & taken]
+            options = [p for p, cube in zip(options, cases_of([end, owner, options])) if self.is_open(cube)]
+            if len(options) != 1:
+                return [end, owner, options] if options else None
+            taken |= options[0]
+            left[owner].remove(options[0])
+        return None

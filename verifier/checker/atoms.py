@@ -6,7 +6,8 @@ A *fact* is a truth value and an atom. Each step is `[rule, clause, ...hints]`, 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 from typing import Any
 
 from .basics import Files, index, need
@@ -46,11 +47,19 @@ class Theory(ABC):
                 allowed |= {frozenset([*differs, *rest]) for rest in ([x, no(y)], [x, tied], [no(y), tied])}
         self._cases(evidence["proof"], allowed, files)
 
+    def _cubes(self, split: Any) -> Iterable[Sequence[Fact]]:
+        """Return cases that cover everything: all truth values of some atoms, or each set coming first."""
+        if split[0] == "atoms":
+            return product(*[(fact, no(fact)) for fact in map(self.fact, split[1])])
+        end, agent, sets = split
+        need(sets, "a split has no cases")
+        step = {"highest": 1, "lowest": -1}[end]
+        return ([self.fact(["less", agent, *(b, a)[::step]]) for b in sets if b != a] for a in sets)
+
     def _cases(self, node: Any, allowed: set[frozenset[Fact]], files: Files) -> None:
         if isinstance(node, dict):
-            fact = self.fact(node["atom"])
-            for case, key in ((fact, "true"), (no(fact), "false")):
-                self._cases(node[key], allowed | {frozenset([case])}, files)
+            for cube, case in zip(self._cubes(node["split"]), node["cases"], strict=True):
+                self._cases(case, allowed | {frozenset([fact]) for fact in cube}, files)
             return
         facts: dict[int, Fact] = {}
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import Any
 
@@ -10,7 +10,23 @@ from .basics import Number, need, number, within
 from .structures import Goods, Structure, read_structure, whole_numbers
 
 NOTIONS = ("epistemic-ef1", "ef1", "efx", "ef", "fef1")
-KEYS = {"format", "description", "kind", "goods", "order", "structure", "structures"}
+KEYS = {"format", "description", "kind", "goods", "order", "structure", "structures", "$schema"}
+
+
+def _named(data: Any, rows: Any) -> Iterator[Any]:
+    """Yield the goods that an instance without the key "goods" names."""
+    for spec in [data.get("structure", {}), *data.get("structures", {}).values()]:
+        for key in ("edges", "vectors", "slots", "sizes"):
+            yield from spec.get(key, ())
+        for key in ("groups", "bases", "pairs", "hyperedges"):
+            yield from (good for entry in spec.get(key, ()) for good in (entry["goods"] if key == "groups" else entry))
+    ordered = data.get("structure", {}).get("type") in ("graphic", "linear", "transversal", "bases", "budget")
+    for row in rows.values():
+        if "valuations" not in data:
+            yield from (good for entry in row for good in entry["goods"])
+        else:
+            need(type(row) is dict or ordered, "a list of values has no order of goods")
+            yield from row if type(row) is dict else ()
 
 
 class Instance:
@@ -20,9 +36,10 @@ class Instance:
         need(set(data) <= KEYS | {"valuations" if additive else "monotone_valuations"}, "an instance key is unknown")
         self.notion, self.chores = notion, {"goods": False, "chores": True}[data.get("kind", "goods")]
         need(notion in NOTIONS and not (self.chores and notion == "fef1"), "the notion is unknown")
-        self.goods, self.agents = data["goods"], list(rows or data.get("structures", ()))
+        self.goods = list(map(str, data["goods"] if "goods" in data else dict.fromkeys(map(str, _named(data, rows)))))
+        self.agents = list(rows or data.get("structures", ()))
         self.position = {good: place for place, good in enumerate(self.goods)}
-        self.size = len(self.numbers(self.goods))
+        self.size = len(self.numbers(data.get("goods", self.goods)))
         within(self.size, 1_000_000, "goods")
         within(len(self.agents), 10_000, "agents")
         within(self.size * len(self.agents), 200_000_000, "values (agents times goods)")
@@ -40,8 +57,8 @@ class Instance:
         self.rows: list[Any] = [(self._weights if additive else self._table)(row) for row in rows.values()]
 
     def numbers(self, names: Any) -> list[int]:
-        need(type(names) is list and set(map(type, names)) <= {str}, "goods are not given as a list of names")
-        goods = list(map(self.position.__getitem__, names))
+        need(type(names) is list and set(map(type, names)) <= {str, int}, "goods are not given as a list of names")
+        goods = list(map(self.position.__getitem__, map(str, names)))
         need(len(set(goods)) == len(goods), "a good is named twice")
         return goods
 
@@ -94,7 +111,7 @@ class Instance:
     def bundles(self, allocation: Any) -> list[list[int]]:
         need(self.rows and set(allocation) <= set(self.agents), "an allocation names an unknown agent")
         need(all(type(bundle) is list for bundle in allocation.values()), "a bundle is no list")
-        return [[self.position[good] for good in allocation.get(agent, [])] for agent in self.agents]
+        return [[self.position[str(good)] for good in allocation.get(agent, [])] for agent in self.agents]
 
     def infeasible(self, bundles: list[list[int]]) -> str:
         """Return why `bundles` are no allocation, or an empty text."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import hashlib
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, Protocol
 
-from ef1_encodings.atoms import AtomFormula, Cube
+from ef1_encodings.atoms import AtomFormula, Cube, cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.model import effort
 from verifier.model.errors import OutOfTime
@@ -17,7 +17,6 @@ from verifier.search.workers import Task, Workers
 
 # A cube that takes more conflicts than this is split. It also bounds the memory that one proof needs.
 CUBE_CONFLICTS = 300_000
-SPLIT_DEPTH = 4
 
 
 class Job(Protocol):
@@ -36,8 +35,8 @@ def refutation(formula: AtomFormula, files: dict[str, bytes]) -> dict[str, Any]:
     return {"sequence": formula.sequence, "symmetries": formula.symmetries, "proof": proof}
 
 
-def attack(job: Job, cube: Cube, conflicts: int, depth: int) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Return one of: evidence; {"found": an object}; {"cases": a tree of smaller cubes}."""
+def attack(job: Job, cube: Cube, conflicts: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Return one of: evidence; {"found": an object}; {"split": a way into smaller cubes}."""
     files: dict[str, bytes] = {}
     effort.current().count("cubes")
     with job.formula() as formula:
@@ -46,58 +45,47 @@ def attack(job: Job, cube: Cube, conflicts: int, depth: int) -> tuple[dict[str, 
             try:
                 model = formula.solve(conflicts)
             except GaveUp:
-                if cases := formula.split(depth):
-                    return {"cases": cases}, files
+                if split := formula.split():
+                    return {"split": split}, files
                 model = formula.solve()
         except GaveUp:
             raise OutOfTime("The linear programme could not be solved exactly.") from None
         return (refutation(formula, files) if model is None else {"found": formula.realised(model)}), files
 
 
-def leaves(tree: Any, cube: Cube = ()) -> Iterator[Cube]:
-    if tree is None:
-        yield cube
-    else:
-        yield from leaves(tree["true"], [*cube, (tree["atom"], True)])
-        yield from leaves(tree["false"], [*cube, (tree["atom"], False)])
-
-
 def conquer(jobs: Sequence[Job], stage: str, store: Store, workers: Workers) -> list[dict[str, Any]]:
     """Return for each job its evidence, or {"found": an object}. Finished cubes are stored as they come."""
-    stems = [f"cube/{fingerprint(job)}/" for job in jobs]
+    stems = [f"cube/{fingerprint(job)}" for job in jobs]
     tasks: deque[Task] = deque()
     found: dict[int, dict[str, Any]] = {}
     clock = effort.current()
 
-    def name(job: int, cube: Cube) -> str:
-        return stems[job] + "".join("01"[true] for _, true in cube)
-
-    def visit(job: int, cube: Cube) -> None:
-        outcome = store.get(SCRATCH, name(job, cube))
+    def visit(job: int, path: str, cube: Cube) -> None:
+        outcome = store.get(SCRATCH, stems[job] + path)
         if outcome is None:
-            tasks.append(((job, cube), attack, (jobs[job], cube, CUBE_CONFLICTS, SPLIT_DEPTH)))
+            tasks.append(((job, path, cube), attack, (jobs[job], cube, CUBE_CONFLICTS)))
             clock.total = (clock.total or 0) + 1
         elif "found" in outcome:
             found.setdefault(job, outcome)
             for task in [task for task in tasks if task[0][0] == job]:
                 tasks.remove(task)
-        elif job not in found:
-            for leaf in leaves(outcome["cases"], cube) if "cases" in outcome else ():
-                visit(job, leaf)
+        elif "split" in outcome and job not in found:
+            for number, case in enumerate(cases_of(outcome["split"])):
+                visit(job, f"{path}/{number}", [*cube, *case])
 
-    def assemble(job: int, cube: Cube, tree: Any = None) -> dict[str, Any]:
-        if tree is None:
-            outcome: dict[str, Any] = store.get(SCRATCH, name(job, cube))
-            return assemble(job, cube, outcome["cases"]) if "cases" in outcome else outcome
-        yes, no = (assemble(job, [*cube, (tree["atom"], t)], tree[str(t).lower()]) for t in (True, False))
-        return yes | {"proof": {"atom": tree["atom"], "true": yes["proof"], "false": no["proof"]}}
+    def assemble(name: str) -> dict[str, Any]:
+        outcome: dict[str, Any] = store.get(SCRATCH, name)
+        if "split" not in outcome:
+            return outcome
+        cases = [assemble(f"{name}/{number}") for number in range(len(cases_of(outcome["split"])))]
+        return cases[0] | {"proof": {"split": outcome["split"], "cases": [case["proof"] for case in cases]}}
 
     clock.begin(stage)
     # Callers list the small jobs first. Starting with the large ones keeps all workers busy to the end.
     for job in reversed(range(len(jobs))):
-        visit(job, ())
-    for (job, cube), (outcome, files) in workers.run(tasks):
-        store.put(SCRATCH, name(job, cube), outcome, files)
+        visit(job, "", ())
+    for (job, path, cube), (outcome, files) in workers.run(tasks):
+        store.put(SCRATCH, stems[job] + path, outcome, files)
         clock.done += 1
-        visit(job, cube)
-    return [found.get(job) or assemble(job, ()) for job in range(len(jobs))]
+        visit(job, path, cube)
+    return [found.get(job) or assemble(stems[job]) for job in range(len(jobs))]

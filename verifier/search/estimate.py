@@ -13,6 +13,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
+from ef1_encodings.atoms import cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.model import effort
 from verifier.model.errors import InputError, OutOfTime
@@ -50,7 +51,7 @@ def probe(job: cubes.Job, seed: str, conflicts: int) -> dict[str, Any]:
                     break
                 except GaveUp:
                     spent = time.process_time() - start
-                    choices = list(cubes.leaves(formula.split(cubes.SPLIT_DEPTH)))
+                    choices = cases_of(formula.split() or ["atoms", []])
                     formula.assume(rng.choice(choices))
                     weight *= len(choices)
     except OutOfTime:

@@ -10,7 +10,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Self
 
@@ -48,12 +48,14 @@ class Workers:
         self._local: ProcessPoolExecutor | None = None
         self._client: Any = None
         self._remote: Any = None
+        self._lost: tuple[type[BaseException], ...] = (BrokenProcessPool, CancelledError)
         if scheduler is not None:
             distributed = import_extra("distributed", "cluster")
             try:
                 self._client = distributed.Client(scheduler, timeout=10, set_as_default=False)
             except (OSError, ValueError, RuntimeError) as error:
                 raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from None
+            self._lost += (distributed.KilledWorker,)
             self._remote = self._client.get_executor(pure=False)
 
     def __enter__(self) -> Self:
@@ -93,8 +95,8 @@ class Workers:
                     running[executor.submit(_call, clock.remaining(), function, arguments)] = name
                 try:
                     finished = [(running.pop(f), f.result()) for f in wait(running, 0.1, FIRST_COMPLETED).done]
-                except BrokenProcessPool:
-                    raise OutOfTime("A worker process was killed, perhaps for want of memory.") from None
+                except self._lost:
+                    raise OutOfTime("The workers were lost, perhaps for want of memory.") from None
             for name, (result, counts) in finished:
                 clock.counts.update(counts)
                 yield name, result
