@@ -35,6 +35,8 @@ class AtomFormula(ABC):
         self.steps: list[tuple[Any, ...]] = []
         self.sequence: list[Atom] = []
         self.symmetries: list[Any] = []
+        # A cube that holds for now, and that no proof may rest on. Estimates move up and down the tree with it.
+        self.supposed: Cube = ()
 
     def __enter__(self) -> Self:
         return self
@@ -84,19 +86,23 @@ class AtomFormula(ABC):
             differs = [-tied]
 
     def assume(self, cube: Cube) -> None:
-        for atom, true in cube:
-            self.add("given", [self.literal(atom) if true else -self.literal(atom)])
+        for literal in self._literals(cube):
+            self.add("given", [literal])
+
+    def _literals(self, cube: Cube) -> list[int]:
+        return [self.literal(atom) if true else -self.literal(atom) for atom, true in cube]
 
     def is_open(self, cube: Cube) -> bool:
         """Tell whether unit propagation leaves `cube` possible."""
         self.clock.tick()
-        return self.solver.propagates([self.literal(atom) if true else -self.literal(atom) for atom, true in cube])
+        return self.solver.propagates(self._literals([*self.supposed, *cube]))
 
     def solve(self, conflicts: int | None = None) -> set[int] | None:
         """Return a model that is a real object, or None. Raise `GaveUp` after about `conflicts` conflicts."""
         while True:
             self.clock.count("solver calls")
-            model = self.solver.solve((), None if conflicts is None else conflicts - self.solver.conflicts())
+            left = None if conflicts is None else conflicts - self.solver.conflicts()
+            model = self.solver.solve(self._literals(self.supposed), left)
             if model is None or not self.refine(model):
                 return model
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 import time
 from collections.abc import Sequence
@@ -79,6 +80,10 @@ class Cadical:
         """Tell whether unit propagation meets no conflict."""
         self.has_assumed = True
         return bool(pysolvers.cadical195_propagate(self.solver.cadical, list(assumptions), 0, 0)[0])
+
+    def logged_bytes(self) -> int:
+        pysolvers.flushpr(self.stream)
+        return os.fstat(self.solver.prfile.fileno()).st_size
 
     def trace(self) -> list[bytes]:
         """Return the log of a refutation, in which every clause number is an input's or a lemma's."""

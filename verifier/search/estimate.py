@@ -1,7 +1,8 @@
 """`--estimate`: predict the cost of a proof from random cubes, by Knuth's estimator for search trees.
 
-A probe walks down the tree of cubes at random until one is quick to refute, and stands for as many cubes
-as it had choices. The costs have a heavy tail, so read a result as an order of magnitude.
+A probe walks down the tree of cubes at random until one is quick to refute, then back up while the cubes
+are no harder than a real run would take on whole. The last one stands for as many cubes as the path had
+choices. The costs have a heavy tail, so read a result as an order of magnitude.
 """
 
 from __future__ import annotations
@@ -11,9 +12,10 @@ import statistics
 import time
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
-from ef1_encodings.atoms import cases_of
+from ef1_encodings.atoms import Cube, cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.model import effort
 from verifier.model.errors import InputError, OutOfTime
@@ -27,44 +29,47 @@ from verifier.search.store import Store
 from verifier.search.sweep import planned_sizes
 from verifier.search.workers import Task, Workers
 
-PROBES, PROBE_CONFLICTS, PROBE_SECONDS, DISCOVERY_SECONDS = 12, 12_000, 60, 60
+PROBES, DESCENT_CONFLICTS, PROBE_SECONDS, DISCOVERY_SECONDS = 8, 1500, 45, 60
+# Measured on 3 and 4 agents with 9 goods: trimming and packing a proof adds this share to the solver's
+# time, and leaves this share of its log.
+TRIMMING, STORED = 0.4, 0.3
 
 
-def probe(job: cubes.Job, seed: str, conflicts: int) -> dict[str, Any]:
-    """Return the seconds and bytes that one random cube predicts. If it is `cut` short they are lower bounds."""
-    rng, files, weight, cut = random.Random(seed), dict[str, bytes](), 1, False
-    start, spent = time.process_time(), 0.0
-    try:
-        with effort.limited(PROBE_SECONDS), job.formula() as formula:
-            building = time.process_time() - start
+def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
+    """Return the seconds and bytes that one random path predicts. If it is `cut` short they are lower bounds."""
+    rng, start = random.Random(seed), time.process_time()
+    # Each cube on the path, and how many cubes it stands for.
+    path: list[tuple[Cube, int]] = [((), 1)]
+    with job.formula() as formula:
+        building, outcome = time.process_time() - start, None
+
+        def refutes(conflicts: int) -> bool:
+            formula.supposed = path[-1][0]
+            with suppress(GaveUp):
+                formula.solve(formula.solver.conflicts() + conflicts)
+                return True
+            return False
+
+        with suppress(OutOfTime), effort.limited(PROBE_SECONDS):
             while True:
-                start = time.process_time()
-                try:
-                    if formula.solve(formula.solver.conflicts() + conflicts) is None:
-                        # After a split, the proof comes from solving the cube afresh, as a worker would.
-                        start = start if weight == 1 else time.process_time()
-                        cubes.refutation(formula, files)
-                    else:
-                        cut = True
-                    # A real cube is larger than a probe's, so it pays for the formula less often.
-                    spent = time.process_time() - start + building * (weight == 1 or conflicts / cubes.CUBE_CONFLICTS)
+                start, logged = time.process_time(), formula.solver.logged_bytes()
+                if refutes(DESCENT_CONFLICTS):
                     break
-                except GaveUp:
-                    spent = time.process_time() - start
-                    choices = cases_of(formula.split() or ["atoms", []])
-                    formula.assume(rng.choice(choices))
-                    weight *= len(choices)
-    except OutOfTime:
+                cases = cases_of(formula.split() or ["atoms", []])
+                path.append(([*path[-1][0], *rng.choice(cases)], path[-1][1] * len(cases)))
+            while outcome is None or (path and refutes(cubes.CUBE_CONFLICTS)):
+                seconds = building + (time.process_time() - start) * (1 + TRIMMING)
+                outcome = path.pop()[1], seconds, (formula.solver.logged_bytes() - logged) * STORED
         effort.current().tick()
-        cut, spent = True, max(spent, time.process_time() - start)
-    return {"seconds": weight * spent, "bytes": weight * sum(map(len, files.values())), "cubes": weight, "cut": cut}
+    weight, seconds, size = outcome or (path[-1][1], building + time.process_time() - start, 0)
+    return {"seconds": weight * seconds, "bytes": weight * size, "cut": outcome is None}
 
 
 def _predict(jobs: Sequence[cubes.Job], workers: Workers, seed: int) -> dict[str, Any]:
     """Return the totals over `jobs`, of which a sample is probed if there are many."""
     chosen = random.Random(seed).sample(range(len(jobs)), min(len(jobs), PROBES))
     each = PROBES // max(1, len(chosen))
-    tasks = deque[Task]((j, probe, (jobs[j], f"{seed}/{j}/{k}", PROBE_CONFLICTS)) for j in chosen for k in range(each))
+    tasks = deque[Task]((j, probe, (jobs[j], f"{seed}/{j}/{k}")) for j in chosen for k in range(each))
     clock, probes = effort.current(), []
     clock.begin("Probing cubes", len(tasks))
     for _, outcome in workers.run(tasks):
