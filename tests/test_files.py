@@ -67,6 +67,10 @@ RESAVED = {
     "blank rows": lambda text: ("\n" + text.replace("\n", "\n\n,,,\n")).encode(),
     "blank columns": lambda text: "".join(f",{line},,\n" for line in text.splitlines()).encode(),
     "spaces": lambda text: text.replace(",", " , ").replace("\n", " \n").encode(),
+    "remarks": lambda text: text.replace("\n", ",seen\n").replace("seen", "Remarks", 1).encode(),
+    "columns reversed": lambda text: "".join(
+        ",".join(line.split(",")[::-1]) + "\n" for line in text.splitlines()
+    ).encode(),
     "footnote": lambda text: (text + "\nSource: our survey\n").encode(),
     "quoted": lambda text: "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines()).encode(),
 }
@@ -80,7 +84,8 @@ def test_resaved_tables(write, form, name):
 
 
 @pytest.mark.parametrize(
-    ("page", "name"), [("cp1250", "Łódź"), ("cp1250", "Dvořák"), ("cp1251", "Иван"), ("cp1252", "Søren")]
+    ("page", "name"),
+    [("cp1250", "Łódź"), ("cp1250", "Dvořák"), ("cp1251", "Иван"), ("cp1252", "Søren"), ("cp1252", "Mañanaçe §1")],
 )
 def test_code_pages(ef1, write, page, name):
     run = ef1("solve", write("t.csv", f",x\n{name},1\n".encode(page)), "--json")
@@ -94,6 +99,7 @@ def test_code_pages(ef1, write, page, name):
         ("Name;a;b\nAnn;1.234;2\n", "decimals or thousands"),
         ("Name;a;b\nAnn;1,5;2.5\n", "mixes decimal marks"),
         ("Ann,1,2\nBo,3,4\n", "must name the goods"),
+        ("a,b\n1,2\n3,4\n", "must name the rows"),
         ("Name,a,a\nAnn,1,2\n", '"a" twice'),
         ("Name,a\nAnn,1\nAnn,2\n", '"Ann" twice'),
         ("Name,a,\nAnn,1,2\nBo,3,4\n", "row 1, column C is blank"),
@@ -329,3 +335,9 @@ def test_the_schema():
     )
     bad = [{"good": []}, {"valuations": {"A": {"a": -1}}}, {"structure": {"type": "uniform"}}, {"kind": "bads"}]
     assert not any(map(schema.is_valid, bad))
+
+
+def test_a_code_page_that_fits_no_alphabet_is_refused(ef1, write):
+    path = write("t.csv", ",x\n꿉죄비,1\n".encode("cp949"))
+    assert "--encoding" in ef1("solve", path).err
+    assert list(ef1("solve", path, "--encoding", "cp949", "--json").json["allocation"]) == ["꿉죄비"]

@@ -28,7 +28,7 @@ SIGNS = "\xa0–—‘’“”„…€°×·«»"
 
 def decode(data: bytes, encoding: str | None, note: Callable[[str], None]) -> str:
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), encoding)
-    if encoding is None and b"\0" in data[:400]:
+    if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
         encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8").lstrip("\ufeff").removesuffix("\x1a")
@@ -49,6 +49,10 @@ def _decode_code_page(data: bytes, line: int, note: Callable[[str], None]) -> st
             words = [word.decode(page) for word in raw]
             if all(_spelled(part, page) for word in words for part in re.split(f"[{SIGNS}]", word)):
                 readings[page] = words
+    if not readings and all(2 * sum(byte > 127 for byte in word) <= len(word) + 1 for word in raw):
+        # A few accents or signs among plain letters are most often the Western page.
+        with suppress(UnicodeError):
+            readings["cp1252"] = [word.decode("cp1252") for word in raw]
     if not readings:
         raise InputError(f"line {line} is not UTF-8, and its code page is unclear. Name it with --encoding.")
     page, words = next(iter(readings.items()))
@@ -61,5 +65,6 @@ def _decode_code_page(data: bytes, line: int, note: Callable[[str], None]) -> st
 def _spelled(word: str, page: str) -> bool:
     letters = {letter for letter in word.lower() if not letter.isascii()}
     foreign = len(word) > 2 and not re.search("[A-Za-z]", word)
-    script_fits = not re.search("[A-Za-z]", word) if page == "cp1251" else not foreign
+    cyrillic = not re.search("[A-Za-z]", word) and (word.islower() or word.istitle() or word.isupper())
+    script_fits = cyrillic if page == "cp1251" else not foreign
     return not letters or (script_fits and any(letters <= set(alphabet) for alphabet in ALPHABETS[page]))

@@ -30,7 +30,9 @@ def read_preflib(source: Source) -> Instance:
     limits.require_size(voters, len(goods))
     counts = ((data.num_voters, voters, "voters"), (data.num_alternatives, len(goods), "named alternatives"))
     for declared, count, what in counts:
-        if not count or declared not in (0, count):
+        if not count:
+            raise InputError(f"has no {what}.")
+        if declared not in (0, count):
             raise InputError(f"declares {quoted(declared)} {what} but has {count}. Is the file cut short?")
     places = max(len(groups) for _, _, groups in votes) if kind == "cat" else len(goods)
     scores = _scores(source, places, kind == "cat")

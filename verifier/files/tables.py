@@ -22,7 +22,8 @@ from verifier.model.structures import Graphic
 
 # A row's number in the file, and its cells.
 Row = tuple[int, list[str]]
-CORNERS = re.compile(r"(|(agent|name|player|person|people|student|voter|id|who|good|item|chore)s?)", re.IGNORECASE)
+CORNERS = re.compile(r"^$|\b(agent|name|player|person|people|student|voter|id|who|good|item|chore)s?\b", re.IGNORECASE)
+REMARKS = re.compile(r"(note|remark|comment|description)s?", re.IGNORECASE)
 TOTALS = re.compile(r"(grand )?(total|sum)s?:?", re.IGNORECASE)
 
 
@@ -87,6 +88,11 @@ class _Table:
         if end - start < 2:
             raise InputError("needs a row of names and at least one row of values.")
         used = {column for _, cells in rows[start:end] for column, cell in enumerate(cells) if cell}
+        for column, heading in enumerate(rows[start][1]):
+            cells_below = ("".join(cells[column : column + 1]) for _, cells in rows[start + 1 : end])
+            if column != min(used) and REMARKS.fullmatch(heading) and not any(map(is_number, cells_below)):
+                source.note(f"The column {quoted(heading)} has no numbers, and is left out.")
+                used.remove(column)
         self.columns = sorted(used)
         (self.top, self.header), *self.rows = (
             (number, [cells[column] if column < len(cells) else "" for column in self.columns])
@@ -136,19 +142,36 @@ class _Table:
             return list(map(str, distinct([cells[column] for _, cells in self.rows])))
 
 
+def _naming_column(table: _Table) -> int:
+    """The first column names the rows, unless it holds numbers and just one other column holds none."""
+    header, columns = table.header, list(zip(*(cells for _, cells in table.rows)))
+    if not all(is_number(cell) for cell in columns[0] if cell):
+        return 0
+    texts = [c for c, cells in enumerate(columns) if all(cell and not is_number(cell) for cell in cells)]
+    if len(texts) == 1 and (not header[0] or not CORNERS.search(header[0])):
+        return texts[0]
+    if not CORNERS.search(header[0]):
+        raise InputError(
+            f"column {quoted(header[0])} holds numbers, but the first column must name the rows. Add such a column, "
+            "or if these are their names, leave its first cell blank."
+        )
+    return 0
+
+
 def _value_table(table: _Table, delimiter: str, source: Source) -> Instance:
     header = table.header
     if len(header) < 2:
         raise InputError("has one column. Separate the cells by commas, semicolons or tabs.")
-    if all(is_number(cell) for cell in header[1:] if cell) and not CORNERS.fullmatch(header[0]):
+    if all(is_number(cell) for cell in header[1:] if cell) and not CORNERS.search(header[0]):
         raise InputError(
             f"row {table.top} holds numbers, but the first row must name the goods. Add such a row, or if these "
             "are their names, leave its first cell blank."
         )
+    first = _naming_column(table)
     # pandas writes its row numbers as a first column without a heading.
-    indexed = not header[0] and all(cells[0].isdigit() and not is_number(cells[1] or "0") for _, cells in table.rows)
-    first = int(indexed and len(header) > 2)
-    columns = list(range(first + 1, len(header)))
+    columns = [column for column in range(len(header)) if column != first and (column or header[0])]
+    if not columns:
+        raise InputError("has names but no column of values.")
     across, down = table.names(columns), table.row_names(first)
     values = table.values(columns, delimiter, source)
     down, values = _without_total(down, values, source)

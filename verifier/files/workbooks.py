@@ -36,7 +36,7 @@ def read_workbook(source: Source) -> Instance:
             with at(f"sheet {quoted(title)}:"):
                 found[title] = read_rows(rows, "", source), source.notes
         except InputError as error:
-            error.cause, error.place = " ".join([error.place[0], ".".join(error.place[1:]), error.cause]), []
+            error.cause, error.place = " ".join([*error.place, error.cause]), []
             errors.append((sum(bool(cell) for _, cells in rows for cell in cells), error))
     if len(found) > 1:
         raise InputError(f"has tables on the sheets {', '.join(map(quoted, found))}. Choose one with --sheet.")

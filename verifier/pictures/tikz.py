@@ -1,4 +1,4 @@
-"""A scene as TikZ, in a standalone LaTeX document."""
+"""A scene as TikZ, in a LaTeX document of its size."""
 
 from __future__ import annotations
 
@@ -52,14 +52,16 @@ def to_tikz(scene: Scene) -> bytes:
     letters = sorted(
         {c for shape in scene.shapes for c in shape.text if (ord(c) > 0x17F or c in _MISSING) and c != "≈"}
     )
+    left, top, right, bottom = scene.bounds()
     lines = [
         "% Compile this file, or copy the tikzpicture into a paper that loads tikz.",
-        r"\documentclass[tikz,border=4pt]{standalone}",
-        r"\usepackage{iftex}",
-        r"\ifPDFTeX\usepackage[T1]{fontenc}\usepackage{lmodern}",
+        r"\documentclass{article}",
+        rf"\usepackage[papersize={{{right - left + 1.5:.1f}cm,{bottom - top + 1.2:.1f}cm}},margin=3mm]{{geometry}}",
+        r"\usepackage{iftex,tikz}",
+        r"\ifPDFTeX\usepackage[T1]{fontenc}\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
         *(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}" for c in letters),
         r"\fi",
-        r"\begin{document}",
+        r"\begin{document}\pagestyle{empty}\noindent",
         r"\begin{tikzpicture}",
         *(rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours),
         *map(_command, scene.shapes),
