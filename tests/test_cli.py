@@ -97,6 +97,25 @@ def test_ctrl_c(hard, tmp_path, oracle):
     assert (process.returncode, out, list(tmp_path.iterdir())) == (130, "", [hard]) and "Traceback" not in err
 
 
+def test_the_time_limit_holds_where_nothing_looks_at_the_clock():
+    """Standard input stays open and empty, so without the watchdog this would never end."""
+    process = start("solve", "-", "--time-limit", 0.2, "--json", stdin=subprocess.PIPE)
+    assert process.wait(60) == 3 and json.loads(process.stdout.read())["status"] == "unknown"
+    process = start("solve", CASES / "too-dense.json", "--time-limit", 600, "--json")
+    assert json.loads(process.communicate()[0])["status"] == "none" and process.returncode == 1
+
+
+@pytest.mark.parametrize(("how", "code"), [(signal.SIGSEGV, 4), (signal.SIGKILL, 3), (None, 130)])
+def test_a_crash_under_a_time_limit_is_no_answer(hard, how, code):
+    process = start("solve", hard, "--notion", "ef", "--time-limit", 600)
+    wait_until(lambda: psutil.Process(process.pid).children())
+    (child,) = psutil.Process(process.pid).children()
+    wait_until(lambda: child.cpu_times().user > 0.2)
+    child.send_signal(how) if how else process.terminate()
+    process.communicate(timeout=60)
+    assert process.returncode == code and not child.is_running()
+
+
 def test_the_main_job_and_the_checker_import_no_solver(tmp_path):
     script = f"""
 import sys

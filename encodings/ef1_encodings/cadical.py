@@ -28,11 +28,16 @@ class Cadical:
         if proof:
             # Both options must be set before the file is attached; `with_proof` would attach it first.
             self.solver.configure({"lrat": 1, "binary": 0})
-            self.solver.prfile = tempfile.TemporaryFile()  # noqa: SIM115 (the solver closes it)
+            self.solver.prfile = tempfile.TemporaryFile()  # noqa: SIM115 (closed in `close`)
             self.stream = pysolvers.cadical195_tracepr(self.solver.cadical, self.solver.prfile)
 
     def close(self) -> None:
-        self.solver.delete()
+        # PySAT forgets the handle only after freeing it, so an interrupt in between would free it twice.
+        handle, self.solver.cadical = self.solver.cadical, None
+        if handle:
+            pysolvers.cadical195_del(handle, self.solver.prfile)
+        if self.solver.prfile:
+            self.solver.prfile.close()
 
     def add(self, clause: Sequence[int]) -> None:
         pysolvers.cadical195_add_cl(self.solver.cadical, clause)

@@ -10,45 +10,24 @@ import signal
 import sys
 import traceback
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from verifier.cli import terminal
 from verifier.cli.arguments import parser
 from verifier.cli.commands import COMMANDS
+from verifier.cli.watchdog import supervised
 from verifier.model import effort
-from verifier.model.errors import InputError, OutOfTime
+from verifier.model.errors import Fault, InputError, OutOfTime
 from verifier.model.result import Result
 
 YES, NO, BAD_INPUT, UNKNOWN, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 
-@contextmanager
-def _alarm(seconds: float | None) -> Iterator[None]:
-    """Back up the engine's own clock, for library code that never looks at it."""
-
-    def ring(*_: object) -> NoReturn:
-        raise OutOfTime("The time limit ran out.")
-
-    if seconds is None or not hasattr(signal, "setitimer"):
-        yield
-        return
-    previous = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, seconds + 0.3)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
-
-
 def _answer(args: Namespace) -> Result | None:
-    seconds = getattr(args, "time_limit", None)
-    with effort.limited(seconds) as clock, terminal.progress(clock):
+    with effort.limited(getattr(args, "time_limit", None)) as clock, terminal.progress(clock):
         try:
-            with _alarm(seconds):
-                return COMMANDS[args.command](args)
+            return COMMANDS[args.command](args)
         except (OutOfTime, MemoryError) as error:
             return Result("unknown", f"{str(error) or 'Memory ran out.'} {clock.belief}".strip())
 
@@ -71,11 +50,34 @@ def _report(result: Result, args: Namespace) -> int:
     return YES if result else UNKNOWN if result.status == "unknown" else NO
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    try:
+def _execute(args: Namespace, answered: Callable[[], object]) -> int:
+    result = _answer(args)
+    answered()
+    return YES if result is None else _report(result, args)
+
+
+def _execute_in_time(args: Namespace) -> int:
+    code = supervised(lambda answered: _exit_code(lambda: _execute(args, answered)), args.time_limit)
+    if code is None or code == -signal.SIGKILL:
+        cause = "The time limit ran out." if code is None else "The process was killed, perhaps for want of memory."
+        return _report(Result("unknown", cause), args)
+    if code < 0:
+        raise Fault(f"The process was ended by signal {-code}.")
+    return code
+
+
+def main(argv: Sequence[str] | None = None, may_fork: bool = False) -> int:
+    def work() -> int:
         args = parser().parse_args(argv)
-        result = _answer(args)
-        return YES if result is None else _report(result, args)
+        limited = getattr(args, "time_limit", None) is not None
+        return _execute_in_time(args) if limited and may_fork else _execute(args, tuple)
+
+    return _exit_code(work)
+
+
+def _exit_code(work: Callable[[], int]) -> int:
+    try:
+        return work()
     except InputError as error:
         terminal.note(f"error: {error}")
         return BAD_INPUT
@@ -101,4 +103,4 @@ def run() -> NoReturn:
     # Formulas and instances are millions of small objects with no cycles; looking for cycles so often is waste.
     gc.set_threshold(200_000, 20, 20)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.exit(main())
+    sys.exit(main(may_fork=hasattr(os, "fork")))

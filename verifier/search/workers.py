@@ -6,8 +6,6 @@ import multiprocessing
 import os
 import signal
 import sys
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
@@ -17,6 +15,7 @@ from typing import Any, Self
 from verifier.model import effort
 from verifier.model.errors import InputError, OutOfTime, at, import_extra
 from verifier.model.numbers import whole
+from verifier.model.processes import end_with_parent
 
 # A name, a function at the top of a module, and its arguments.
 Task = tuple[Any, Callable[..., Any], tuple[Any, ...]]
@@ -26,13 +25,7 @@ def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when the parent does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+    end_with_parent(parent)
 
 
 def _call(seconds: float, function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, dict[str, int]]:

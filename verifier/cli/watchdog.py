@@ -1,0 +1,48 @@
+"""Holds `--time-limit` while the work is in code that cannot look at the clock, such as a solver's set-up.
+
+The work runs in a child process. It normally stops by itself; the parent ends it only if it is late.
+"""
+
+from __future__ import annotations
+
+import os
+import select
+import signal
+import sys
+from collections.abc import Callable
+
+from verifier.model.processes import end_with_parent
+
+GRACE_SECONDS = 0.45
+
+
+def supervised(work: Callable[[Callable[[], object]], int], seconds: float) -> int | None:
+    """Return the exit code of `work`, minus a signal's number if one killed it, or None if it was late.
+
+    `work` calls its argument once it has an answer. From then on it may take its time to write it out.
+    """
+    parent, (listening, telling) = os.getpid(), os.pipe()
+    child = os.fork()
+    if not child:
+        end_with_parent(parent)
+        code = work(lambda: os.write(telling, b"."))
+        sys.stderr.flush()
+        os._exit(code)
+    os.close(telling)
+    try:
+        if select.select([listening], [], [], seconds + GRACE_SECONDS)[0]:
+            return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    except KeyboardInterrupt:
+        # SIGTERM lets the child remove a half-written file.
+        os.kill(child, signal.SIGTERM)
+        while select.select([listening], [], [], GRACE_SECONDS)[0] and os.read(listening, 1):
+            pass
+        _end(child)
+        raise
+    _end(child)
+    return None
+
+
+def _end(child: int) -> None:
+    os.kill(child, signal.SIGKILL)
+    os.waitpid(child, 0)
