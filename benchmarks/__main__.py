@@ -53,7 +53,7 @@ def main() -> int:
     parser.add_argument("files", nargs="*", metavar="FILE", help="your own instances, to run instead of ours")
     parser.add_argument("--full", action="store_true", help="three seeds, more families, and the sweeps")
     parser.add_argument("--only", choices=["targets", "families", "scaling"], help="run one suite")
-    parser.add_argument("--limit", type=int, default=5, metavar="SECONDS", help="for each run of the families")
+    parser.add_argument("--limit", type=int, default=3, metavar="SECONDS", help="for each run of the families")
     parser.add_argument("--out", type=Path, default=Path(__file__).parent / "out", metavar="DIR")
     args = parser.parse_args()
     suites = ["families"] if args.files else [args.only] if args.only else ["targets", "families", "scaling"]

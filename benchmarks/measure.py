@@ -73,7 +73,7 @@ def _prove(solver: str, instance: verifier.Instance) -> Work:
 def _timed(work: Work, limit: int) -> tuple[float, tuple[str, dict[str, Any], Any]]:
     """Repeat quick work, and take the median. The alarm's default action ends the process at the limit."""
     times: list[float] = []
-    while sum(times) < 1.5 and len(times) < 51:
+    while sum(times) < 0.5 and len(times) < 51:
         signal.alarm(limit)
         start = time.perf_counter()
         outcome = work()

@@ -253,4 +253,5 @@ def test_cubes_cover_everything(monkeypatch, ef1, write, tmp_path):
 
 def test_an_estimate_proves_nothing(ef1, write):
     run = ef1("prove", write("k4.json", case("paper-k4-monotone")), "--estimate", "--json")
-    assert run.code == 3 and run.json["estimate"]["core_hours"] > 0 and not run.json["estimate"]["lower_bound"]
+    assert run.code == 3 and run.json["estimate"]["core_hours"] > 0 and run.json["estimate"]["complete"]
+    assert not ef1("prove", CASES / "divider-fails.json", "--estimate", "--json").json["estimate"]["complete"]

@@ -36,7 +36,7 @@ TRIMMING, STORED = 0.4, 0.3
 
 
 def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
-    """Return the seconds and bytes that one random path predicts. If it is `cut` short they are lower bounds."""
+    """Return the seconds and bytes that one random path predicts. It is `cut` short by the time or by a model."""
     rng, start = random.Random(seed), time.process_time()
     # Each cube on the path, and how many cubes it stands for.
     path: list[tuple[Cube, int]] = [((), 1)]
@@ -46,7 +46,8 @@ def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
         def refutes(conflicts: int) -> bool:
             formula.supposed = path[-1][0]
             with suppress(GaveUp):
-                formula.solve(formula.solver.conflicts() + conflicts)
+                if formula.solve(formula.solver.conflicts() + conflicts) is not None:
+                    raise OutOfTime("The formula has a model, so it has no proof to estimate.")
                 return True
             return False
 
@@ -89,16 +90,17 @@ def _predict(jobs: Sequence[cubes.Job], workers: Workers, seed: int) -> dict[str
 
 def _report(parts: dict[str, dict[str, Any]], incomplete: str = "") -> Result:
     hours, size = (sum(part[key] for part in parts.values()) for key in ("core_hours", "proof_gigabytes"))
-    bound = bool(incomplete) or any(part["probes_cut_short"] for part in parts.values())
+    cut = sum(part["probes_cut_short"] for part in parts.values())
+    doubt = f"{cut} probes reached no refuted cube, so this may be far off either way." * bool(cut)
     message = (
-        f"Nothing was proved. The estimate is {'at least' if bound else 'about'} {hours:.2g} core-hours "
-        f"and {size:.2g} GB of proof, without the check. {incomplete}"
+        f"Nothing was proved. The estimate is {hours:,.2g} core-hours and {size:,.2g} GB of proof, without the check."
     )
+    message = " ".join(filter(None, [message, doubt, incomplete]))
     keys = list(next(iter(parts.values())))
     table = [["part", *(key.replace("_", " ") for key in keys)]]
     table += [[name, *(f"{part[key]:.3g}" for key in keys)] for name, part in parts.items()]
-    estimate = {"core_hours": hours, "proof_gigabytes": size, "lower_bound": bound, "parts": parts}
-    return Result("unknown", message.strip(), details={"estimate": estimate, "table": table})
+    estimate = {"core_hours": hours, "proof_gigabytes": size, "complete": not (cut or incomplete), "parts": parts}
+    return Result("unknown", message, details={"estimate": estimate, "table": table})
 
 
 def estimate_proof(
@@ -124,9 +126,7 @@ def estimate_range(question: Question, workers: Workers, seed: int) -> Result:
         found, _ = discover(job, 10 * cubes.CUBE_CONFLICTS, DISCOVERY_SECONDS)
         records = found["records"]
         if "evidence" not in found:
-            incomplete = (
-                f"The list of minimal matroids was not finished in {DISCOVERY_SECONDS} s: it has {len(records)}."
-            )
+            incomplete = f"The list of minimal matroids was cut short at {len(records)}; any more will add to it."
             parts["coverage"] = _predict(
                 [Coverage(size, job.agents, True, job.peelable, tuple(records))], workers, seed
             )
