@@ -76,7 +76,8 @@ def test_a_missing_extra_says_how_to_install_it(ef1, monkeypatch, tmp_path, extr
 def hard(write):
     """Splitting 40-bit numbers in three equal sums, which no solver finishes."""
     rng = random.Random(0)
-    row = [rng.getrandbits(40) * 3 for _ in range(45)]
+    row = [rng.getrandbits(40) for _ in range(45)]
+    row[0] += -sum(row) % 3
     return write("hard.json", {"goods": list(map(str, range(45))), "valuations": dict.fromkeys("abc", row)})
 
 

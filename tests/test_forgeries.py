@@ -108,6 +108,17 @@ def test_a_proof_moved_to_a_solvable_instance(no):
     assert rejects(solved("paper-k4-monotone", notion="efx") | {"notion": "ef1"})
 
 
+def test_short_reasons_hold_only_where_they_apply():
+    sizes = dict.fromkeys(range(41), 2)
+    tight = verifier.solve([[1] * 41] * 2, verifier.Budget(sizes | {0: 50}, 64)).to_json()
+    odd = verifier.solve([[2] * 41] * 2, notion="ef").to_json()
+    assert (tight["evidence"], odd["evidence"]) == ({"reason": "budget"}, {"reason": "indivisible"})
+    assert rejects(tight | {"instance": verifier.Instance([[1] * 41] * 2, verifier.Budget(sizes, 41)).to_json()})
+    assert rejects(odd | {"notion": "efx"})
+    for rows in ([[2] * 40] * 2, [[2] * 41, [1] + [0] * 40], [[0]] * 2):
+        assert rejects(odd | {"instance": verifier.Instance(rows).to_json()})
+
+
 def test_a_proof_cut_short(no):
     lines = no["evidence"]["proof"]
     assert all(rejects(with_proof(no, lines[:end])) for end in range(len(lines)))

@@ -22,6 +22,9 @@ def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
     """Raise `Impossible` if a set of goods outnumbers what all bundles can hold. Exact for matroids."""
     goods = list(range(len(instance.goods)))
     kinds = dict.fromkeys(structures)
+    knapsack = structures[0].knapsack() if len(kinds) == 1 else None
+    if knapsack and sum(knapsack[0].values()) > len(structures) * knapsack[1]:
+        raise Impossible("No allocation exists: the sizes add up to more than all budgets.", {"reason": "budget"})
     try:
         partition(structures, goods)
         return

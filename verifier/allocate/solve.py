@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
@@ -55,6 +56,7 @@ def _by_search(instance: Instance, judges: Sequence[Judge], oracle: str, explain
     tuned = oracle == "auto"
     if not (tuned and theorem_applies and notion.epistemic):
         require_room(instance, structures)
+    _require_equal_shares(judges)
     if tuned and not (theorem_applies and notion.epistemic):
         effort.current().begin("Searching by exchanges")
         for allocation in _quick_allocations(judges, size, theorem_applies):
@@ -73,6 +75,16 @@ def _by_search(instance: Instance, judges: Sequence[Judge], oracle: str, explain
     allocation = layers[None]
     envious = [a for a, judge in enumerate(judges) if not judge.content(allocation[a], allocation)]
     return found(instance, notion, allocation, {agent: layers[agent] for agent in envious})
+
+
+def _require_equal_shares(judges: Sequence[Judge]) -> None:
+    """Envy-freeness with one valuation means equal shares. A SAT solver cannot see that a sum does not divide."""
+    first = judges[0]
+    if first.notion.drops is None and first.weights and all(j.valuation.same_as(first.valuation) for j in judges):
+        unit = math.gcd(*first.weights)
+        if unit and sum(first.weights) // unit % len(judges):
+            message = "No allocation is envy-free: all agents have one valuation, and its total has no equal shares."
+            raise Impossible(message, {"reason": "indivisible"})
 
 
 def _quick_allocations(judges: Sequence[Judge], size: int, one_matroid: bool) -> Iterator[Allocation | None]:

@@ -33,6 +33,7 @@ def check(certificate: Any, files: Files | None = None, tick: Callable[[], None]
     files.tick = tick or files.tick
     try:
         need(type(certificate["format"]) is int and certificate["format"] == 1, "its format is not 1")
+        need(certificate["status"] != "unknown", "it has no answer yet, so it claims nothing")
         claim = (check_search if "search" in certificate else check_single)(certificate, files)
     except Invalid as error:
         return Verdict("invalid", f"The certificate fails: {error}.")

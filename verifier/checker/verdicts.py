@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from .basics import Files, Invalid, index, need
@@ -73,6 +74,14 @@ def check_none(instance: Instance, evidence: Any, files: Files) -> None:
         goods = instance.numbers(evidence["goods"])
         most = {structure: structure.most(goods) for structure in set(instance.structures)}
         need(len(goods) > sum(most[structure] for structure in instance.structures), "the set is not too dense")
+    elif evidence["reason"] == "budget":
+        (sizes, limit), agents = instance.structures[0].knapsack, len(instance.agents)
+        need(len(set(instance.structures)) == 1 and sum(sizes) > agents * limit, "the budgets suffice")
+    elif evidence["reason"] == "indivisible":
+        # Agents who agree and do not envy have bundles of one value, a multiple of the values' common divisor.
+        row = instance.rows[0]
+        need(instance.notion == "ef" and instance.additive and all(r == row for r in instance.rows), "values differ")
+        need(sum(row) % (len(instance.rows) * math.gcd(*row)), "the total can be shared equally")
     else:
         replay(evidence["proof"], files, Division(instance, files.tick, None).justify)
 

@@ -88,17 +88,19 @@ def _predict(jobs: Sequence[cubes.Job], workers: Workers, seed: int) -> dict[str
     }
 
 
+def _rounded(figure: float) -> str:
+    return f"{float(f'{figure:.2g}'):,g}"
+
+
 def _report(parts: dict[str, dict[str, Any]], incomplete: str = "") -> Result:
     hours, size = (sum(part[key] for part in parts.values()) for key in ("core_hours", "proof_gigabytes"))
     cut = sum(part["probes_cut_short"] for part in parts.values())
     doubt = f"{cut} probes reached no refuted cube, so this may be far off either way." * bool(cut)
-    message = (
-        f"Nothing was proved. The estimate is {hours:,.2g} core-hours and {size:,.2g} GB of proof, without the check."
-    )
+    message = f"Nothing was proved. The estimate is {_rounded(hours)} core-hours and {_rounded(size)} GB of proof."
     message = " ".join(filter(None, [message, doubt, incomplete]))
     keys = list(next(iter(parts.values())))
     table = [["part", *(key.replace("_", " ") for key in keys)]]
-    table += [[name, *(f"{part[key]:.3g}" for key in keys)] for name, part in parts.items()]
+    table += [[name, *(_rounded(part[key]) for key in keys)] for name, part in parts.items()]
     estimate = {"core_hours": hours, "proof_gigabytes": size, "complete": not (cut or incomplete), "parts": parts}
     return Result("unknown", message, details={"estimate": estimate, "table": table})
 
