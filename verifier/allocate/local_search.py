@@ -107,6 +107,7 @@ class _Search:
 
     def _envy_around(self, changed: dict[int, tuple[list[int], list[int]]], own: list[int]) -> int:
         """Sum the envy in all pairs that involve a changed bundle. `own` is each agent's side as it is."""
+        # In (load, reduced), `side` is what an agent compares in another's bundle, and the rest in her own.
         side, sign, total = (0, -1, 0) if self.chores else (1, 1, 0)
         own, theirs = own.copy(), (self.load if self.chores else self.reduced)
         for j, sides in changed.items():

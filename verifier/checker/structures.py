@@ -77,12 +77,13 @@ def from_bases(bases: list[int]) -> Structure:
 
 def _graphic(edges: list[Any]) -> Structure:
     need(all(type(e) is list and {type(end) for end in e} <= {int, str} for e in edges), "an edge is malformed")
-    ends = [(str(u), str(v)) for u, v in edges]
+    place: dict[str, int] = defaultdict(lambda: len(place))
+    ends = [(place[str(u)], place[str(v)]) for u, v in edges]
 
     def rank(goods: Goods) -> int:
-        parent: dict[str, str] = {}
+        parent: dict[int, int] = {}
 
-        def root(vertex: str) -> str:
+        def root(vertex: int) -> int:
             while vertex in parent:
                 parent[vertex] = parent.get(parent[vertex], parent[vertex])
                 vertex = parent[vertex]

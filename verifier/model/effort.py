@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import time
 from collections import Counter
@@ -63,9 +64,13 @@ def limited(seconds: float | None) -> Iterator[Effort]:
     outer, token = effort.deadline, _current.set(effort)
     if seconds is not None:
         effort.deadline = min(outer, time.monotonic() + seconds)
+    # Instances and formulas are millions of small objects without cycles, so look for cycles less often.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(thresholds[0] and max(thresholds[0], 200_000))
     try:
         yield effort
     finally:
+        gc.set_threshold(*thresholds)
         effort.deadline = outer
         _current.reset(token)
 

@@ -97,4 +97,6 @@ class Workers:
     def map(self, function: Callable[..., Any], items: Iterable[Any]) -> list[Any]:
         """Apply `function` on this machine, where the files are."""
         tasks = deque[Task]((index, function, (item,)) for index, item in enumerate(items))
+        # Lists of cases grow harder toward their end, and the hardest should not be left for last.
+        tasks.reverse()
         return [result for _, result in sorted(self.run(tasks, local=True), key=lambda pair: pair[0])]

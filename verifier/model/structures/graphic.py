@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
@@ -56,14 +57,22 @@ class Graphic(Structure):
         return {"type": self.type, "edges": {good: [names[u], names[v]] for good, (u, v) in self.ends.items()}}
 
     def renamed(self, names: Mapping[Good, Good]) -> Structure:
-        vertices = self.vertices
-        return Graphic({names[good]: (vertices[u], vertices[v]) for good, (u, v) in self.ends.items()})
+        twin = copy.copy(self)
+        twin.ends = {names[good]: ends for good, ends in self.ends.items()}
+        twin.goods = list(twin.ends)
+        return twin
 
     def is_independent(self, goods: Collection[Good]) -> bool:
         return self.most(goods) == len(goods)
 
     def empty(self) -> Holder:
         return _Forest(self)
+
+    def holder(self, goods: Iterable[Good] = ()) -> Holder:
+        # Such a holder is for swaps, which need no union-find.
+        forest = _Forest(self)
+        forest.members, forest.leader = dict.fromkeys(goods), None
+        return forest
 
 
 class _Forest(Holder):
