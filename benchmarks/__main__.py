@@ -62,6 +62,7 @@ def main() -> int:
             verifier.load(name).numbered_valuations()
     except verifier.InputError as error:
         parser.error(str(error))
+    args.out = args.out.resolve()
     args.out.mkdir(parents=True, exist_ok=True)
     report = [f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}\n"]
     with tempfile.TemporaryDirectory() as scratch:

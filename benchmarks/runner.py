@@ -9,10 +9,9 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.families import generate
 from verifier.model.storage import write_atomically
@@ -46,6 +45,22 @@ def _megabytes(peak: int) -> float:
     return round(peak / (2**20 if sys.platform == "darwin" else 2**10), 1)
 
 
+class _Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    code: int
+    output: str
+    errors: str
+
+
+def _launch(module: str, *arguments: object) -> _Run:
+    here = Path(__file__).parent
+    command = [sys.executable, "-S", here / "launch.py", sys.executable, "-m", module, *arguments]
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=here.parent)
+    output, code, seconds, peak = ("." + done.stdout).rsplit(maxsplit=3)
+    return _Run(float(seconds), _megabytes(int(peak)), int(code), output[1:], done.stderr)
+
+
 class Runner:
     def __init__(self, out: Path, scratch: Path) -> None:
         self.out, self.scratch = out, scratch
@@ -74,29 +89,17 @@ class Runner:
     def measure(self, name: str, job: str, solver: str, limit: int) -> Row:
         if solver == "fairpyx" and "FAIRPYX_PYTHON" not in os.environ:
             return self._keep(Row(self.suite, name, job, solver, "skipped", 0))
-        command = [sys.executable, "-m", "benchmarks.measure", job, solver, str(self.file(name).resolve()), str(limit)]
-        done = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parent.parent)
-        if done.returncode == -signal.SIGALRM:
+        run = _launch("benchmarks.measure", job, solver, self.file(name).resolve(), limit)
+        if run.code == -signal.SIGALRM:
             return self._keep(Row(self.suite, name, job, solver, "time-out", limit))
-        if done.returncode:
-            print(*done.stderr.splitlines()[-1:], file=sys.stderr)
+        if run.code:
+            print(*run.errors.splitlines()[-1:], file=sys.stderr)
             return self._keep(Row(self.suite, name, job, solver, "error", 0))
-        data = json.loads(done.stdout)
+        data = json.loads(run.output)
         return self._keep(Row(self.suite, name, job, solver, megabytes=_megabytes(data.pop("peak")), **data))
 
     def command(self, label: str, *arguments: object, repeats: int = 1) -> Row:
         """Time a whole `ef1` command, from start-up to exit, and take the median."""
-        runs = []
-        for _ in range(repeats):
-            with tempfile.TemporaryFile() as output:
-                start = time.perf_counter()
-                line = [sys.executable, "-m", "verifier", *map(str, arguments)]
-                process = subprocess.Popen(line, stdout=output, stderr=subprocess.DEVNULL)
-                _, code, usage = os.wait4(process.pid, 0)
-                process.returncode = code
-                seconds = time.perf_counter() - start
-                output.seek(0)
-                status = output.readline().decode().partition(":")[0] or "error"
-            runs.append((seconds, _megabytes(usage.ru_maxrss), status))
-        seconds, megabytes, status = sorted(runs)[repeats // 2]
-        return self._keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, seconds, megabytes))
+        run = sorted(_launch("verifier", *arguments) for _ in range(repeats))[repeats // 2]
+        status = run.output.partition(":")[0].strip() or "error"
+        return self._keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))

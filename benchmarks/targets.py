@@ -35,7 +35,8 @@ def _faster(work: str, ours: Row, theirs: Row, times: float, target: str) -> Lin
     if theirs.status in ("skipped", "error"):
         return Line(work, target, f"{_seconds(ours)}; {theirs.solver}: {theirs.status}", None)
     ratio = theirs.seconds / (ours.seconds or 1)
-    measured = f"{_seconds(ours)} against {_seconds(theirs)}: {'' if theirs.answered else 'over '}{ratio:,.{0 if ratio > 99 else 2}f} times"
+    factor = ("" if theirs.answered else "over ") + (f"{ratio:,.0f}" if ratio > 99 else f"{ratio:.2f}")
+    measured = f"{_seconds(ours)} against {_seconds(theirs)}: {factor} times"
     return Line(work, target, measured, ours.answered and ratio >= times)
 
 
