@@ -15,7 +15,7 @@ import pytest
 
 import verifier
 from mutations import mutated, mutated_text
-from truth import CASES, Truth, case, frozen
+from truth import CASES, Truth, case, frozen, random_instance, subsets
 from verifier import checker
 from verifier.model import proofs
 
@@ -288,3 +288,18 @@ def test_a_proof_after_failed_assumptions_has_the_right_clause_numbers():
         lines = [line.decode() for line in sat.refutation().lines]
     checker.lrat.replay(["[]", *lines], checker.Files(), lambda step: [[1], *clauses])
     assert lines[-1].split()[1] == "0"
+
+
+@pytest.mark.parametrize("chores", [False, True])
+def test_counting_never_convicts_a_bundle_that_has_a_witness(chores):
+    convicted = 0
+    for seed in range(10):
+        truth = Truth(random_instance(random.Random(seed), ["free"], 5, 3, chores))
+        fine = truth.epistemic("a0")
+        for bundle in subsets(truth.goods):
+            claim = {"format": 1, "status": "unfair", "notion": "epistemic-ef1", "instance": truth.data}
+            claim |= {"allocation": {"a0": sorted(bundle)}, "evidence": {"reason": "counting", "agent": "a0"}}
+            if verifier.check(claim):
+                convicted += 1
+                assert bundle not in fine
+    assert convicted

@@ -350,3 +350,19 @@ def test_a_dask_cluster_survives_losing_a_worker(tmp_path, undisturbed):
             process.wait()
     assert verdicts(out) == undisturbed and verifier.check(out)
     shutil.rmtree(out)
+
+
+def test_forged_orderings_symmetries_and_budgets_in_a_folder(tmp_path):
+    def rejects(folder, name, forge):
+        cases = json.loads(rows_of(folder)[name])
+        return is_valid_with(folder, name, cases) and not is_valid_with(folder, name, list(map(forge, cases)))
+
+    orders, covered, budgets = (tmp_path / name for name in "abc")
+    sweep(orders, "conjecture-3", max_goods=4)
+    for forge in ({"order": [0, 1, 2, 3]}, {"dense": 3}):
+        assert rejects(orders, "cases/4/2/00000000", lambda case, forge=forge: {"bits": case["bits"]} | forge)
+    sweep(covered, "conjecture-2", max_goods=6, catalogue=False)
+    swap = {"goods": [1, 0, 2, 3, 4, 5]}
+    assert rejects(covered, "coverage/6/0", lambda proof: proof | {"symmetries": [*proof["symmetries"], swap]})
+    sweep(budgets, "problem-1", structure_class="budgets")
+    assert rejects(budgets, "verdicts/2/00000000", lambda verdict: {"no_budget": [1, 2, 3, 0]})
