@@ -43,9 +43,8 @@ def find_witness(
     judge = judges[agent]
     solver = solver_for(oracle, judge.weights, size * len(judges))
     claim = "No allocation of the other goods is a witness"
-    return _decide(lambda backend: witness_model(backend, range(size), pools, agent, bundle, judge), solver, claim)[
-        agent
-    ]
+    layers = _decide(lambda backend: witness_model(backend, range(size), pools, agent, bundle, judge), solver, claim)
+    return layers[agent]
 
 
 def _heaviest(judges: Sequence[Judge]) -> Sequence[int] | None:

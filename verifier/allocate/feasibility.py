@@ -59,7 +59,9 @@ def fewest_parts(instance: Instance) -> int:
             raise InputError(f"{quoted(instance.good_labels[good])} fits in no bundle, so no partition exists.")
     if not goods:
         return 0
-    parts, pool = -(-len(goods) // structure.most(goods)), CutPool(structure, goods)
+    parts = -(-len(goods) // structure.most(goods))
+    # A matroid is decided by augmenting paths, and needs no cuts.
+    pool = None if structure.is_matroid else CutPool(structure, goods)
     while any_split(structure, len(goods), parts, pool=pool) is None:
         parts += 1
     return parts
