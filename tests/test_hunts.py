@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import json
 import random
 
 import networkx as nx
@@ -13,7 +14,9 @@ from verifier.search.hunting import symmetries
 from verifier.search.hunting.attempt import attempt
 from verifier.search.hunting.findings import counterexample
 from verifier.search.hunting.quarry import Family, Quarry, Symmetry
+from verifier.search.hunting.space import Space
 from verifier.search.proving import prove
+from verifier.search.sampling.minimal import minimal_matroids
 
 
 def has_no_fair_allocation(result, notion, pareto=False, partial=False):
@@ -58,6 +61,8 @@ def test_a_family_is_refuted_just_if_enumeration_refutes_it(seed):
     outcome = attempt(quarry, family := Family(symmetry, top, tuple(structures)), 10**6, seed)
     exists = any(map(refutes, itertools.product(range(top + 1), repeat=len(orbits))))
     assert outcome["status"] == ("refuted" if exists else "exhausted")
+    if "any values" in outcome:
+        assert not any(refutes(rng.choices([0, 1, 5, 30, 200], k=len(orbits))) for _ in range(20))
     assert not exists or has_no_fair_allocation(
         counterexample(quarry, family, outcome, instance), notion, pareto, partial
     )
@@ -90,6 +95,72 @@ def test_the_solver_chooses_matroids_that_split(valuations):
     )
     shared = verifier.hunt("conjecture-2", 2, goods=4, notion="efx", valuations=valuations)
     assert has_no_fair_allocation(shared, "efx") and Truth(shared.counterexample.to_json()).feasible()
+
+
+@pytest.mark.parametrize("chores", [False, True])
+@pytest.mark.parametrize("notion", ["ef", "ef1", "efx"])
+def test_any_values_is_said_only_where_no_matroid_and_no_values_refute(notion, chores, monkeypatch):
+    quarry = Quarry(2, 6, notion, chores, "monotone", False, False)
+    families = [Family(symmetry, 12) for symmetry in symmetries.of_any_goods(2, 6, False)][::7]
+    quick = [attempt(quarry, family, 10**6, 0) for family in families]
+    assert 0 < sum("any values" in outcome for outcome in quick) < len(quick)
+    monkeypatch.setattr(Space, "safe", set())
+    assert [attempt(quarry, family, 10**6, 0)["status"] for family in families] == [o["status"] for o in quick]
+
+
+def is_matroid(bases):
+    return all(any(a - {x} | {y} in bases for y in b - a) for a in bases for b in bases for x in a - b)
+
+
+def splits_in(bases, parts):
+    return [
+        split
+        for split in itertools.combinations(bases, parts)
+        if not sum(a & b != set() for a, b in itertools.combinations(split, 2))
+    ]
+
+
+@pytest.mark.parametrize(("size", "parts"), [(4, 2), (6, 2), (6, 3)])
+def test_no_basis_of_a_minimal_matroid_can_be_spared(size, parts):
+    matroids = minimal_matroids(random.Random(size), size, parts, 10, 8)
+    assert len(matroids) == {(4, 2): 1, (6, 2): 2, (6, 3): 2}[size, parts]
+    for matroid in matroids:
+        bases = set(map(frozenset, matroid.bases))
+        assert is_matroid(bases) and splits_in(bases, parts)
+        fewer = (set(some) for count in range(parts, len(bases)) for some in itertools.combinations(bases, count))
+        assert not any(is_matroid(some) and splits_in(some, parts) for some in fewer)
+
+
+def test_minimal_matroids_are_hunted_kept_and_sampled(ef1, tmp_path):
+    command = ("hunt", "conjecture-2", "--goods", 6, "--class", "minimal", "--valuations", "monotone", "--workers", 1)
+    assert ef1(*command, "--out", tmp_path / "a").code == 3
+    drawn = json.loads((tmp_path / "a" / "structures.json").read_text())
+    assert set(drawn) == {row["structure"] for row in csv.DictReader((tmp_path / "a" / "families.csv").open())}
+    assert sorted(name.split(" #")[0] for name in drawn) == ["12 bases on 2+2+2", "9 bases on 3+3"]
+    assert all(verifier.prove(verifier.load(instance), agents=3) for instance in drawn.values())
+    assert (
+        ef1(*command, "--notion", "efx", "--out", tmp_path / "b").code == 1 and ef1("check", tmp_path / "b").code == 0
+    )
+    search = ("search", "conjecture-2", "--class", "minimal", "--out", tmp_path / "c")
+    assert "without --sample" in ef1(*search).err
+    assert ef1("search", "problem-1", *search[2:], "--sample", 1).code == 2
+    run = ef1(*search, "--sample", 6, "--workers", 1)
+    assert run.code == 3 and "9 bases on 3+3" in run.out
+
+
+def test_relabelled_copies_of_a_symmetry_are_tried_once():
+    """Two pairs of parallel goods have three kinds of swap: within one pair, within both, and of the pairs."""
+    pairs = verifier.Graphic({0: (0, 1), 1: (0, 1), 2: (1, 2), 3: (1, 2)})
+    found = symmetries.of_structures([pairs] * 2, 4, True, random.Random(0), 600)
+    assert sum(symmetry.order == 2 and len(symmetry.twins) == 4 for symmetry in found) == 3
+
+
+def test_a_target_is_refuted_with_splits_that_are_checked():
+    data = verifier.hunt("conjecture-4", goods=4).to_json()
+    assert "splits into 2 independent sets" in verifier.check(data).message
+    goods, (first, second) = data["counterexample"]["goods"], data["splits"]
+    for forged in ([first], [first, [goods, []]], [first, [second[0], second[1][1:]]], [first, [*second, []]]):
+        assert not verifier.check(data | {"splits": forged})
 
 
 def test_a_hunt_never_holds_and_resumes(ef1, tmp_path, monkeypatch):

@@ -166,6 +166,14 @@ def test_a_dask_cluster_survives_losing_a_worker(dask, tmp_path, undisturbed):
     assert verdicts(out) == undisturbed and verifier.check(out)
 
 
+def test_a_hunt_runs_on_a_cluster(dask, tmp_path):
+    dask.worker()
+    hunt = dask.search(
+        "hunt", "free", "--agents", 3, "--goods", 6, "--chores", "--notion", "efx", "--valuations", "monotone"
+    )
+    assert hunt.communicate(timeout=200)[0].startswith("refuted") and verifier.check(tmp_path / "out")
+
+
 def test_a_cluster_without_workers_is_reported_and_waited_for(dask, ef1, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "PATIENCE_SECONDS", 0)
     run = ef1(*LONG, "--out", tmp_path / "hasty", "--scheduler", dask.address)

@@ -118,9 +118,22 @@ def _refuted(instance: Instance, certificate: Any, files: Files) -> str:
         need(same, "the counterexample is on another structure")
     example = check_counterexample(certificate, agents, instance.chores, valuations, files)
     need(example.goods == instance.goods, "the counterexample is on other goods")
-    return (
+    claim = (
         f"with {agents} agents and the given {valuations} valuations, no allocation is {_fair(instance, certificate)}"
     )
+    if "splits" not in certificate:
+        return claim
+    check_splits(example, certificate["splits"])
+    return f"{claim}, though each agent's structure splits into {agents} independent sets"
+
+
+def check_splits(example: Instance, splits: Any) -> list[list[list[int]]]:
+    """For each agent, the goods fall into as many sets of her structure as there are agents. Return those splits."""
+    numbered = [[example.numbers(part) for part in split] for split in splits]
+    for structure, parts in zip(example.structures, numbered, strict=True):
+        need(len(parts) == len(example.valuations) and example.is_partition(parts), "a split is no partition")
+        need(all(map(structure.independent, parts)), "a split is not feasible")
+    return numbered
 
 
 def check_counterexample(certificate: Any, agents: int, chores: bool, valuations: str, files: Files) -> Instance:

@@ -157,7 +157,12 @@ def parser() -> argparse.ArgumentParser:
     add("--out", required=True, metavar="DIR", help="the folder for state and evidence; run again to resume")
     add("--agents", type=_from(1), metavar="N", help="default: 3 for conjecture-2, else 2")
     add("--max-goods", type=_from(1), default=6, metavar="M", help="default: 6")
-    add("--class", dest="structure_class", choices=STRUCTURE_CLASSES, help="problem-1 (default: conflicts)")
+    add(
+        "--class",
+        dest="structure_class",
+        choices=[*STRUCTURE_CLASSES, "minimal"],
+        help="problem-1 (default: conflicts); minimal is for samples of conjecture-1 and -2",
+    )
     add("--uniform", type=_from(2), metavar="K", help="problem-4: the size of a hyperedge (default: 2)")
     add("--no-catalogue", action="store_true", help="conjecture-1 to -3: find the matroids by SAT, with a proof")
     add("--sample", type=_from(1), metavar="N", help="hunt on N generated structures; never ends in holds")
@@ -168,7 +173,12 @@ def parser() -> argparse.ArgumentParser:
     _instance(hunt, "default: those that the file names, or the target's usual number", each=False)
     add = hunt.add_argument
     add("--goods", type=_from(1), metavar="M", help="for a target: the number of goods")
-    add("--class", dest="structure_class", choices=["matroids", "graphic", *STRUCTURE_CLASSES], help="for a target")
+    add(
+        "--class",
+        dest="structure_class",
+        choices=["matroids", "graphic", "minimal", *STRUCTURE_CLASSES],
+        help="for a target",
+    )
     add("--out", metavar="DIR", help="keep the state and the list of families there; run again to resume")
     _fairness(hunt, "ef1")
     _all_valuations(hunt, estimate=False)

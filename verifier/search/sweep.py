@@ -7,7 +7,6 @@ import time
 from pathlib import Path
 from typing import Any
 
-from verifier.allocate.feasibility import any_split
 from verifier.allocate.ordering import order
 from verifier.answers.result import Result, check_result, checked
 from verifier.model.instance import Instance
@@ -19,6 +18,7 @@ from verifier.search.proving.prove import refuted
 from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets import hypergraph_sweep, matroid_sweep, order_sweep
+from verifier.search.targets.findings import splits_of
 from verifier.search.targets.question import Question
 
 SWEEPS = {
@@ -153,10 +153,8 @@ class _Sweep:
             details = {"evidence": none.details.get("evidence")}
             result = Result("refuted", counterexample=example, details=details, _files=none._files)
         else:
-            result, size = refuted(example, "ef1"), len(example.goods)
-            even = question.target == "problem-4"
-            splits = [any_split(structure, size, question.agents, even) for structure in example.numbered_structures()]
-            result.details["splits"] = [list(map(example.labelled, split or ())) for split in splits]
+            result = refuted(example, "ef1")
+            result.details["splits"] = splits_of(example, even=question.target == "problem-4")
         claim = "The EF1 property in " + question.title() if question.target.startswith("problem") else question.title()
         result.message = f"{claim} fails with {len(example.goods)} goods{remark}"
         if question.target == "conjecture-4":

@@ -13,7 +13,7 @@ from ..orderings import check_no_ordering, is_denser
 from ..reading import index
 from ..sets import members
 from ..universal import MOST_GOODS
-from ..verdicts import check_counterexample
+from ..verdicts import check_counterexample, check_splits
 from .cyclic import check_all_orderings
 from .hypergraphs import check_all_hypergraphs
 from .matroids import check_all_matroids
@@ -80,14 +80,11 @@ def splits_without_ef1(question: Question, certificate: Any, files: Files) -> in
     need(certificate["notion"] == "ef1", "the notion is not EF1")
     example = check_counterexample(certificate, question.agents, question.chores, question.class_name, files)
     need(example.shared or question.target == "conjecture-4", "the agents do not share the structure")
-    for structure, split in zip(example.structures, certificate["splits"], strict=True):
-        parts = [example.numbers(part) for part in split]
-        need(len(parts) == question.agents and example.is_partition(parts), "a split is no partition")
-        need(all(map(structure.independent, parts)), "a split is not feasible")
+    for parts in check_splits(example, certificate["splits"]):
         if question.target == "problem-4":
             need(abs(len(parts[0]) - len(parts[1])) <= 1, "a split is not balanced")
-        if question.target in MATROID_TARGETS:
-            need(structure.is_matroid, "the structure is no matroid")
+    if question.target in MATROID_TARGETS:
+        need(all(structure.is_matroid for structure in example.structures), "the structure is no matroid")
     if question.target in HYPERGRAPH_TARGETS:
         need(_is_of_class(question, certificate["counterexample"]["structure"]), "the class is another")
     return example.size

@@ -71,8 +71,10 @@ def hunt(
     quarry = replace(quarry, per_agent=target == "conjecture-4")
 
     def of_the_class(rng: random.Random) -> list[Family]:
-        if kind in ("matroids", "graphic"):
-            return grounds.on_any_matroid(quarry) if kind == "matroids" else grounds.on_graphs(quarry, rng)
+        if kind == "matroids":
+            return grounds.on_any_matroid(quarry)
+        if kind in ("graphic", "minimal"):
+            return (grounds.on_graphs if kind == "graphic" else grounds.on_minimal_matroids)(quarry, rng)
         asked = replace(question, structure_class=kind, uniform=2 * (kind == "conflicts"))
         numbers = {name: good for good, name in enumerate(good_names(quarry.size))}
         drawn = (colourable_structure(rng, asked, quarry.size).renamed(numbers) for _ in range(SAMPLES))

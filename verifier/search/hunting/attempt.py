@@ -41,6 +41,8 @@ def _search(space: Space, top: int, budget: int, seed: int) -> dict[str, Any]:
     # The first matroid would show only its own few allocations.
     fair = np.arange(len(space.views))
     with closing(formula.scale):
+        if _symmetry_suffices(formula, budget):
+            return {"status": "exhausted", "any values": True}
         while True:
             for allocation in rng.permutation(fair)[:batch].tolist():
                 clock.tick()
@@ -53,6 +55,17 @@ def _search(space: Space, top: int, budget: int, seed: int) -> dict[str, Any]:
                 feasible = np.all([matroid[space.block[a]][space.allocations[:, a]] for a in space.agents], axis=0)
             if not len(fair := space.fair(values, feasible)):
                 return _found(formula, numbers, matroid, lambda values: not len(space.fair(values, feasible)))  # noqa: B023
+
+
+def _symmetry_suffices(formula: Formula, budget: int) -> bool:
+    """Tell whether each structure of the family allows an allocation that is fair whatever the values."""
+    always = formula.space.always_fair().tolist()
+    if formula.space.structures or not always:
+        return bool(always)
+    for allocation in always:
+        effort.current().tick()
+        formula.exclude(allocation)
+    return formula.scale.solve(budget) is None
 
 
 def _found(formula: Formula, numbers: Array, matroid: Array | None, refutes: Callable[[Array], bool]) -> dict[str, Any]:

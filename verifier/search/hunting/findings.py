@@ -16,6 +16,7 @@ from verifier.model.valuations import Additive, Listed, Valuation
 from verifier.search.hunting.attempt import sets_with
 from verifier.search.hunting.quarry import Blocks, Family, Permutation, Quarry, cycles
 from verifier.search.proving.prove import refuted
+from verifier.search.targets.findings import splits_of
 
 Tried = Iterable[tuple[Family, dict[str, Any]]]
 
@@ -36,6 +37,8 @@ def counterexample(quarry: Quarry, family: Family, outcome: dict[str, Any], give
     result = refuted(example, quarry.notion, quarry.pareto, quarry.partial)
     result.instance = bare.without_valuations()
     result.details = {"agents": quarry.agents, "valuations": quarry.valuations} | result.details
+    if given is None:
+        result.details["splits"] = splits_of(example)
     _describe(result, example, family)
     if not CLASSES[quarry.valuations].additive:
         result.details["table"] = _table(example, family, outcome["rows"])
@@ -99,12 +102,21 @@ def _table(example: Instance, family: Family, rows: list[Any]) -> list[list[str]
 
 
 def summary(tried: Tried) -> list[list[str]]:
-    counts = Counter((family.top, outcome["status"]) for family, outcome in tried)
+    counts = Counter((_top(family, outcome), outcome["status"]) for family, outcome in tried)
+    tops = sorted({top for top, _ in counts}, key=lambda top: (top == "any", len(top), top))
     statuses = ["exhausted", "undecided", "too large"]
-    rows = (
-        [str(top), *(str(counts[top, status]) for status in statuses)] for top in sorted({top for top, _ in counts})
-    )
+    rows = ([top, *(str(counts[top, status]) for status in statuses)] for top in tops)
     return [["values up to", *statuses], *rows]
+
+
+def _top(family: Family, outcome: dict[str, Any]) -> str:
+    return "any" if "any values" in outcome else str(family.top)
+
+
+def structures(quarry: Quarry, tried: Tried) -> dict[str, Any]:
+    """Return each structure that was drawn as an instance, by its name in the list of families."""
+    drawn = {family.on: family for family, _ in tried if family.structures}
+    return {name: _structure(quarry, family, {}, {}).to_json() for name, family in drawn.items()}
 
 
 def as_csv(tried: Tried) -> bytes:
@@ -118,7 +130,7 @@ def as_csv(tried: Tried) -> bytes:
                 family.on,
                 family.symmetry.size,
                 family.symmetry,
-                family.top,
+                _top(family, outcome),
                 outcome["status"],
                 outcome["budget"],
                 outcome["seconds"],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import cache
 from itertools import combinations_with_replacement
 
@@ -62,7 +63,8 @@ class Formula:
 
     def _envies(self, own: int, view: list[int]) -> list[int]:
         pairs = [(other, own) if self.chores else (own, other) for other in set(view) - {own}]
-        return [self.scale.below(self.term(light), self.weight(heavy)) for light, heavy in pairs]
+        possible = (pair for pair in pairs if pair not in self.space.safe)
+        return [self.scale.below(self.term(light), self.weight(heavy)) for light, heavy in possible]
 
     def _unwitnessed(self, own: int) -> int:
         literal, views = self.scale.new(), self.space.views
@@ -106,9 +108,12 @@ class Formula:
             clause = [literal for node, view in zip(own, views) for literal in self._envies(node, view)]
         if space.quarry.pareto:
             clause += self._dominated(own)
-        if self.independent:
-            clause += [-self.independent[key] for key in self.keys[allocation].tolist()]
-        self.scale.add(list(dict.fromkeys(clause)))
+        self.exclude(allocation, clause)
+
+    def exclude(self, allocation: int, unless: Iterable[int] = ()) -> None:
+        """The solver's matroid does not allow this allocation, unless one of these literals is true."""
+        dependent = [-self.independent[key] for key in self.keys[allocation].tolist()] if self.independent else []
+        self.scale.add(list(dict.fromkeys([*unless, *dependent])))
 
     def _any_matroid(self) -> None:
         """The subsets of independent sets are independent, exchange holds, and some allocation is feasible.

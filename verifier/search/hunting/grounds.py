@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -15,10 +16,13 @@ from verifier.model.structures import Free, Graphic, Structure
 from verifier.runtime import effort
 from verifier.search.hunting import symmetries
 from verifier.search.hunting.quarry import Family, Quarry, Symmetry, cycles
+from verifier.search.sampling.minimal import in_words, minimal_matroids
 
 # The highest value in a family. When one is exhausted, the next follows.
 MONOTONE_TOPS, ADDITIVE_TOPS = (3, 8, 20), (7, 63, 511)
 SYMMETRIES, GRAPHS, FEW_UNKNOWNS, WORTHLESS = 600, 60, 4, 2
+# How many matroids are shrunk, and how many of those with the fewest bases are kept.
+DRAWS, MINIMAL = 30, 8
 
 
 def tops(quarry: Quarry) -> Sequence[int]:
@@ -49,6 +53,15 @@ def on_graphs(quarry: Quarry, rng: random.Random) -> list[Family]:
     for edges in _graphs(quarry, rng):
         name = " ".join(f"{u}-{v}" for u, v in edges)
         families += on_structures(quarry, [Graphic(dict(enumerate(edges)))] * quarry.agents, name, rng, 40)
+    return families
+
+
+def on_minimal_matroids(quarry: Quarry, rng: random.Random) -> list[Family]:
+    families = []
+    for matroid in minimal_matroids(rng, quarry.size, quarry.agents, DRAWS, MINIMAL):
+        # A resumed hunt knows the matroid by its name, so the name depends on every basis.
+        name = f"{in_words(matroid)} #{zlib.crc32(repr(matroid.bases).encode()):08x}"
+        families += on_structures(quarry, [matroid] * quarry.agents, name, rng)
     return families
 
 

@@ -55,6 +55,8 @@ def run_hunt(
         finally:
             if folder and queue.tried:
                 write_atomically(folder / "families.csv", findings.as_csv(queue.tried.values()))
+                if drawn := given is None and findings.structures(quarry, queue.tried.values()):
+                    write_atomically(folder / "structures.json", json.dumps(drawn).encode())
     if result.counterexample is None:
         result.message = f"No counterexample in {len(queue.tried):,} families. {result.message} A hunt proves nothing."
         result.details["table"] = findings.summary(queue.tried.values()) if queue.tried else []
@@ -82,7 +84,7 @@ class _Queue:
             self.found = self.found or (family, outcome)
         elif outcome["status"] == "undecided":
             self._push(rank * LATER, family, outcome["budget"] * MORE_BUDGET)
-        elif outcome["status"] == "exhausted" and higher:
+        elif outcome["status"] == "exhausted" and higher and "any values" not in outcome:
             self._push(rank * NEXT_TOP_LATER[len(higher)], replace(family, top=higher[0]), outcome["budget"])
 
     def _refill(self, tasks: deque[Task], count: int) -> int:

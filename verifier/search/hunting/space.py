@@ -6,6 +6,7 @@ A *view* is one agent's nodes for all the bundles of an allocation.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -172,6 +173,30 @@ class Space:
             mixed = _mixed(self.node[self.block[agent]])[allocations]
             hashes += _mixed(mixed.sum(axis=1) + _mixed(mixed[:, agent]))
         return np.unique(hashes, return_index=True)[1]
+
+    @cached_property
+    def safe(self) -> set[tuple[int, int]]:
+        """The pairs of a light and a heavy node between which no monotone values make envy."""
+        rows_with = defaultdict(list)
+        for heavy, rows in self.remainders.items():
+            for row in rows:
+                rows_with[row[0]].append((heavy, row))
+        return {
+            (light, heavy)
+            for light in self.remainders
+            for within in [self.smaller(light) | {light}]
+            for node in within
+            for heavy, row in rows_with[node]
+            if within.issuperset(row)
+        }
+
+    def always_fair(self) -> Array:
+        """Return allocations that the symmetry alone makes as the quarry demands, whatever the values."""
+        if self.quarry.pareto or self.notion.by_shares:
+            return np.arange(0)
+        own, width = np.diagonal(self.views, axis1=1, axis2=2)[:, :, None], self.node.size
+        pairs = self.views * width + own if self.quarry.chores else own * width + self.views
+        return np.flatnonzero(np.isin(pairs, [light * width + heavy for light, heavy in self.safe]).all(axis=(1, 2)))
 
     def fair(self, values: Array, feasible: Array | None = None) -> Array:
         """Return the allocations that are as the quarry demands, under these values of the nodes."""

@@ -6,8 +6,9 @@ the agents. So a symmetry is a small group and two lists of subgroups, each with
 
 from __future__ import annotations
 
+import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import combinations_with_replacement, islice, product
 from typing import Any, NamedTuple
@@ -113,7 +114,10 @@ def of_any_goods(agents: int, size: int, identical: bool) -> Iterator[Symmetry]:
 def of_structures(
     structures: Sequence[Structure], size: int, identical: bool, rng: random.Random, count: int
 ) -> set[Symmetry]:
-    """Return symmetries from random small groups of the automorphisms that all agents' structures share."""
+    """Return symmetries from random small groups of the automorphisms that all agents' structures share.
+
+    Of those that look the same, only one is given.
+    """
     from sympy.combinatorics import Permutation as Element
     from sympy.combinatorics import PermutationGroup
 
@@ -123,11 +127,14 @@ def of_structures(
     maps = [list(range(size))]
     if size <= MOST_GOODS_FOR_AUTOMORPHISMS:
         maps += symmetry_chain([Family.of(kind, size) for kind in kinds], [1 << good for good in range(size)])[1]
-    whole, found = PermutationGroup([Element(images) for images in maps]), set()
+    whole, found = PermutationGroup([Element(images) for images in maps]), dict[Any, Symmetry]()
+    places = {good: min(orbit) for orbit in whole.orbits() for good in orbit}
+    ranks = cache(lambda goods: tuple(kind.most(goods) for kind in kinds))
 
     def element() -> Any:
         chosen = whole.identity if whole.is_trivial else whole.coset_unrank(rng.randrange(whole.order()))
-        return chosen ** rng.choice([k for k in range(1, chosen.order() + 1) if chosen.order() % k == 0][:-1] or [1])
+        order = math.lcm(*map(len, chosen.cyclic_form))
+        return chosen ** rng.choice([k for k in range(1, order) if order % k == 0] or [1])
 
     teams = [[agent for agent, own in enumerate(structures) if own is kind] for kind in kinds]
     for attempt in range(count):
@@ -147,8 +154,34 @@ def of_structures(
             people = sum(chosen, ()) if attempt else ((actions[-1], 1),) * len(structures)
             members = [agent for team in teams for agent in team]
         alike, on_agents = _laid_out(people, members)
-        found.add(Symmetry(twins, alike, tuple(zip(on_agents, on_goods)) * (group.order() > 1), int(group.order())))
-    return found
+        symmetry = Symmetry(twins, alike, tuple(zip(on_agents, on_goods)) * (group.order() > 1), int(group.order()))
+        found.setdefault(_look(symmetry, places, ranks), symmetry)
+    return set(found.values())
+
+
+def _look(symmetry: Symmetry, places: dict[int, int], ranks: Callable[[frozenset[int]], Any]) -> Any:
+    """Return what relabelled copies of a symmetry have in common: the kinds of cycle in each of its elements."""
+
+    def orbit(images: Permutation, start: int) -> list[int]:
+        members = [start]
+        while images[members[-1]] != start:
+            members.append(images[members[-1]])
+        return members
+
+    elements = [(tuple(range(len(symmetry.alike))), tuple(range(len(symmetry.twins))))]
+    for element in elements:
+        for move in symmetry.moves:
+            agents, goods = (tuple(images[point] for point in old) for old, images in zip(element, move))
+            elements += [] if (agents, goods) in elements else [(agents, goods)]
+    looks = []
+    for agents, goods in elements:
+        rounds = [frozenset(g for k in orbit(goods, start) for g in symmetry.twins[k]) for start in range(len(goods))]
+        of_goods = (
+            (places[twins[0]], len(twins), len(cycle), ranks(cycle)) for twins, cycle in zip(symmetry.twins, rounds)
+        )
+        of_agents = ((len(block), len(orbit(agents, start))) for start, block in enumerate(symmetry.alike))
+        looks.append((tuple(sorted(of_goods)), tuple(sorted(of_agents))))
+    return tuple(sorted(looks))
 
 
 def _twins(classes: list[list[int]], group: Any, rng: random.Random) -> Blocks:

@@ -11,6 +11,7 @@ from verifier.checker.valuations import CLASSES
 from verifier.matroids.density import denser_set
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
+from verifier.model.structures import Structure
 from verifier.model.valuations import Additive, Listed, Valuation
 from verifier.runtime.errors import OutOfTime
 from verifier.search.proving.families import Family
@@ -18,6 +19,7 @@ from verifier.search.running.store import SCRATCH, Store
 from verifier.search.running.workers import Workers
 from verifier.search.sampling.climb import Landscape, climb
 from verifier.search.sampling.generate import colourable_structure, random_matroid, splitting_matroid
+from verifier.search.sampling.minimal import in_words, minimal_matroid
 from verifier.search.targets.findings import good_names
 from verifier.search.targets.question import Question
 
@@ -42,7 +44,10 @@ def hunt(question: Question, store: Store, workers: Workers) -> tuple[list[dict[
             row["uniformly dense"] = sum(sample["dense"] for sample in group)
         else:
             best = min(group, key=lambda sample: sample["fewest"])
-            row |= {"not base-orderable": sum(s["twisted"] for s in group)} if "conj" in question.target else {}
+            if "on" in best:
+                row["closest matroid"] = best["on"]
+            elif "conj" in question.target:
+                row["not base-orderable"] = sum(sample["twisted"] for sample in group)
             row |= {"fewest EF1 allocations": best["fewest"], "of feasible ones": best["total"]}
         table.append(row)
     found = min((s for s in samples if "counterexample" in s), key=lambda s: s["goods"], default=None)
@@ -55,14 +60,19 @@ def _sample(question: Question, number: int) -> tuple[dict[str, Any], dict[str, 
     size = rng.choice([most, rng.randint(-(-most // 2), most)])
     if question.target == "conjecture-3":
         return _sample_ordering(rng, size), {}
-    names, twisted = good_names(size), False
+    names, twisted, described = good_names(size), False, {}
     if question.target.startswith("problem"):
         instance = Instance(None, colourable_structure(rng, question, size), goods=names, chores=question.chores)
     else:
         # Only a multiple of the agents is tight.
         size = size // question.agents * question.agents if question.agents <= size < most else size
         names, many = good_names(size), question.target == "conjecture-4"
-        drawn = [splitting_matroid(rng, size, question.agents) for _ in range(question.agents if many else 1)]
+        drawn: list[tuple[Structure, bool]]
+        if question.structure_class == "minimal":
+            smallest = minimal_matroid(rng, size, question.agents)
+            drawn, described = [(smallest, False)], {"on": in_words(smallest)}
+        else:
+            drawn = [splitting_matroid(rng, size, question.agents) for _ in range(question.agents if many else 1)]
         matroids, twisted = [matroid.renamed(dict(enumerate(names))) for matroid, _ in drawn], drawn[0][1]
         structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)} if many else None
         instance = Instance(
@@ -73,7 +83,7 @@ def _sample(question: Question, number: int) -> tuple[dict[str, Any], dict[str, 
     additive, identical = CLASSES[question.valuations]
     land = Landscape([families[structure] for structure in numbered], question.chores, additive)
     fewest, rows = climb(land, identical, STEPS, rng)
-    sample: dict[str, Any] = {"goods": size, "twisted": twisted, "fewest": fewest, "total": land.total}
+    sample: dict[str, Any] = {"goods": size, "twisted": twisted, "fewest": fewest, "total": land.total, **described}
     if not fewest:
         sets = sorted({mask for family in families.values() for mask in family.sets})
         valuations = [Additive(row) if additive else _listed(land.features, row, sets) for row in rows]

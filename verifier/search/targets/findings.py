@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from verifier.allocate.feasibility import any_split
 from verifier.model.instance import Instance
 
 
@@ -18,3 +19,10 @@ class Finding:
 
 def good_names(size: int) -> list[str]:
     return [f"g{good}" for good in range(size)]
+
+
+def splits_of(example: Instance, even: bool = False) -> list[list[list[str]]]:
+    """Return for each agent a split of the goods into as many sets of her structure as there are agents."""
+    structures = example.numbered_structures()
+    splits = (any_split(structure, len(example.goods), len(structures), even) for structure in structures)
+    return [list(map(example.labelled, split or ())) for split in splits]

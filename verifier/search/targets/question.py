@@ -24,8 +24,8 @@ TARGETS = {
 STRUCTURE_CLASSES = {"conflicts": 2, "hypergraphs": 0, "budgets": 0}
 # The kinds of structure on which each target is hunted. The first is the default.
 HUNT_CLASSES = {
-    "conjecture-1": ("matroids", "graphic"),
-    "conjecture-2": ("matroids", "graphic"),
+    "conjecture-1": ("matroids", "graphic", "minimal"),
+    "conjecture-2": ("matroids", "graphic", "minimal"),
     "conjecture-4": ("matroids",),
     "problem-1": ("conflicts", "hypergraphs", "budgets"),
     "problem-4": ("conflicts",),
@@ -74,7 +74,9 @@ def ask(
     usual_agents, shared = choose(target, TARGETS, "The target")
     choose(valuations, CLASSES, "The class of valuations")
     misfits = {
-        "--class": structure_class and target != "problem-1",
+        "--class": structure_class not in (None, "minimal") and target != "problem-1",
+        "--class minimal": structure_class == "minimal" and "minimal" not in HUNT_CLASSES.get(target, ()),
+        "--class minimal without --sample": structure_class == "minimal" and not sample,
         "--uniform": uniform and target != "problem-4",
         "--no-catalogue": not catalogue and target not in ("conjecture-1", "conjecture-2", "conjecture-3"),
         "--chores": chores and target == "conjecture-3",

@@ -1,0 +1,60 @@
+"""Matroids that split, with as few bases as possible.
+
+Dropping bases drops allocations and makes none EF1. So if any matroid has a counterexample, a minimal one has.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from contextlib import closing
+
+from ef1_encodings.bits import goods_of, moved
+from ef1_encodings.shrinking import Shrinker
+from verifier.model.structures import Bases, Graphic
+from verifier.runtime import effort
+from verifier.search.proving.families import Family, allocations, embedding
+from verifier.search.sampling.generate import splitting_matroid
+
+SPLITS = 6
+
+
+def minimal_matroid(rng: random.Random, size: int, parts: int) -> Bases:
+    return _as_bases(_draws(rng, size, parts, 1)[0])
+
+
+def minimal_matroids(rng: random.Random, size: int, parts: int, draws: int, most: int) -> list[Bases]:
+    """Return up to `most` that hold no copy of another, the fewest bases first."""
+    # One good from each group of `parts`. It has the fewest allocations that we know of, but is seldom drawn.
+    groups = Family.of(Graphic({good: (good // parts, -1) for good in range(size)}), size)
+    kept: list[Family] = []
+    for family in sorted([groups, *_draws(rng, size, parts, draws)], key=lambda family: len(family.bundles)):
+        if len(kept) < most and not any(embedding([smaller], [family]) for smaller in kept):
+            kept.append(family)
+    return list(map(_as_bases, kept))
+
+
+def _as_bases(family: Family) -> Bases:
+    return Bases(map(goods_of, family.bundles), range(family.size))
+
+
+def _draws(rng: random.Random, size: int, parts: int, count: int) -> list[Family]:
+    with closing(Shrinker(effort.current(), size, -(-size // parts))) as shrinker:
+        return [_draw(shrinker, rng, size, parts) for _ in range(count)]
+
+
+def _draw(shrinker: Shrinker, rng: random.Random, size: int, parts: int) -> Family:
+    """Shrink a random matroid. Each round keeps one split, so a round for another split may drop more."""
+    family = Family.of(splitting_matroid(rng, size, parts)[0], size)
+    for _ in range(SPLITS):
+        images = rng.sample(range(size), size)
+        family = Family(size, [moved(basis, images) for basis in family.bundles])
+        split = next(allocations([family] * parts, ordered=False))
+        family = Family(size, shrinker.shrink(family.bundles, split))
+    return family
+
+
+def in_words(matroid: Bases) -> str:
+    """Give the number of bases, and the sizes of the classes of parallel goods."""
+    sizes = sorted(Counter(map(matroid.profile, matroid.goods)).values(), reverse=True)
+    return f"{len(matroid.bases)} bases on {'+'.join(map(str, sizes))}"
