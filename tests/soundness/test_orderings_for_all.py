@@ -3,10 +3,13 @@
 import itertools
 import random
 
+import pytest
+
 from judging import accepts
 from verifier.checker.atoms import Fact
+from verifier.checker.orderings import is_denser
 from verifier.checker.search.coverage import Uncovered
-from verifier.checker.search.cyclic import Unordered
+from verifier.checker.search.cyclic import Unordered, windows_of
 from verifier.checker.search.question import Question
 
 START, STUCK = [Fact(True, ("reach", 21))], [Fact(False, ("reach", 42))]
@@ -64,3 +67,42 @@ def test_an_ordering_names_all_its_windows():
     theory, clause = Unordered(4, 2), [Fact(False, ("ind", bits)) for bits in (3, 6, 12, 9)]
     assert theory.sound("ordering", clause, [[0, 1, 2, 3]]) and not theory.sound("ordering", clause[1:], [[0, 1, 2, 3]])
     assert not is_sound(theory, "ordering", clause, [[0, 1, 0, 1]]) and Unordered(5, 2).parts == [0]
+
+
+def ranks_of(bases, size):
+    return [max((bits & basis).bit_count() for basis in bases) for bits in range(1 << size)]
+
+
+def binary_bases(rng, size, rank):
+    """The sets of `rank` random vectors over GF(2) whose sums are all different."""
+    vectors, bases = [rng.randrange(1, 1 << rank) for _ in range(size)], set()
+    for goods in itertools.combinations(range(size), rank):
+        span = {0}
+        for good in goods:
+            span |= {vector ^ vectors[good] for vector in span}
+        bases |= {sum(1 << good for good in goods)} if len(span) == 1 << rank else set()
+    return bases
+
+
+@pytest.mark.parametrize(("size", "rank"), [(4, 2), (5, 2), (6, 2), (6, 3)])
+def test_the_dual_and_the_split_lose_no_dense_matroid(size, rank):
+    rng, everything, seen = random.Random(size + rank), (1 << size) - 1, set()
+    parts = Unordered(size, rank).parts
+    for bases in filter(None, (binary_bases(rng, size, rank) for _ in range(40))):
+        duals = {everything - basis for basis in bases}
+        ranks, coranks = ranks_of(bases, size), ranks_of(duals, size)
+        dense = [is_denser(bits.bit_count(), ranks[bits], size, rank) for bits in range(1 << size)]
+        assert dense[::-1] == [
+            is_denser(bits.bit_count(), coranks[bits], size, size - rank) for bits in range(1 << size)
+        ]
+        orders, fits = list(itertools.permutations(range(size))), False
+        for order in orders[::11]:
+            assert (windows_of(list(order), size, rank) <= bases) == (
+                windows_of(list(order), size, size - rank) <= duals
+            )
+        for order in orders:
+            images = [sum(1 << order[good] for good in range(size) if part >> good & 1) for part in parts]
+            fits = fits or all(ranks[image] == image.bit_count() for image in images)
+        assert fits or any(dense)
+        seen.add(any(dense))
+    assert seen == {False, True}
