@@ -173,3 +173,15 @@ def test_pictures_use_the_names_and_places_of_vertices(ef1, write, tmp_path):
     lines = {name: next(line for line in (tmp_path / "c.tex").open() if name in line) for name in places}
     at = {name: list(map(float, line.split("(")[1].split(")")[0].split(","))) for name, line in lines.items()}
     assert at["South"][0] == at["North"][0] < at["East"][0] and at["North"][1] > at["East"][1] > at["South"][1]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("g.json", '{"nodes": [{"id": "a"}, {"id": "b"}], "edges": [{"source": "a", "target": "B"}]}'),
+        ("g.graphml", '<graphml><graph><node id="a"/><node id="b"/><edge source="a" target="B"/></graph></graphml>'),
+    ],
+)
+def test_an_end_that_is_no_listed_node_gets_a_warning(ef1, write, name, text):
+    assert_reads(ef1, write(name, text), ONE, "a-B", {"a1": [1]}, '"B", not among the listed nodes')
+    assert_reads(ef1, write(name, text.replace("B", "b")), ONE, "a-b", {"a1": [1]})

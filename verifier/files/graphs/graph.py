@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from verifier.files.source import Doubt, Source
+from verifier.files.source import Doubt, Source, some
 from verifier.model.names import quoted
 
 Edge = tuple[str, str, Mapping[str, Any]]
@@ -35,6 +35,12 @@ class Graph:
                 return edge
             seen.add(frozenset(edge[:2]))
         return None
+
+    def warn_of_strangers(self, source: Source) -> None:
+        """Where a file lists its vertices, another end is likely a slip, and one that opens a cycle."""
+        strangers = dict.fromkeys(end for edge in self.edges for end in edge[:2] if end not in self.vertices)
+        if self.vertices and strangers:
+            source.warn(f"Edges end at {some(strangers)}, not among the listed nodes. Each counts as a new vertex.")
 
     def merge_repeats(self, source: Source) -> None:
         """Make one edge of all between two vertices. An attribute on which they differ is no number any more."""

@@ -85,5 +85,6 @@ def _forests(root: Element, top: Element, source: Source) -> Instance:
     if top.find(".//{*}graph") is not None:
         source.note("The edges of nested graphs count too.")
     graph = Graph(edges, vertices, top.get("edgedefault") == "directed")
+    graph.warn_of_strangers(source)
     # Each <edge> is declared as one of its own, so only a directed graph can mean one edge by two.
     return forests(graph.in_the_order_of_networkx(), source, None if graph.directed else "keep")

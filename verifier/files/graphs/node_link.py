@@ -41,4 +41,5 @@ def read_node_link(data: Mapping[str, Any], source: Source) -> Instance:
     ]:
         source.leave_out(f"the graph's own entries {some(others)}")
     graph = Graph(edges, vertices, bool(data.get("directed")))
+    graph.warn_of_strangers(source)
     return forests(graph, source, "ask" if data.get("multigraph") is False and not graph.directed else None)
