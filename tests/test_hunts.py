@@ -173,6 +173,19 @@ def test_a_hunt_never_holds_and_resumes(ef1, tmp_path, monkeypatch):
     assert "a different question" in ef1(*command, "--chores").err
 
 
+def test_the_list_of_families_is_there_before_the_hunt_ends(tmp_path, monkeypatch):
+    lengths = []
+
+    def watched(*arguments):
+        lengths.extend(len(path.read_text().splitlines()) for path in tmp_path.glob("families.csv"))
+        return attempt(*arguments)
+
+    monkeypatch.setattr("verifier.search.hunting.queue.WRITE_SECONDS", 0)
+    monkeypatch.setattr("verifier.search.hunting.queue.attempt", watched)
+    verifier.hunt("conjecture-2", 2, goods=2, valuations="monotone", out=tmp_path)
+    assert lengths[:3] == [2, 3, 4]
+
+
 def test_the_command_writes_a_certificate_and_names_the_symmetry(ef1, write, tmp_path):
     path = write("path.json", {"structure": {"type": "conflicts", "pairs": [["a", "b"], ["b", "c"]]}})
     run = ef1("hunt", path, "--agents", 2, "--workers", 1, "--out", tmp_path / "out", "-o", tmp_path / "c.json")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import json
 import random
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -28,6 +29,8 @@ FIRST_BUDGET = 4_000
 MORE_BUDGET, LATER = 4, 2.0
 # So does the family with higher values: a little at first, and then much.
 NEXT_TOP_LATER = {2: 1.3, 1: 4.0}
+# The lists are written this often as well as at the end, which a run that is killed does not reach.
+WRITE_SECONDS = 10
 
 
 def run_hunt(
@@ -42,7 +45,7 @@ def run_hunt(
 ) -> Result:
     """`given` is the structure, if the user gave one. `subject` tells this hunt from others in a folder."""
     with Store(folder, {"hunt": subject, "seed": seed} | asdict(quarry)) as store:
-        queue = _Queue(quarry, store, seed)
+        queue = _Queue(quarry, store, seed, has_drawn=given is None)
 
         def work() -> Result:
             effort.current().begin("Listing symmetries")
@@ -53,10 +56,7 @@ def run_hunt(
         try:
             result = answer(Result("unknown", notion=quarry.notion), work, time_limit)
         finally:
-            if folder and queue.tried:
-                write_atomically(folder / "families.csv", findings.as_csv(queue.tried.values()))
-                if drawn := given is None and findings.structures(quarry, queue.tried.values()):
-                    write_atomically(folder / "structures.json", json.dumps(drawn).encode())
+            queue.write_lists()
     if result.counterexample is None:
         result.message = f"No counterexample in {len(queue.tried):,} families. {result.message} A hunt proves nothing."
         result.details["table"] = findings.summary(queue.tried.values()) if queue.tried else []
@@ -67,12 +67,19 @@ def run_hunt(
 
 
 class _Queue:
-    def __init__(self, quarry: Quarry, store: Store, seed: int) -> None:
-        self.quarry, self.store, self.seed = quarry, store, seed
-        self.rng = random.Random(seed)
+    def __init__(self, quarry: Quarry, store: Store, seed: int, has_drawn: bool) -> None:
+        self.quarry, self.store, self.seed, self.has_drawn = quarry, store, seed, has_drawn
+        self.rng, self.written_at = random.Random(seed), time.monotonic()
         self.waiting: list[tuple[float, float, int, Family]] = []
         self.tried: dict[str, tuple[Family, dict[str, Any]]] = {}
         self.found: tuple[Family, dict[str, Any]] | None = None
+
+    def write_lists(self) -> None:
+        self.written_at = time.monotonic()
+        if (folder := self.store.folder) and (tried := self.tried.values()):
+            write_atomically(folder / "families.csv", findings.as_csv(tried))
+            if self.has_drawn and (drawn := findings.structures(self.quarry, tried)):
+                write_atomically(folder / "structures.json", json.dumps(drawn).encode())
 
     def _push(self, rank: float, family: Family, budget: int) -> None:
         heapq.heappush(self.waiting, (rank, self.rng.random(), budget, family))
@@ -113,5 +120,7 @@ class _Queue:
             if self.found:
                 workers.abandon()
                 break
+            if time.monotonic() - self.written_at >= WRITE_SECONDS:
+                self.write_lists()
             clock.begin(f"Hunting: {len(self.tried):,} families tried")
         return self.found

@@ -42,8 +42,10 @@ def splitting_matroid(rng: random.Random, size: int, parts: int) -> tuple[Struct
             if tries < 50 * TRIES:
                 continue
             matroid = Graphic({good: (good // parts, -1) for good in range(size)})
-        twisted = rank > 2 and any(not _orderable(matroid, *_two_bases(rng, matroid, size)) for _ in range(60))
-        if twisted or rank < 3 or tries > 10 * TRIES:
+        # With a rank of 2, or a dual of that rank, every matroid is base-orderable.
+        may_twist = min(rank, size - rank) > 2
+        twisted = may_twist and any(not _orderable(matroid, *_two_bases(rng, matroid, size)) for _ in range(60))
+        if twisted or not may_twist or tries > 10 * TRIES:
             return matroid, twisted
 
 
