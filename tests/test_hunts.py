@@ -155,14 +155,6 @@ def test_relabelled_copies_of_a_symmetry_are_tried_once():
     assert sum(symmetry.order == 2 and len(symmetry.twins) == 4 for symmetry in found) == 3
 
 
-def test_a_target_is_refuted_with_splits_that_are_checked():
-    data = verifier.hunt("conjecture-4", goods=4).to_json()
-    assert "splits into 2 independent sets" in verifier.check(data).message
-    goods, (first, second) = data["counterexample"]["goods"], data["splits"]
-    for forged in ([first], [first, [goods, []]], [first, [second[0], second[1][1:]]], [first, [*second, []]]):
-        assert not verifier.check(data | {"splits": forged})
-
-
 def test_a_hunt_never_holds_and_resumes(ef1, tmp_path, monkeypatch):
     command = ("hunt", "conjecture-2", "--agents", 2, "--goods", 4, "--valuations", "monotone", "--out", tmp_path)
     run = ef1(*command, "--workers", 2)

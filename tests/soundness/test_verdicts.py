@@ -192,3 +192,11 @@ def test_a_counterexample_must_fit_its_question():
         {"evidence": {"reason": "dense", "goods": ["a"]}},
     ):
         assert not valid(claim | forged)
+
+
+def test_a_target_is_refuted_with_splits_that_are_checked():
+    data = verifier.hunt("conjecture-4", goods=4).to_json()
+    assert "splits into 2 independent sets" in verifier.check(data).message
+    goods, (first, second) = data["counterexample"]["goods"], data["splits"]
+    for forged in ([first], [first, [goods, []]], [first, [second[0], second[1][1:]]], [first, [*second, []]]):
+        assert not verifier.check(data | {"splits": forged})
