@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import verifier
 from judging import valid
 from truth import MATROIDS, NOTIONS, OTHERS, Truth, random_instance, subsets
 from verifier import checker
