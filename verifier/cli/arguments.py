@@ -176,7 +176,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--class",
         dest="structure_class",
-        choices=["matroids", "graphic", "minimal", *STRUCTURE_CLASSES],
+        choices=dict.fromkeys(kind for kinds in HUNT_CLASSES.values() for kind in kinds),
         help="for a target",
     )
     add("--out", metavar="DIR", help="keep the state and the list of families there; run again to resume")

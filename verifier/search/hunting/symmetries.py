@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from verifier.model.structures import Structure
 from verifier.runtime import effort
-from verifier.search.hunting.quarry import Blocks, Permutation, Symmetry
+from verifier.search.hunting.quarry import Blocks, Permutation, Symmetry, cycles
 from verifier.search.proving.families import Family, symmetry_chain
 
 MOST_ORBITS, MOST_FOR_A_GROUP, LARGEST_GROUP, MOST_GOODS_FOR_AUTOMORPHISMS = 5, 3000, 24, 18
@@ -163,10 +163,7 @@ def _look(symmetry: Symmetry, places: dict[int, int], ranks: Callable[[frozenset
     """Return what relabelled copies of a symmetry have in common: the kinds of cycle in each of its elements."""
 
     def orbit(images: Permutation, start: int) -> list[int]:
-        members = [start]
-        while images[members[-1]] != start:
-            members.append(images[members[-1]])
-        return members
+        return next((cycle for cycle in cycles(images) if start in cycle), [start])
 
     elements = [(tuple(range(len(symmetry.alike))), tuple(range(len(symmetry.twins))))]
     for element in elements:

@@ -27,6 +27,11 @@ def random_matroid(rng: random.Random, size: int, rank: int) -> Structure:
     return Linear({good: rng.choices([0] * zeros + list(range(1, field)), k=rank) for good in range(size)}, field)
 
 
+def partition_matroid(size: int, parts: int) -> Structure:
+    """Return the matroid that allows one good from each group of `parts`."""
+    return Graphic({good: (good // parts, -1) for good in range(size)})
+
+
 def splitting_matroid(rng: random.Random, size: int, parts: int) -> tuple[Structure, bool]:
     """Return a matroid that just splits into `parts`, and whether it is known not to be base-orderable.
 
@@ -41,7 +46,7 @@ def splitting_matroid(rng: random.Random, size: int, parts: int) -> tuple[Struct
         except Stuck:
             if tries < 50 * TRIES:
                 continue
-            matroid = Graphic({good: (good // parts, -1) for good in range(size)})
+            matroid = partition_matroid(size, parts)
         # With a rank of 2, or a dual of that rank, every matroid is base-orderable.
         may_twist = min(rank, size - rank) > 2
         twisted = may_twist and any(not _orderable(matroid, *_two_bases(rng, matroid, size)) for _ in range(60))

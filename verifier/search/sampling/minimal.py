@@ -11,10 +11,10 @@ from contextlib import closing
 
 from ef1_encodings.bits import goods_of, moved
 from ef1_encodings.shrinking import Shrinker
-from verifier.model.structures import Bases, Graphic
+from verifier.model.structures import Bases
 from verifier.runtime import effort
 from verifier.search.proving.families import Family, allocations, embedding
-from verifier.search.sampling.generate import splitting_matroid
+from verifier.search.sampling.generate import partition_matroid, splitting_matroid
 
 SPLITS = 6
 
@@ -25,8 +25,8 @@ def minimal_matroid(rng: random.Random, size: int, parts: int) -> Bases:
 
 def minimal_matroids(rng: random.Random, size: int, parts: int, draws: int, most: int) -> list[Bases]:
     """Return up to `most` that hold no copy of another, the fewest bases first."""
-    # One good from each group of `parts`. It has the fewest allocations that we know of, but is seldom drawn.
-    groups = Family.of(Graphic({good: (good // parts, -1) for good in range(size)}), size)
+    # This one has the fewest allocations that we know of, but is seldom drawn.
+    groups = Family.of(partition_matroid(size, parts), size)
     kept: list[Family] = []
     for family in sorted([groups, *_draws(rng, size, parts, draws)], key=lambda family: len(family.bundles)):
         if len(kept) < most and not any(embedding([smaller], [family]) for smaller in kept):
