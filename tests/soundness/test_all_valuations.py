@@ -6,99 +6,20 @@ import random
 
 import pytest
 
-from judging import accepts, bits_of, valid
-from truth import NOTIONS, Truth, random_instance, subsets
+from judging import accepts, valid
+from liars.valuations import World
 from verifier import checker
 from verifier.checker.atoms import Fact, Steps
 from verifier.checker.instance import Instance
-from verifier.checker.universal import Claim, Counterexamples
+from verifier.checker.universal import Counterexamples, Existence
 from verifier.checker.valuations import CLASSES
-
-SIZE = 3
 
 
 def theory_of(data, notion, valuations):
     instance = Instance(data, notion)
     return Counterexamples(
-        Claim(instance.structures, instance.size, instance.notion, instance.chores, CLASSES[valuations])
+        Existence(instance.structures, instance.size, instance.notion, instance.chores, CLASSES[valuations])
     )
-
-
-class World:
-    """Valuations of a class without ties, and the truth of each fact under them."""
-
-    def __init__(self, rng, data, notion, kind):
-        sets = subsets(data["goods"])
-        self.sets, self.notion = {bits_of(data["goods"], s): s for s in sets}, notion.removeprefix("epistemic-")
-
-        def row():
-            worth = {s: rng.choice([0, 1, 3, 9]) * (len(s) == 1 or (not kind.additive and len(s) > 1)) for s in sets}
-            return [
-                {"goods": s, "value": 16 * sum(worth[part] for part in subsets(s)) + bits}
-                for bits, s in self.sets.items()
-            ]
-
-        rows = [row()] * 2 if kind.identical else [row(), row()]
-        bare = {key: value for key, value in data.items() if key != "valuations"}
-        self.truth = Truth(bare | {"monotone_valuations": dict(zip(("a0", "a1"), rows))})
-        self.fair = [[bits_of(data["goods"], b) for b in x.values()] for x in self.truth.fair(notion)]
-        self.witnessed = {agent: self.truth.epistemic(agent) for agent in self.truth.agents}
-
-    def holds(self, kind, agent, *masks):
-        agent, sets = f"a{agent}", [self.sets[bits] for bits in masks]
-        if kind == "less":
-            return self.truth.value(agent, sets[0]) < self.truth.value(agent, sets[1])
-        return (
-            not self.truth.at_peace(self.notion, agent, *sets)
-            if kind == "envy"
-            else sets[0] not in self.witnessed[agent]
-        )
-
-
-def random_step(rng, epistemic):
-    """Return a rule, its clause as (truth value, atom) and its hints. Many are sound, and many just miss."""
-    agent, (a, b) = rng.randrange(2), rng.sample(range(8), 2)
-
-    def less():
-        return rng.random() < 0.5, ["less", agent if rng.random() < 0.9 else 1 - agent, *rng.sample(range(8), 2)]
-
-    rule = rng.choice(["order", "order", "envy", "envy", "split", "witness"])
-    if rule == "order":
-        clause = [less() for _ in range(rng.randint(1, 3))]
-        clause += [(False, ["envy", agent, a, b])] * (rng.random() < 0.1)
-        return rule, clause, rng.choice([[], [rng.choices([-1, 0, 1, 1, 1, 2], k=len(clause) + (rng.random() < 0.05))]])
-    if rule == "envy":
-        first = rng.random() < 0.1, [rng.choice(["envy"] * 9 + ["less"]), agent, a, b]
-        return rule, [first, *(less() for _ in range(rng.randint(0, 3)))], []
-    bundles = [a, 7 - a] if rng.random() < 0.8 else rng.choice([[a, b], [7], [a, 7 - a, 0], [a - 8, 7 - a]])
-    pair = [bits % 8 for bits in [*bundles, 0][:2]]
-    clause = [(True, ["envy", i, pair[i], pair[1 - i]]) for i in range(2)]
-    clause += [(rng.random() < 0.5, ["bad", i, pair[i]]) for i in range(2)] * epistemic
-    return rule, [fact for fact in clause if rng.random() < 0.8], [bundles] if rule == "split" else [agent, bundles]
-
-
-@pytest.mark.parametrize("valuations", CLASSES)
-@pytest.mark.parametrize("notion", NOTIONS)
-def test_real_valuations_satisfy_every_accepted_clause(notion, valuations):
-    rules, epistemic = set(), notion == "epistemic-ef1"
-    for seed in range(4):
-        rng, chores = random.Random(f"{seed}{notion}{valuations}"), seed % 2 and notion != "fef1"
-        data = random_instance(rng, ["free", "uniform", "conflicts"], SIZE, 2, chores, per_agent=seed > 1)
-        theory, worlds = (
-            theory_of(data, notion, valuations),
-            [World(rng, data, notion, CLASSES[valuations]) for _ in range(6)],
-        )
-        for _ in range(400):
-            rule, clause, hints = random_step(rng, epistemic or rng.random() < 0.2)
-            steps = Steps(theory, set())
-            for variable, (_, atom) in enumerate(clause, 1):
-                steps.justify(["atom", variable, *atom])
-            if accepts(steps.justify, [rule, [v if true else -v for v, (true, _) in enumerate(clause, 1)], *hints]):
-                rules.add((rule, len(hints)))
-                for world in worlds:
-                    excused = rule == "split" and hints[0] in world.fair
-                    assert excused or any(world.holds(*atom) == true for true, atom in clause), (rule, clause, hints)
-    assert len(rules) == 3 + epistemic + CLASSES[valuations].additive
 
 
 FREE = {"goods": list("abc"), "valuations": {"a0": {}, "a1": {}}}
@@ -190,13 +111,14 @@ def test_symmetries_do_not_share_their_helper_atoms():
 def test_the_cases_of_a_split_cover_everything():
     theory, rng = theory_of(FREE, "ef1", "monotone"), random.Random(0)
     for _ in range(20):
-        world, sets = World(rng, FREE, "ef1", CLASSES["monotone"]), rng.sample(range(8), rng.randint(1, 4))
+        world = World(rng, {"goods": FREE["goods"]}, 2, CLASSES["monotone"], partial=False, has_ties=False)
+        sets = rng.sample(range(8), rng.randint(1, 4))
         value = {bits: world.truth.value("a1", world.sets[bits]) for bits in sets}
         for end, pick in (("highest", max), ("lowest", min)):
-            true = [all(world.holds(*atom) == sign for sign, atom in case) for case in theory.cases([end, 1, sets])]
+            true = [all(world.holds("ef1", fact) for fact in case) for case in theory.cases([end, 1, sets])]
             assert true == [bits == pick(sets, key=value.get) for bits in sets]
         cases = theory.cases(["atoms", [["less", 0, 1, 2], ["less", 1, 4, 3]]])
-        assert sum(all(world.holds(*atom) == sign for sign, atom in case) for case in cases) == 1
+        assert sum(all(world.holds("ef1", fact) for fact in case) for case in cases) == 1
     assert not any(accepts(theory.cases, split) for split in (["highest", 0, []], ["lowest", 0, []], ["any", 0, [1]]))
 
 

@@ -1,4 +1,4 @@
-"""The rules of a search over bundles never lose a solution, and forged searches are rejected."""
+"""What a search over bundles rests on is true, and forged searches are rejected."""
 
 import copy
 import json
@@ -9,13 +9,9 @@ from itertools import combinations, product
 import pytest
 
 import verifier
-from judging import accepts, bits_of, valid
+from judging import accepts, valid
 from truth import MATROIDS, NOTIONS, OTHERS, Truth, random_instance, random_twins, subsets
-from verifier import checker
 from verifier.checker import sums
-from verifier.checker.bundles.case import Case
-from verifier.checker.bundles.proof import Replay
-from verifier.checker.bundles.setting import Setting
 from verifier.checker.bundles.table import Ranking
 from verifier.checker.bundles.twins import Twins
 from verifier.checker.instance import Instance
@@ -27,92 +23,6 @@ def random_data(rng):
     kinds = rng.choice([["free"], ["free"], ["uniform"], MATROIDS + OTHERS])
     make = rng.choice([random_instance, random_twins, random_twins])
     return make(rng, kinds, rng.randint(3, 9 - agents), agents, chores, rng.random() < 0.1, rng.random() < 0.3)
-
-
-def twins_in(instance):
-    classes = {}
-    for good in range(instance.size):
-        key = tuple(judge.profile(good) for judge in instance.structures + instance.valuations)
-        classes.setdefault(key, []).append(good)
-    return [goods for goods in classes.values() if len(goods) > 1]
-
-
-def tidy(bits, classes):
-    for goods in classes:
-        count = sum(bits >> good & 1 for good in goods)
-        bits = bits & ~sum(1 << good for good in goods) | sum(1 << good for good in goods[:count])
-    return bits
-
-
-def any_step(rng, case):
-    agent, good = rng.choice(case.setting.agents), rng.randrange(case.setting.size)
-    places = [place for place in range(len(case.chosen)) if rng.random() < 0.6]
-    listing = [["list", None], ["list", agent], ["through", good, None], ["through", good, agent]]
-    striking = [["holder", rng.randrange(4)], ["window", agent], ["sizes"], ["sizes"], ["uncovered", good]]
-    return rng.choice([["share"], ["welfare"], ["hall", places], ["hall", places * 2], rng.choice(listing), *striking])
-
-
-def assert_still_there(case, solution, holders):
-    """`solution` has each agent's tidy bundle, and `holders` are the agents of the chosen ones."""
-    remaining = {agent: goods for agent, goods in enumerate(solution) if agent not in holders}
-    assert not case.closed and case.left == len(remaining)
-    assert case.free.bit_count() == sum(goods.bit_count() for goods in remaining.values())
-    assert all(takers >> agent & 1 for takers, agent in zip(case.takers, holders))
-    assert all(case.setting.bundle(solution[a]).standings[a] >= floor for a, floor in case.floors.items())
-    assert not case.table or all(case.options[a] >> case.table.place[goods] & 1 for a, goods in remaining.items())
-    assert case.awaited is None or case.awaited & set(remaining.values())
-
-
-@pytest.mark.parametrize("block", range(4))
-def test_no_accepted_step_loses_a_solution(block):
-    accepted = Counter()
-    for seed in range(120 * block, 120 * block + 120):
-        rng = random.Random(seed)
-        data = random_data(rng)
-        truth, notion = Truth(data), rng.choice(["ef", *NOTIONS[1 : 5 - (data["kind"] == "chores")]])
-        instance, agents = Instance(data, notion), range(len(truth.agents))
-        cares = agents if seed % 3 else rng.sample(agents, rng.randint(0, 2))
-        classes = twins_in(instance)
-        evidence = {"twins": classes, "factors": [rng.choice([1, 1, 1, 3]) if seed % 2 else 1 for _ in agents]}
-        setting = Setting(
-            instance.size, instance.structures, instance.valuations, instance.notion, truth.chores, evidence
-        )
-        solutions = [x for x in truth.feasible() if all(truth.content(notion, truth.agents[a], x) for a in cares)]
-        for bundles in rng.choices(solutions, k=8) if solutions else ():
-            solution = [tidy(bits_of(truth.goods, bundle), classes) for bundle in bundles.values()]
-            case, holders, replay = Case(setting, cares), [], Replay({"proof": []}, checker.Files())
-            for agent in [*rng.sample(agents, len(agents)), None]:
-                for _ in range(rng.choice([0, 5, 12])):
-                    step = any_step(rng, case)
-                    accepted[step[0]] += accepts(replay.apply, case, step, False)
-                    assert_still_there(case, solution, holders)
-                if agent is not None:
-                    case, holders = case.suppose(solution[agent], rng.choice([agent, None])), [*holders, agent]
-                    assert_still_there(case, solution, holders)
-    assert set(+accepted) == {"share", "hall", "holder", "window", "sizes", "list", "through"}
-
-
-def test_no_accepted_step_strikes_a_bundle_that_has_a_witness():
-    struck = 0
-    for seed in range(60):
-        rng = random.Random(seed)
-        truth = Truth(data := random_data(rng))
-        instance, agents = Instance(data, "epistemic-ef1"), range(len(truth.agents))
-        evidence = {"twins": [], "factors": [1] * len(agents)}
-        setting = Setting(
-            instance.size, instance.structures, instance.valuations, instance.notion, truth.chores, evidence
-        )
-        root, attempt = Case(setting, []), [["share"]] * instance.additive + [["holder", 0], ["sizes"], END]
-        Replay({"proof": []}, checker.Files()).apply(root, ["list", None], True)
-        before = sum(options.bit_count() for options in root.options)
-        steps = [["witness", goods, agent] for goods in root.table.place for agent in agents]
-        for step in rng.sample([["modest"], *steps], 1 + len(steps)):
-            accepts(Replay({"proof": lines(attempt)}, checker.Files()).apply, root, step, True)
-        struck += before - sum(options.bit_count() for options in root.options)
-        for agent, name in enumerate(truth.agents):
-            places = [root.table.place[bits_of(truth.goods, bundle)] for bundle in truth.epistemic(name)]
-            assert all(root.options[agent] >> place & 1 for place in places)
-    assert struck > 500
 
 
 def test_the_bounds_on_sums_hold_in_every_split():

@@ -1,4 +1,4 @@
-"""Whatever steps the checker accepts, a true solution satisfies their clauses. So no proof can deny it."""
+"""Sums and orderings as clauses are exact, and malformed steps and refutations are rejected."""
 
 import itertools
 import json
@@ -8,103 +8,14 @@ import pytest
 from pysat.solvers import Minisat22
 
 from judging import accepts
-from truth import MATROIDS, NOTIONS, OTHERS, Truth, random_instance, subsets
+from liars.clauses import accepted_clauses
+from liars.lying import Tally
+from truth import Truth, random_instance, subsets
 from verifier import checker
-from verifier.checker.division import Division, Fixed
+from verifier.checker.division import Division
 from verifier.checker.instance import Instance
-from verifier.checker.lrat import refute, replay
+from verifier.checker.lrat import replay
 from verifier.checker.orderings import Ordering
-
-
-def candidate_steps(rng, layers, agents, size):
-    """Yield every kind of step, sound or not."""
-    sets = list(map(sorted, subsets(range(size))))
-    for layer, agent in itertools.product(layers, range(agents)):
-        yield ["budget", layer, agent]
-        yield from (["floor", agent, floor] for floor in (-60, -9, -3, -2, -1, 0, 1, 2, 3, 9, 60))
-        for goods, count in itertools.product(rng.sample(sets, 4) + sets[-1:], range(size + 1)):
-            yield ["limit", layer, agent, goods, count]
-            yield ["least", layer, agent, goods, count]
-        for other in range(agents):
-            yield from (["envy", layer, agent, other], ["share", agent, other], ["before", layer, agent, other])
-            for _ in range(12):
-                yield ["pair", layer, agent, other, rng.choice(sets), rng.choice(sets)]
-
-
-def accepted_clauses(formula, steps, rules):
-    clauses = []
-    for step in steps:
-        if accepts(lambda step=step: clauses.extend(formula.justify(step))):
-            rules.add(step[0])
-    return clauses
-
-
-def literals(formula, truth, layer, bundles):
-    pairs = zip(formula.has[layer], truth.agents)
-    return [x if good in bundles[a] else -x for has, a in pairs for x, good in zip(has, truth.goods)]
-
-
-def small_instance(seed):
-    rng = random.Random(seed)
-    agents, chores = rng.choice([2, 3, 3]), seed % 2
-    kinds = rng.choice([["free"], ["budget"], ["uniform"], MATROIDS + OTHERS])
-    data = random_instance(rng, kinds, rng.choice([3, 4]), agents, chores, seed % 5 == 0, seed % 3 == 0)
-    return rng, data, Truth(data), range(agents)
-
-
-@pytest.mark.parametrize("notion", NOTIONS)
-def test_no_accepted_step_denies_a_fair_allocation(notion):
-    rules = set()
-    for seed in range(0, 70, 2) if notion == "fef1" else range(40):
-        rng, data, truth, agents = small_instance(seed)
-        fair, layers = truth.fair(notion), [None, *agents]
-        steps = list(candidate_steps(rng, layers, len(agents), len(truth.goods)))
-        for with_symmetry in (False, True):
-            formula = Division(Instance(data, notion), tuple)
-            chosen = [step for step in steps if with_symmetry or step[0] != "before"]
-            clauses = accepted_clauses(formula, [["place", layer] for layer in layers * 2] + chosen, rules)
-            assert list(formula.has) == (layers if notion == "epistemic-ef1" else [None])
-            with Minisat22(bootstrap_with=clauses) as solver:
-                kept = [solver.solve(literals(formula, truth, None, bundles)) for bundles in fair]
-            assert not fair or (any(kept) if with_symmetry else all(kept)), (seed, with_symmetry)
-    assert rules == {"place", "limit", "least", "budget", "envy", "pair", "floor", "before"}
-
-
-def test_no_accepted_step_denies_an_allocation_with_leftovers():
-    rules = set()
-    for seed in range(60):
-        rng, data, _, agents = small_instance(seed)
-        truth, instance = Truth(data, partial=True), Instance(data, "ef1", partial=True)
-        steps = [step for step in candidate_steps(rng, [None], len(agents), instance.size) if step[0] != "before"]
-        for agent, good, goods in itertools.product(agents, range(instance.size), subsets(range(instance.size))):
-            steps.append(["maximal", None, agent, good, sorted(goods)])
-        if instance.partial:
-            formula = Division(instance, tuple)
-            with Minisat22(bootstrap_with=accepted_clauses(formula, [["place", None], *steps], rules)) as solver:
-                assert all(solver.solve(literals(formula, truth, None, bundles)) for bundles in truth.fair("ef1")), seed
-    assert rules == {"place", "limit", "budget", "envy", "pair", "maximal"}
-
-
-def test_no_accepted_step_denies_a_witness():
-    rules = set()
-    for seed in range(120):
-        rng, data, truth, agents = small_instance(seed)
-        agent = rng.choice(agents)
-        witnesses = [bundles for bundles in truth.feasible() if truth.content("ef1", f"a{agent}", bundles)]
-        if not witnesses:
-            continue
-        own, layers = rng.choice(witnesses)[f"a{agent}"], [None, *agents]
-        steps = [["place", layer] for layer in layers] + list(
-            candidate_steps(rng, [agent], len(agents), len(truth.goods))
-        )
-        for with_symmetry in (False, True):
-            formula = Division(Instance(data, "epistemic-ef1"), tuple, Fixed(agent, set(map(truth.goods.index, own))))
-            clauses = accepted_clauses(formula, [s for s in steps if with_symmetry or s[0] != "before"], rules)
-            assert list(formula.has) == [agent]
-            with Minisat22(bootstrap_with=clauses) as solver:
-                kept = [solver.solve(literals(formula, truth, agent, x)) for x in witnesses if x[f"a{agent}"] == own]
-            assert any(kept) if with_symmetry else all(kept), (seed, with_symmetry)
-    assert len(rules) == 8
 
 
 @pytest.mark.parametrize(
@@ -143,7 +54,7 @@ def test_sums_are_exact():
                 assert solver.solve(true) == (sum(weight for weight, x in terms if x in true) <= bound)
 
 
-def test_no_accepted_step_denies_an_ordering():
+def test_the_clauses_of_an_ordering_allow_just_the_orderings():
     orderings = 0
     for seed in range(25):
         data = random_instance(random.Random(seed), ["graphic", "uniform", "linear"], 5, 1)
@@ -153,30 +64,13 @@ def test_no_accepted_step_denies_an_ordering():
         assert not any(
             accepts(formula.justify, step) for step in (["apart", [-1] * 5], ["apart", [5]], ["place", None])
         )
-        with Minisat22(bootstrap_with=accepted_clauses(formula, steps, set())) as solver:
+        with Minisat22(bootstrap_with=accepted_clauses(Tally(), formula, steps)) as solver:
             for rest in itertools.permutations(range(1, 5)):
                 twice = [truth.goods[good] for good in (0, *rest)] * 2
                 is_one = all(truth.fits("a0", frozenset(twice[start : start + rank])) for start in range(5))
                 assert solver.solve([2 + 5 * good + place for place, good in enumerate((0, *rest))]) == is_one
                 orderings += is_one
     assert orderings
-
-
-def test_no_lemmas_refute_clauses_that_have_a_model():
-    rng, refuted = random.Random(0), 0
-
-    def clause(most):
-        return [rng.choice([-1, 1]) * variable for variable in rng.sample([1, 2, 3], rng.randint(1, most))]
-
-    for _ in range(6000):
-        clauses = [clause(2) for _ in range(4)]
-        hints = [[rng.randint(1, 4 + k) for _ in range(rng.randint(0, 3))] for k in range(2)]
-        lines = [" ".join(map(str, words)) for words in ([5, *clause(2), 0, *hints[0], 0], [6, 0, *hints[1], 0])]
-        if accepts(refute, clauses, lines, tuple):
-            refuted += 1
-            models = itertools.product([1, -1], [2, -2], [3, -3])
-            assert not any(all(set(each) & set(model) for each in clauses) for model in models)
-    assert refuted > 20
 
 
 @pytest.mark.parametrize(

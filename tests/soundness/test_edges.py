@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from judging import accepts, valid
+from judging import accepts, scope, valid
 from verifier import checker
 from verifier.checker import allocations, sets, structures, ties, universal, verdicts
 from verifier.checker.atoms import Fact
@@ -13,7 +13,6 @@ from verifier.checker.instance import Instance
 from verifier.checker.notions import NOTIONS
 from verifier.checker.search import cyclic, extension, folder, hypergraphs, matroids
 from verifier.checker.search.coverage import Uncovered
-from verifier.checker.search.question import Question
 from verifier.checker.structures import Capacities, Free, Graphic, Hypergraph, Intersection, Uniform
 from verifier.checker.valuations import CLASSES, Additive
 
@@ -24,11 +23,6 @@ PATH = {"type": "conflicts", "pairs": [["a", "b"], ["b", "c"]]}
 
 def data_of(row, agents="AB", **keys):
     return {"goods": list("abcde"[: len(row)]), "valuations": dict.fromkeys(agents, row)} | keys
-
-
-def question(**change):
-    asked = {"target": "conjecture-2", "agents": 2, "max_goods": 4, "valuations": "additive", "chores": False}
-    return Question(asked | {"class": None, "uniform": 0, "sample": 0} | change)
 
 
 def justifies(data, notion, step, fixed=None, partial=False):
@@ -93,7 +87,7 @@ def test_a_malformed_structure_is_rejected():
 
 
 def claim_of(kinds, size, valuations="additive", notion="ef1", partial=False):
-    return universal.Claim(kinds, size, NOTIONS[notion], False, CLASSES[valuations], partial)
+    return universal.Existence(kinds, size, NOTIONS[notion], False, CLASSES[valuations], partial)
 
 
 def test_rules_for_all_valuations_keep_agents_apart():
@@ -123,7 +117,7 @@ def test_an_extension_counts_the_added_goods_wherever_they_stand():
         split = [1 << first[k % len(first)] | 1 << second[k % len(second)] for k in range(agents)]
         size = len([*added, *first, *second])
         record = {"families": [[2**size - 1]], "added": sets.mask(added), "bases": bases, "split": split}
-        return accepts(matroids.check_family, question(agents=agents, chores=True), size, size - 1, None, record)
+        return accepts(matroids.check_family, scope(agents=agents, chores=True), size, size - 1, None, record)
 
     assert extends(2, [0, 1], [2], [3]) and not extends(2, [0, 1, 2], [3], [4])
     assert not extends(5, range(3, 8), [0, 1, 2, 8, 9], range(10, 15))
@@ -153,14 +147,14 @@ def test_a_search_is_about_plain_ef1_and_its_whole_class():
     place = STORED / "search-conjecture-3"
     result = checker.loads((place / "result.json").read_text())
     assert valid(result, place) and not valid(result | {"pareto": True}, place)
-    assert not folder._is_of_class(question(uniform=3), PATH)
+    assert not folder._is_of_class(scope(uniform=3), PATH)
     holds = {"status": "holds", "notion": "ef1", "agents": 2, "valuations": "additive"}
     holds["instance"] = {"goods": ["a", "b"], "structure": ONE}
-    about = [accepts(hypergraphs.is_about, question(), 2, set(range(count)), holds) for count in (2, 3, 4)]
+    about = [accepts(hypergraphs.is_about, scope(), 2, set(range(count)), holds) for count in (2, 3, 4)]
     assert about == [False, True, False]
-    assert not accepts(hypergraphs.is_about, question(), 2, {0, 1, 2}, holds | {"partial": True})
+    assert not accepts(hypergraphs.is_about, scope(), 2, {0, 1, 2}, holds | {"partial": True})
     assert not accepts(hypergraphs.no_budget, {3, 12}, [3, 12, 1, 4])
-    assert len(hypergraphs._colourings(question(target="problem-4"), 3)) == 3
+    assert len(hypergraphs._colourings(scope(target="problem-4"), 3)) == 3
 
 
 class Rows:
@@ -177,7 +171,7 @@ class Rows:
 def test_no_case_of_a_search_goes_unchecked():
     files = checker.Files()
     assert not accepts(cyclic.check_all_orderings, 1, Rows([{"bits": "*", "dense": 0}]), files)
-    asked, empty = question(target="problem-1", uniform=2, **{"class": "budgets"}), {"edges": [], "next": {}}
+    asked, empty = scope(target="problem-1", uniform=2, **{"class": "budgets"}), {"edges": [], "next": {}}
     rows = Rows([empty])
     rows.items = lambda prefix: [empty] if prefix.startswith("cases") else [{"status": "holds"}]
     # The list lacks the hypergraph with the edge 3.
@@ -187,6 +181,6 @@ def test_no_case_of_a_search_goes_unchecked():
     onward = {str(edge): [1, images] for edge, images in ((3, [0, 1, 2]), (5, [0, 2, 1]), (6, [2, 0, 1]))}
     assert not accepts(hypergraphs.whole_class, asked, 3, [empty | {"next": onward}, {"edges": [3, 6]}], files)
     assert not accepts(extension.holds_the_rest, [3], 4, 2, 3)
-    assert not accepts(matroids.check_family, question(target="conjecture-4"), 1, 0, files, {"families": [[1]] * 3})
+    assert not accepts(matroids.check_family, scope(target="conjecture-4"), 1, 0, files, {"families": [[1]] * 3})
     mixed = [Fact(True, ("ind", 0)), Fact(True, ("tied", 0, 1))]
-    assert not accepts(Uncovered(question(), 4, 3, []).sound, "subset", mixed, [])
+    assert not accepts(Uncovered(scope(), 4, 3, []).sound, "subset", mixed, [])

@@ -9,20 +9,15 @@ from pathlib import Path
 import pytest
 
 from folders import is_valid_with, rows_of
-from judging import accepts, valid
+from judging import ASKED, accepts, scope, valid
+from liars.folders import moved
 from verifier import checker
 from verifier.checker.atoms import Fact
 from verifier.checker.search import cyclic, folder, hypergraphs, matroids
 from verifier.checker.search.coverage import Uncovered
-from verifier.checker.search.question import Question
+from verifier.checker.search.scope import Scope
 
 STORED = Path(__file__).parent.parent / "stored" / "format-1"
-ASKED = {"target": "conjecture-2", "agents": 2, "max_goods": 4, "valuations": "additive", "chores": False}
-ASKED |= {"class": None, "uniform": 0, "sample": 0}
-
-
-def question(**change):
-    return Question(ASKED | change)
 
 
 def result_of(name):
@@ -42,8 +37,8 @@ def test_a_malformed_question_is_rejected():
         {"target": "conjecture-1"},
         {"uniform": -1},
     ):
-        assert not accepts(Question, ASKED | change)
-    assert not accepts(Question, ASKED | {"target": "problem-4", "agents": 3})
+        assert not accepts(Scope, ASKED | change)
+    assert not accepts(Scope, ASKED | {"target": "problem-4", "agents": 3})
 
 
 def test_the_verdict_states_the_question_and_the_trust():
@@ -57,7 +52,7 @@ def test_the_verdict_states_the_question_and_the_trust():
     assert said("search-conjecture-4").endswith(
         "fails with 4 goods; all cases up to 3 goods are decided, if the matroid catalogue is complete."
     )
-    asked = question(target="problem-1", chores=True, uniform=3, **{"class": "budgets"})
+    asked = scope(target="problem-1", chores=True, uniform=3, **{"class": "budgets"})
     assert str(asked) == "problem-1 (2 agents, additive valuations, chores) on 3-uniform hypergraphs on budgets"
 
 
@@ -87,7 +82,7 @@ def test_the_counterexample_of_a_search_must_be_of_its_class():
         example = {"goods": list("abc"), "valuations": {"x": list(values), "y": list(values)}} | structure
         proof = {"notion": notion, "counterexample": example, "splits": [[list(p) for p in s] for s in splits]}
         return accepts(
-            folder.splits_without_ef1, question(**change), proof | {"evidence": {"reason": "proof"}}, checker.Files()
+            folder.splits_without_ef1, scope(**change), proof | {"evidence": {"reason": "proof"}}, checker.Files()
         )
 
     path = {"structure": {"type": "conflicts", "pairs": [["a", "b"], ["b", "c"]]}}
@@ -144,7 +139,7 @@ def extended(agents=2, size=4, settled=2, target="conjecture-2", asked=None, **c
     record = {"families": [[5, 6, 9, 10]], "added": 12, "bases": [1, 2], "split": [1, 2]} | change
     return accepts(
         matroids.check_family,
-        question(agents=agents, target=target, **asked or {}),
+        scope(agents=agents, target=target, **asked or {}),
         size,
         settled,
         checker.Files(),
@@ -205,7 +200,7 @@ def test_five_added_chores_need_a_smaller_class_to_come_last():
 def test_a_family_needs_a_proof_for_the_question_asked():
     def proved(families, **change):
         record = {"families": families, "picks": [[5, 10], [3, 12], [3, 12], [3, 12], [3, 12], [5, 10]]}
-        return accepts(matroids.check_family, question(**change), 4, 0, checker.Files(), record)
+        return accepts(matroids.check_family, scope(**change), 4, 0, checker.Files(), record)
 
     whole = [3, 5, 10, 12]
     assert proved([whole]) and proved([whole] * 2, target="conjecture-4")
@@ -239,19 +234,18 @@ class Rows:
 def test_only_a_matroid_that_does_not_split_is_skipped():
     for size, agents, rank in ((4, 2, 2), (5, 2, 3), (7, 3, 3), (6, 3, 2)):
         rows = Rows(cases=[])
-        assert not list(matroids.splitting(question(agents=agents), size, rows, checker.Files())) and rows.asked == [
+        assert not list(matroids.splitting(scope(agents=agents), size, rows, checker.Files())) and rows.asked == [
             (size, rank)
         ]
     for bits, expected in (("000***", [7]), ("0****0", [])):
         skipped = (
-            matroids.splitting(question(), 4, Rows(cases=[{"bits": bits, "dense": d}]), checker.Files())
-            for d in range(20)
+            matroids.splitting(scope(), 4, Rows(cases=[{"bits": bits, "dense": d}]), checker.Files()) for d in range(20)
         )
         assert [dense for dense, cases in enumerate(skipped) if accepts(list, cases)] == expected
 
 
 def test_every_tuple_of_matroids_is_asked_for():
-    listed, asked = [([1], None), ([1, 2], None)], question(target="conjecture-4", agents=3)
+    listed, asked = [([1], None), ([1, 2], None)], scope(target="conjecture-4", agents=3)
     found = [case for case, _ in matroids.tuples(asked, 2, iter(listed), Rows(tuples=[{}] * 12))]
     others = list(map(list, itertools.combinations_with_replacement([[1], [1, 2], [2]], 2)))
     assert found == [[first, *rest] for first in ([1], [1, 2]) for rest in others]
@@ -262,67 +256,28 @@ def test_a_case_that_no_family_covers_is_rejected():
 
     def covered(**change):
         rows = Rows(families=[record], cases=[{"bits": "0****0", "family": 0, "map": [0, 1, 2, 3]} | change])
-        return accepts(matroids.check_all_matroids, question(), 4, 2, rows, checker.Files())
+        return accepts(matroids.check_all_matroids, scope(), 4, 2, rows, checker.Files())
 
     assert covered() and not covered(map=[0, 2, 1, 3]) and not covered(family=-1) and not covered(bits="0***00")
 
 
-def all_matroids(size):
-    """Yield the independent sets of each matroid, as masks."""
-    for rank in range(size + 1):
-        sets = [bits for bits in range(1 << size) if bits.bit_count() == rank]
-        for bases in itertools.chain(*(itertools.combinations(sets, count) for count in range(1, len(sets) + 1))):
-            family = {bits for bits in range(1 << size) if any(bits & basis == bits for basis in bases)}
-            pairs = ((a, b) for a in family for b in family if a.bit_count() < b.bit_count())
-            if all(any(a | 1 << g in family for g in range(size) if (b & ~a) >> g & 1) for a, b in pairs):
-                yield family
-
-
-@pytest.mark.parametrize("agents", [2, 3])
-def test_an_uncovered_matroid_satisfies_every_accepted_clause(agents):
-    rng, bundles, rules = random.Random(agents), [3, 6, 12], set()
-    theory, orders = Uncovered(question(agents=agents), 4, 3, [bundles]), list(itertools.permutations(range(4)))
-    parts = [5, 10] if agents == 2 else [9, 2, 4]
-    splitting = [family for family in all_matroids(4) if family >= set(parts)]
-
-    def moved(bits, images):
-        return sum(1 << images[good] for good in range(4) if bits >> good & 1)
-
-    def is_excused(rule, hints, family):
-        if rule == "covered":
-            return {moved(bundle, hints[1]) for bundle in bundles} <= family
-        return rule == "extends" and any(
-            all(sum(1 << g for g in range(4) if owners[g] == a) | 1 << hints[0] in family for a in range(agents))
-            for owners in itertools.product(range(agents), repeat=4)
-        )
-
-    for _ in range(6000):
-        rule = rng.choice(["subset", "augment", "augment", "covered", "extends"])
-        hints = {
-            "covered": [0, rng.choice(orders)],
-            "extends": [rng.randrange(4), rng.choices(range(16), k=rng.randint(2, 3))],
-        }
-        sets = [(False, rng.randrange(16)) for _ in range(2 if rule == "augment" else rng.randint(0, 3))]
-        sets += [(True, rng.randrange(16)) for _ in range(rng.randint(0, 3))]
-        clause, hints = [Fact(true, ("ind", bits)) for true, bits in sets], hints.get(rule, [])
-        if accepts(lambda *step: checker.errors.need(theory.sound(*step), ""), rule, clause, hints):
-            rules.add(rule)
-            assert all(is_excused(rule, hints, f) or any((bits in f) == true for true, bits in sets) for f in splitting)
-    assert len(rules) == 4
-    for order in orders:
+@pytest.mark.parametrize(("agents", "parts"), [(2, [5, 10]), (3, [9, 2, 4])])
+def test_a_symmetry_of_the_matroids_keeps_their_split(agents, parts):
+    theory = Uncovered(scope(agents=agents), 4, 3, [[3, 6, 12]])
+    for order in itertools.permutations(range(4)):
         keeps = {moved(part, order) for part in parts} == set(parts)
         assert accepts(theory.symmetry, {"goods": order}) == keeps
         assert not keeps or theory.symmetry({"goods": order})(["ind", 3]) == Fact(True, ("ind", moved(3, order)))
 
 
 def test_coverage_takes_only_its_own_atoms_rules_and_settled_sizes():
-    theory, whole = Uncovered(question(), 4, 3, [[15]]), [Fact(False, ("ind", 15))]
+    theory, whole = Uncovered(scope(), 4, 3, [[15]]), [Fact(False, ("ind", 15))]
     assert not any(accepts(theory.fact, atom) for atom in (["ind", 16], ["less", 1], ["ind", 1, 2]))
     assert not accepts(theory.sound, "subset", [Fact(True, ("tied", 0, 1))], []) and not theory.sound(
         "trust", whole, []
     )
     assert theory.sound("extends", whole, [0, [6, 8]]) and not accepts(theory.sound, "extends", whole, [4, [7, 8]])
-    assert not accepts(Uncovered(question(), 4, 2, []).sound, "extends", whole, [0, [6, 8]])
+    assert not accepts(Uncovered(scope(), 4, 2, []).sound, "extends", whole, [0, [6, 8]])
     assert not accepts(theory.sound, "covered", whole, [-1, [0, 1, 2, 3]])
 
 
@@ -350,7 +305,7 @@ def test_each_hypergraph_needs_its_own_checked_verdict():
     def failures(verdicts, **change):
         count, rows = [], Rows(cases=cases, verdicts=verdicts)
         accepts(
-            lambda: count.append(hypergraphs.check_all_hypergraphs(Question(asked | change), 4, rows, checker.Files()))
+            lambda: count.append(hypergraphs.check_all_hypergraphs(Scope(asked | change), 4, rows, checker.Files()))
         )
         return count
 
@@ -370,7 +325,7 @@ def test_each_hypergraph_needs_its_own_checked_verdict():
     for forged in (found, {"evidence": {"picks": []}}, {"notion": "fef1"}, {"instance": alone}):
         assert not failures([holds | forged, *verdicts[1:]])
     for forged in ({"question": "order"}, {"agents": 1}, {"instance": holds["instance"] | {"goods": [*goods, "more"]}}):
-        assert not accepts(hypergraphs.is_about, Question(asked), 4, set(range(16)), holds | forged)
+        assert not accepts(hypergraphs.is_about, Scope(asked), 4, set(range(16)), holds | forged)
 
 
 @pytest.mark.parametrize(
@@ -379,7 +334,7 @@ def test_each_hypergraph_needs_its_own_checked_verdict():
 )
 def test_no_hypergraph_of_the_class_can_be_left_out(target, uniform, agents):
     """The list here has every labelled hypergraph of the class, and so needs no relabelling."""
-    size, asked = 4 if uniform else 3, question(target=target, uniform=uniform, agents=agents)
+    size, asked = 4 if uniform else 3, scope(target=target, uniform=uniform, agents=agents)
     possible = [bits for bits in range(1 << size) if (bits.bit_count() == uniform if uniform else bits.bit_count() > 1)]
 
     def belongs(edges):
@@ -403,6 +358,6 @@ def test_no_hypergraph_of_the_class_can_be_left_out(target, uniform, agents):
 
 def test_problem_1_stops_at_its_first_failures(monkeypatch):
     monkeypatch.setattr(folder, "check_all_hypergraphs", lambda question, size, *_: int(size > 1))
-    assert folder.check_sizes(question(target="problem-4"), [1, 2, 3], None, None) == (3, 2)
-    assert folder.check_sizes(question(target="problem-1"), [1, 2], None, None) == (2, 1)
-    assert not accepts(folder.check_sizes, question(target="problem-1"), [1, 2, 3], None, None)
+    assert folder.check_sizes(scope(target="problem-4"), [1, 2, 3], None, None) == (3, 2)
+    assert folder.check_sizes(scope(target="problem-1"), [1, 2], None, None) == (2, 1)
+    assert not accepts(folder.check_sizes, scope(target="problem-1"), [1, 2, 3], None, None)

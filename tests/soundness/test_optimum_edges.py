@@ -6,8 +6,8 @@ from judging import accepts, valid
 from verifier import checker
 from verifier.checker.instance import Instance
 from verifier.checker.optima import bounds, goals
+from verifier.checker.optima.best import check_shares
 from verifier.checker.optima.branch import Branch, Problem
-from verifier.checker.optima.claims import check_shares
 from verifier.checker.optima.tree import Tree
 
 END = ["end"]

@@ -10,7 +10,7 @@ from verifier.checker.atoms import Fact
 from verifier.checker.orderings import is_denser
 from verifier.checker.search.coverage import Uncovered
 from verifier.checker.search.cyclic import Unordered, windows_of
-from verifier.checker.search.question import Question
+from verifier.checker.search.scope import Scope
 
 START, STUCK = [Fact(True, ("reach", 21))], [Fact(False, ("reach", 42))]
 
@@ -46,7 +46,7 @@ def test_accepted_swaps_reach_the_second_part_only_by_an_ordering():
 
 def test_swaps_need_two_bases_and_objects_without_an_ordering():
     asked = {"target": "conjecture-2", "agents": 2, "max_goods": 6, "valuations": "additive", "chores": False}
-    question = Question(asked | {"class": None, "uniform": 0, "sample": 0})
+    question = Scope(asked | {"class": None, "uniform": 0, "sample": 0})
     arcs = [7, 14, 28, 56, 49, 35]
     assert Uncovered(question, 6, 0, [arcs]).sound("stuck", STUCK, [])
     assert not Uncovered(question, 6, 0, [[*arcs, 21]]).sound("stuck", STUCK, [])

@@ -1,7 +1,8 @@
 """The trusted checker. It uses the standard library alone, and shares no code with the engine on purpose.
 
-Start reading at `verdicts.py`, which sends each kind of certificate to its rules. Every rule is a function
-that states its claim and why it is sound. docs/soundness.md has the full proofs under the same names.
+Start reading at `claims.py`, which says what a certificate can claim, and `verdicts.py`, which sends each claim to
+its rules. Every rule is a function that states what it shows, what it assumes and why it is sound.
+docs/soundness.md has the full proofs under the same names.
 """
 
 from __future__ import annotations
@@ -11,11 +12,12 @@ import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .errors import Invalid, Refused, need
+from .claims import read_claim
+from .errors import Invalid, Refused
 from .files import Files
 from .reading import loads
 from .search.folder import check_search
-from .verdicts import check_single
+from .verdicts import check_claim
 
 __all__ = ["Files", "Invalid", "Refused", "Verdict", "check", "loads"]
 
@@ -39,13 +41,19 @@ def check(certificate: Any, files: Files | None = None, tick: Callable[[], None]
     files = files or Files()
     files.tick = tick or files.tick
     try:
-        need(type(certificate["format"]) is int and certificate["format"] in (1, 2), "its format is not 1 or 2")
-        need(certificate["status"] != "unknown", "it has no answer yet, so it claims nothing")
-        claim = check_search(certificate, files) if "search" in certificate else check_single(certificate, files)
+        proved = _proved(certificate, files)
     except Invalid as error:
         return Verdict("invalid", f"The certificate fails: {error}.")
     except MALFORMED as error:
         return Verdict("invalid", f"The certificate is malformed ({type(error).__name__}: {str(error)[:200]}).")
     except UNREADABLE as error:
         return Verdict("invalid", f"Evidence is missing or damaged: {error}.")
-    return Verdict("valid", f"Proved: {claim}.")
+    return Verdict("valid", f"Proved: {proved}.")
+
+
+def _proved(certificate: Any, files: Files) -> str:
+    if "search" in certificate:
+        return check_search(certificate, files)
+    claim = read_claim(certificate)
+    check_claim(claim, files)
+    return str(claim)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from .errors import Invalid, need
 from .files import Files
 from .lrat import Clause, replay
-from .reading import index
+from .reading import index, only
 
 Atom = tuple[Any, ...]
 
@@ -51,6 +51,7 @@ class Theory(ABC):
 
     def refute(self, evidence: Any, files: Files) -> None:
         """Accept only if the evidence shows that there is no object."""
+        only(evidence, "sequence", "symmetries", "proof")
         given: Given = set()
         for number, spec in enumerate(evidence["symmetries"]):
             given.update(self.greatest(evidence["sequence"], self.symmetry(spec), number))
@@ -93,6 +94,7 @@ class Theory(ABC):
         if not isinstance(proof, dict):
             replay(proof, files, Steps(self, given).justify)
             return
+        only(proof, "split", "cases")
         for facts, part in zip(self.cases(proof["split"]), proof["cases"], strict=True):
             self._refute_cases(part, given | {frozenset([fact]) for fact in facts}, files)
 

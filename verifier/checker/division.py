@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from .assumptions import ADDITIVE, ALL_GIVEN_OUT, EF1, EPISTEMIC, LEFTOVERS, assume
 from .errors import Invalid, need
 from .formula import FALSE, TRUE, Formula
 from .instance import Instance
@@ -50,8 +51,6 @@ class Division(Formula):
                 self.limit(self._layer(layer), self._agent(agent), self._subset(goods), index(most))
             case ["maximal", layer, agent, good, goods]:
                 self.maximal(self._layer(layer), self._agent(agent), index(good, len(self.goods)), self._subset(goods))
-            case ["least" | "floor" | "share", *_] if self.instance.partial:
-                raise Invalid("a step needs every good to be given out")
             case ["least", layer, agent, goods, least]:
                 self.least(self._layer(layer), self._agent(agent), self._subset(goods), index(least))
             case ["budget", layer, agent]:
@@ -61,7 +60,7 @@ class Division(Formula):
             case ["pair", layer, agent, other, few, many]:
                 who = self._layer(layer), self._agent(agent), self._agent(other)
                 self.pair(*who, self._subset(few), self._subset(many))
-            case ["floor", agent, int(floor)]:
+            case ["floor", agent, floor] if type(floor) is int:
                 self.floor(self._agent(agent), floor)
             case ["share", agent, other]:
                 self.share(self._agent(agent), self._agent(other))
@@ -78,10 +77,10 @@ class Division(Formula):
         Sound because a solution has such a layer. The step makes the layer's variables.
         """
         need(layer not in self.has, "a layer is placed twice")
+        if layer is not None:
+            assume(self.instance, EPISTEMIC)
         if self.fixed:
             need(layer == self.fixed.agent, "the only layer is the witness")
-        else:
-            need(layer is None or self.instance.notion.epistemic, "this notion has no witnesses")
         bundles = [self._new_bundle() if agent != layer else self._kept_bundle(agent) for agent in self.agents]
         self.has[layer] = bundles
         if self.instance.partial:
@@ -96,6 +95,7 @@ class Division(Formula):
         Sound because `good` fits beside every independent subset of `goods`, so that bundle could take it.
         In a matroid that is so if `good` raises their rank.
         """
+        assume(self.instance, LEFTOVERS)
         structure, larger = self.instance.structures[agent], {*goods, good}
         raises_rank = structure.is_matroid and structure.most(larger) > structure.most(goods)
         need(raises_rank or structure.independent(larger), "a good need not fit")
@@ -117,6 +117,7 @@ class Division(Formula):
         Sound because it holds all the free goods that the other bundles have no room for, and only so
         many of these can lie outside `goods`. A fixed bundle has no room for free goods.
         """
+        assume(self.instance, ALL_GIVEN_OUT)
         need(agent != layer, "an agent's own bundle is not counted in her witness")
         structures = self.instance.structures
         others = [other for other in self.agents if other != agent]
@@ -132,7 +133,7 @@ class Division(Formula):
     def budget(self, layer: Layer, agent: int) -> None:
         """The sizes in a bundle sum to at most its owner's limit. Sound because that is her structure."""
         budget = as_budget(self.instance.structures[agent])
-        self.sum_at_most(list(zip(budget.sizes, self.has[layer][agent])), budget.limit)
+        self.sum_at_most(list(zip(budget.sizes, self.has[layer][agent], strict=True)), budget.limit)
 
     def envy(self, layer: Layer, agent: int, other: int) -> None:
         """By `agent`'s additive values, the heavy bundle's weight is at most the light bundle's value.
@@ -140,6 +141,7 @@ class Division(Formula):
         Sound because she does not envy `other`. To have no negative terms, the value of all goods is added
         to both sides: the weight, plus the value outside the light bundle, is at most that total.
         """
+        assume(self.instance, ADDITIVE)
         structures, values = self.instance.structures, self.instance.weights(agent)
         heavy, light = self._heavy_and_light(layer, agent, other)
         left_out = self.instance.notion.left_out(may_hold=structures[agent] is structures[other])
@@ -169,6 +171,7 @@ class Division(Formula):
         Sound because she does not envy, in the allocation or in her witness, and there some bundle is so heavy.
         For chores, some bundle is so light.
         """
+        assume(self.instance, ADDITIVE, ALL_GIVEN_OUT)
         instance, values, bundle = self.instance, self.instance.weights(agent), self.has[None][agent]
         left_out = instance.notion.left_out(may_hold=instance.has_one_structure())
         if left_out is None:
@@ -189,15 +192,15 @@ class Division(Formula):
         Goods: without the best good of each, the bundles are still worth all free goods but as many best
         ones. Each further bundle weighs at most the value of the fixed one, and `other` weighs the rest.
         """
+        assume(self.instance, ADDITIVE, EF1, ALL_GIVEN_OUT)
         if self.fixed is None or agent != self.fixed.agent or other == agent:
             raise Invalid("a share is of another bundle in the witness for a fixed one")
-        need(self.instance.notion.left_out(may_hold=False) is LeftOut.BEST, "shares are for EF1")
         values, bundle = self.instance.weights(agent), self.has[agent][other]
         own = [values[good] for good in self.fixed.goods]
         rest = sorted((values[good] for good in self.free), reverse=True)
         further = len(self.agents) - 2
         if self.instance.chores:
-            self.sum_at_most(list(zip(values, bundle)), sum(rest) - further * LeftOut.BEST.weight(own))
+            self.sum_at_most(list(zip(values, bundle, strict=True)), sum(rest) - further * LeftOut.BEST.weight(own))
             return
         counted = self._counted(bundle, values, LeftOut.BEST)
         least = sum(rest[further + 1 :]) - further * sum(own)
@@ -217,7 +220,10 @@ class Division(Formula):
         instance = self.instance
         need(first < later and layer not in (first, later), "two bundles are not interchangeable")
         need(instance.structures[first] is instance.structures[later], "two bundles are not interchangeable")
-        if layer is None:
+        if layer is None and instance.additive:
+            # Each agent's values may be in a unit of her own, which changes none of her comparisons.
+            need(instance.weights(first) == instance.weights(later), "two bundles are not interchangeable")
+        elif layer is None:
             need(instance.valuations[first] == instance.valuations[later], "two bundles are not interchangeable")
         order = list(self.goods)
         if instance.additive:

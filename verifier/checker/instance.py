@@ -8,7 +8,7 @@ from typing import Any
 
 from .errors import Invalid, need, within
 from .notions import NOTIONS
-from .reading import Number, number, weights
+from .reading import Number, index, number, only, weights
 from .sets import Goods
 from .structures import Structure, read_structure
 from .valuations import Additive, Function, Listed, Valuation
@@ -25,7 +25,8 @@ class Instance:
     def __init__(self, data: Any, notion: Any = "ef1", partial: bool = False) -> None:
         self.additive = "valuations" in data
         rows_key = "valuations" if self.additive else "monotone_valuations"
-        need(set(data) <= KEYS | {rows_key}, "an instance key is unknown")
+        only(data, *KEYS, rows_key, what="an instance")
+        need(index(data.get("format", 1)) == 1, "the format of the instance is not 1")
         rows = data.get(rows_key, {})
 
         self.chores = {"goods": False, "chores": True}[data.get("kind", "goods")]
@@ -38,7 +39,9 @@ class Instance:
         self.position = {good: place for place, good in enumerate(self.goods)}
         # Reading the list as any other shows that no name is in it twice.
         self.size = len(self.numbers(names))
+        need("order" not in data or self.is_partition([self.numbers(data["order"])]), "the order lacks a good")
         self.agents = list(rows or data.get("structures", ()))
+        self.place = {agent: place for place, agent in enumerate(self.agents)}
         within(self.size, MOST_GOODS, "goods")
         within(len(self.agents), MOST_AGENTS, "agents")
         within(self.size * len(self.agents), MOST_VALUES, "values (agents times goods)")
@@ -55,10 +58,17 @@ class Instance:
 
     def numbers(self, names: Any) -> list[int]:
         """Read a list of the names of different goods."""
-        need(type(names) is list and set(map(type, names)) <= {str, int}, "goods are not given as a list of names")
-        goods = list(map(self.position.__getitem__, map(str, names)))
+        goods = self._positions(names)
         need(len(set(goods)) == len(goods), "a good is named twice")
         return goods
+
+    def _positions(self, names: Any) -> list[int]:
+        need(type(names) is list and set(map(type, names)) <= {str, int}, "goods are not given as a list of names")
+        return list(map(self.position.__getitem__, map(str, names)))
+
+    def agent(self, name: Any) -> int:
+        need(name in self.place, f"there is no agent {str(name)[:40]!r}")
+        return self.place[name]
 
     def _structures(self, data: Any) -> list[Structure]:
         """Return each agent's structure, or one if there are no agents. Equal entries become one object."""
@@ -75,6 +85,9 @@ class Instance:
         if not self.additive:
             if callable(row):
                 return Function(row)
+            need(type(row) is list, "a monotone valuation is no list")
+            for entry in row:
+                only(entry, "goods", "value", what="a listed set")
             return Listed({(frozenset(self.numbers(entry["goods"])), number(entry["value"])) for entry in row})
         if type(row) is dict:
             need(set(row) <= self.position.keys(), "a value is for an unknown good")
@@ -88,6 +101,9 @@ class Instance:
     def has_one_valuation(self) -> bool:
         return all(valuation == self.valuations[0] for valuation in self.valuations)
 
+    def are_alike(self, agent: int, other: int) -> bool:
+        return self.valuations[agent] == self.valuations[other] and self.structures[agent] is self.structures[other]
+
     def weights(self, agent: int) -> list[int]:
         """Return an agent's value for each good. A rule that asks for them applies to additive values only."""
         valuation = self.valuations[agent]
@@ -95,19 +111,27 @@ class Instance:
             raise Invalid("a rule needs additive values")
         return valuation.weights
 
+    def signed(self, value: Number) -> Number:
+        """Turn a value into a utility. For chores that is the cost with a minus sign."""
+        return -value if self.chores else value
+
     def utility(self, agent: int, goods: Goods) -> Number:
-        """Return a bundle's value as the instance gives it. For chores it is the cost with a minus sign."""
+        """Return a bundle's utility in the units that the instance gives."""
         valuation = self.valuations[agent]
-        return (-1 if self.chores else 1) * Fraction(valuation.value(goods), valuation.scale)
+        value = valuation.value(goods)
+        return self.signed(value if valuation.scale == 1 else Fraction(value, valuation.scale))
 
     def utilities(self, bundles: Sequence[Goods]) -> list[Number]:
         return [self.utility(agent, bundle) for agent, bundle in enumerate(bundles)]
+
+    def weight(self, agent: int, heavy: Goods) -> Number:
+        return self.notion.weight(heavy, self.valuations[agent], self.structures[agent])
 
     def envies(self, agent: int, own: Goods, others: Sequence[Goods]) -> bool:
         """Tell whether `agent`, holding `own`, breaks the notion toward one of `others`."""
         valuation, structure = self.valuations[agent], self.structures[agent]
         if self.chores:
-            burden = self.notion.weight(own, valuation, structure)
+            burden = self.weight(agent, own)
             return any(burden > valuation.value(other) for other in others)
         mine = valuation.value(own)
         return any(self.notion.outweighs(other, mine, valuation, structure) for other in others)
@@ -116,8 +140,7 @@ class Instance:
         """Read agent -> names of goods. An agent who is left out has the empty bundle."""
         need(self.valuations, "there are no valuations")
         need(set(allocation) <= set(self.agents), "an allocation names an unknown agent")
-        need(all(type(bundle) is list for bundle in allocation.values()), "a bundle is no list")
-        return [[self.position[str(good)] for good in allocation.get(agent, [])] for agent in self.agents]
+        return [self._positions(allocation.get(agent, [])) for agent in self.agents]
 
     def is_partition(self, parts: Sequence[Goods]) -> bool:
         return sorted(good for part in parts for good in part) == list(range(self.size))
@@ -127,6 +150,8 @@ class Instance:
 
     def why_infeasible(self, bundles: Sequence[Goods]) -> str | None:
         """Return the reason that `bundles` are no feasible allocation, or None if they are one."""
+        if len(bundles) != len(self.agents):
+            return "does not have one bundle for each agent"
         leftover = self.leftover(bundles) if self.partial else []
         if not self.is_partition([*bundles, leftover]):
             return "does not give out every good exactly once"

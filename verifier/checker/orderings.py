@@ -10,7 +10,7 @@ from .files import Files
 from .formula import Formula
 from .instance import Instance
 from .lrat import replay
-from .reading import index
+from .reading import index, only
 from .structures import Structure
 
 
@@ -20,10 +20,10 @@ def the_matroid(instance: Instance) -> Structure:
     return matroid
 
 
-def check_ordering(instance: Instance, names: Any, files: Files) -> None:
-    """The goods, in the order of `names`, are a Hamiltonian cyclic ordering."""
-    matroid, order = the_matroid(instance), instance.numbers(names)
-    need(len(order) == instance.size, "the ordering lacks a good")
+def check_ordering(instance: Instance, order: list[int], files: Files) -> None:
+    """The goods, in this order, are a Hamiltonian cyclic ordering."""
+    matroid = the_matroid(instance)
+    need(instance.is_partition([order]), "the ordering lacks a good")
     rank, twice = matroid.most(order), order + order
     for start in range(instance.size):
         files.tick()
@@ -34,10 +34,13 @@ def check_no_ordering(instance: Instance, evidence: Any, files: Files) -> None:
     """The matroid has no Hamiltonian cyclic ordering."""
     matroid, size = the_matroid(instance), instance.size
     if evidence["reason"] == "dense":
+        only(evidence, "reason", "goods")
         goods = instance.numbers(evidence["goods"])
         too_dense = is_denser(len(goods), matroid.most(goods), size, matroid.most(range(size)))
         need(too_dense, "the set is not denser than the matroid")
     else:
+        only(evidence, "reason", "proof")
+        need(evidence["reason"] == "proof", "the reason is none for this verdict")
         replay(evidence["proof"], files, Ordering(matroid, size, files.tick).justify)
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from .errors import need, within
+from .errors import Invalid, need, within
 
 DIGITS, DENOMINATOR_DIGITS = 4_000, 20_000
 Number = int | Fraction
@@ -83,8 +83,45 @@ def weights(values: list[Any]) -> tuple[list[int], int]:
     return whole, scale
 
 
-def flag(data: Any, key: str) -> bool:
-    """Read a key that is true or false, and false if it is missing."""
-    value = data.get(key, False)
-    need(type(value) is bool, f"{key} is neither true nor false")
-    return bool(value)
+class Entries:
+    """A JSON object whose keys are taken one by one. `finish` refuses any that is left, so none goes unread."""
+
+    def __init__(self, data: Any, what: str) -> None:
+        need(isinstance(data, Mapping), f"{what} must be given as an object")
+        self.left, self.what = dict(data), what
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.left
+
+    def take(self, key: str) -> Any:
+        need(key in self.left, f"the key {key[:40]!r} is missing from {self.what}")
+        return self.left.pop(key)
+
+    def optional(self, key: str, default: Any = None) -> Any:
+        return self.left.pop(key, default)
+
+    def flag(self, key: str) -> bool:
+        """Take a key that is true or false, and false if it is missing."""
+        value = self.optional(key, False)
+        need(type(value) is bool, f"{key} is neither true nor false")
+        return bool(value)
+
+    def pass_over(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            self.optional(key)
+
+    def rest(self) -> dict[str, Any]:
+        """Take all that is left, for a reader that refuses unknown keys in its turn."""
+        rest, self.left = self.left, {}
+        return rest
+
+    def finish(self) -> None:
+        for key in self.left:
+            raise Invalid(f"the key {str(key)[:40]!r} has no place in {self.what}")
+
+
+def only(data: Any, *keys: str, what: str = "this kind of evidence") -> None:
+    """Refuse an object that has a key beyond `keys`."""
+    entries = Entries(data, what)
+    entries.pass_over(keys)
+    entries.finish()

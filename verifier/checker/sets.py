@@ -32,6 +32,13 @@ def members(bits: int) -> list[int]:
     return goods
 
 
+def subsets_of(bits: int) -> list[int]:
+    sets = [0]
+    for good in members(bits):
+        sets += [smaller | 1 << good for smaller in sets]
+    return sets
+
+
 def read_mask(value: Any, size: int) -> int:
     """Read the mask of a subset of `size` goods."""
     return index(value, 1 << size)

@@ -11,10 +11,27 @@ from typing import Any
 
 from . import fields
 from .errors import Invalid, need, within
-from .reading import index, signed_number, weights, whole_numbers
+from .reading import index, only, signed_number, weights, whole_numbers
 from .sets import Goods, lies_in_some, mask, members, subsets
 
 LARGEST_FIELD, MOST_CIRCUITS = 2**40, 3_000
+# The keys of each type of structure.
+FIELDS = {
+    "free": [],
+    "uniform": ["rank"],
+    "capacities": ["groups"],
+    "graphic": ["edges"],
+    "linear": ["vectors", "field"],
+    "transversal": ["slots"],
+    "bases": ["bases"],
+    "revlex": ["rank", "bits"],
+    "circuits": ["circuits"],
+    "conflicts": ["pairs"],
+    "hypergraph": ["hyperedges"],
+    "budget": ["sizes", "limit"],
+    "intersection": ["structures"],
+    "function": ["independent", "matroid"],
+}
 
 
 class Structure(ABC):
@@ -439,13 +456,19 @@ def read_structure(spec: Any, names: list[str], numbers: Callable[[Any], list[in
         need(len(spec[key]) == len(names), f"the {key} are not those of the goods")
         return [spec[key][name] for name in names]
 
+    def read_group(group: Any) -> tuple[set[int], int]:
+        only(group, "goods", "capacity", what="a group")
+        return set(numbers(group["goods"])), index(group["capacity"])
+
+    need(spec["type"] in FIELDS, "a structure is of no known type")
+    only(spec, "type", *FIELDS[spec["type"]], what="this kind of structure")
     match spec:
         case {"type": "free"}:
             return Free()
         case {"type": "uniform", "rank": rank}:
             return Uniform(rank)
         case {"type": "capacities", "groups": [*groups]}:
-            return Capacities([(set(numbers(group["goods"])), index(group["capacity"])) for group in groups])
+            return Capacities(list(map(read_group, groups)))
         case {"type": "graphic"}:
             return Graphic(for_each_good("edges"))
         case {"type": "linear", "field": int(size)} if size in fields.CONWAY:
@@ -471,4 +494,4 @@ def read_structure(spec: Any, names: list[str], numbers: Callable[[Any], list[in
             return Intersection([read_structure(part, names, numbers) for part in parts])
         case {"type": "function", "independent": test, "matroid": is_matroid} if callable(test):
             return Function(test, names, is_matroid)
-    raise Invalid("a structure is of no known type")
+    raise Invalid("a structure is malformed")

@@ -1,12 +1,13 @@
 """`holds` for Pareto optimality or for maximin shares. Sets of goods are masks.
 
 One allocation may dominate another only by a tie, so here valuations keep their ties: "A is not less than B" means
-that B is worth at most A. An agent's maximin share is compared like a set. It is written as the mask of one more good.
+that B is worth at most A. An agent's maximin share is compared like a set. It is written as the mask of one more good,
+and a mask that has this bit and some goods is worth the share plus the value of those goods.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,10 +16,10 @@ from .errors import Invalid, need, within
 from .files import Files
 from .reading import index
 from .sets import is_subset, mask, members, read_mask
-from .universal import Claim
+from .splits import Allocation, feasible_allocations
+from .universal import Existence
 
 MOST_GOODS, MOST_ALLOCATIONS = 16, 200_000
-Allocation = tuple[int, ...]
 
 
 class Comparison(NamedTuple):
@@ -29,7 +30,7 @@ class Comparison(NamedTuple):
     strict: bool
 
 
-def check_with_ties(claim: Claim, evidence: Any, files: Files) -> None:
+def check_with_ties(claim: Existence, evidence: Any, files: Files) -> None:
     """Some allocation gives all agents their shares; or, for any other notion, is fair and Pareto optimal.
 
     If one gives all their shares, so does each that dominates it. So then one is Pareto optimal too.
@@ -50,30 +51,18 @@ class WithTies(Theory):
     Each rule returns one clause. A proof may offer any clause that holds all its facts.
     """
 
-    def __init__(self, claim: Claim, tick: Callable[[], object]) -> None:
+    def __init__(self, claim: Existence, tick: Callable[[], object]) -> None:
         self.claim, self.tick = claim, tick
         self.agents, self.share = range(len(claim.structures)), 1 << claim.size
 
     @cached_property
     def allocations(self) -> list[Allocation]:
         """The checker lists all feasible allocations itself, so no rival and no split can be left out."""
-        found = []
-        for bundles in self._disjoint_bundles((), self.share - 1):
-            if self.claim.is_feasible(list(bundles)):
-                found.append(bundles)
-                within(len(found), MOST_ALLOCATIONS, "allocations")
+        claim, found = self.claim, []
+        for bundles in feasible_allocations(claim.structures, mask(range(claim.size)), claim.partial, self.tick):
+            found.append(bundles)
+            within(len(found), MOST_ALLOCATIONS, "allocations")
         return sorted(found)
-
-    def _disjoint_bundles(self, bundles: Allocation, left: int) -> Iterator[Allocation]:
-        self.tick()
-        if len(bundles) == len(self.agents):
-            yield bundles
-            return
-        choices = [0]
-        for good in members(left):
-            choices += [goods | 1 << good for goods in choices]
-        for goods in filter(self.claim.structures[len(bundles)].allows, choices):
-            yield from self._disjoint_bundles((*bundles, goods), left - goods)
 
     def fact(self, atom: Any) -> Fact:
         match atom:
@@ -121,7 +110,7 @@ class WithTies(Theory):
                 return self.keeps(y, x, self._agent(agent))
             case "gains", [y, x]:
                 return self.gains(y, x)
-            case "shares", [agent] if self.claim.notion.by_shares and self.allocations:
+            case "shares", [agent]:
                 return self.shares(self._agent(agent))
             case "reaches", [agent, x, part]:
                 return self.reaches(self._agent(agent), x, part)
@@ -162,6 +151,8 @@ class WithTies(Theory):
 
     def shares(self, agent: int) -> set[Fact]:
         """Some split reaches her share. All agents have one structure, so its bundles can be put in rising order."""
+        need(self.claim.notion.by_shares and self.claim.has_one_structure(), "a rule needs maximin shares")
+        need(self.allocations and not self.claim.partial, "a rule needs splits of all the goods")
         splits = [x for x, bundles in enumerate(self.allocations) if list(bundles) == sorted(bundles)]
         return {Fact(True, ("best", agent, x)) for x in splits}
 

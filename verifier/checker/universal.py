@@ -16,8 +16,9 @@ from .atoms import Fact, Theory
 from .errors import Invalid, need, within
 from .files import Files
 from .notions import Notion
-from .reading import index
+from .reading import index, only
 from .sets import is_subset, mask, members, permutation, read_mask, relabelling, subsets
+from .splits import is_maximal
 from .structures import Structure
 from .valuations import ValuationClass
 
@@ -27,7 +28,7 @@ Less = tuple[int, int]
 
 
 @dataclass
-class Claim:
+class Existence:
     """For all valuations of a class, agents with these structures have a fair allocation of `size` goods."""
 
     structures: list[Structure]
@@ -48,22 +49,21 @@ class Claim:
             if read_mask(bundle, self.size) & given_out or not structure.allows(bundle):
                 return False
             given_out |= bundle
-        leftover = members((1 << self.size) - 1 - given_out)
-        if not self.partial:
-            return not leftover
-        pairs = zip(self.structures, bundles)
-        return not any(structure.allows(bundle | 1 << good) for structure, bundle in pairs for good in leftover)
+        leftover = (1 << self.size) - 1 - given_out
+        return is_maximal(self.structures, bundles, leftover) if self.partial else not leftover
 
 
-def check_for_all(claim: Claim, evidence: Any, files: Files) -> None:
+def check_for_all(claim: Existence, evidence: Any, files: Files) -> None:
+    need(not claim.notion.by_shares, "a proof without ties needs a notion about envy")
     within(claim.size, MOST_GOODS, "goods in a proof for all valuations")
     if "picks" in evidence:
+        only(evidence, "picks")
         picking(claim, evidence["picks"])
     else:
         Counterexamples(claim).refute(evidence, files)
 
 
-def picking(claim: Claim, pairings: Any) -> None:
+def picking(claim: Existence, pairings: Any) -> None:
     """With two goods for each agent the claim holds, if every half of the goods can be paired with the other.
 
     Let each agent in turn pick her favourite among the goods left, and give her the pair of her pick. She
@@ -89,7 +89,7 @@ class Counterexamples(Theory):
     Where all agents must give one answer, the atom is written for agent 0.
     """
 
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, claim: Existence) -> None:
         self.claim, self.agents = claim, range(len(claim.structures))
         self.all_alike = claim.valuations.identical and claim.has_one_structure()
         self.envy_rows = cache(self._envy_rows)
@@ -115,6 +115,7 @@ class Counterexamples(Theory):
 
     def symmetry(self, spec: Any) -> Callable[[Any], Fact]:
         """Renaming goods and agents turns a counterexample into one, if it maps each structure onto its image's."""
+        only(spec, "goods", "agents")
         structures, size = self.claim.structures, self.claim.size
         move, image_of = relabelling(spec["goods"], size), permutation(spec["agents"], len(self.agents))
         for old, new in {(structures[agent], structures[image_of[agent]]) for agent in self.agents}:

@@ -30,7 +30,7 @@ class Additive(Valuation):
     """The values are multiplied by `scale`, to whole numbers. That changes no comparison that one agent makes."""
 
     weights: list[int]
-    scale: int = field(default=1, compare=False)
+    scale: int = 1
 
     def values(self, goods: Goods) -> list[int]:
         return list(map(self.weights.__getitem__, goods))

@@ -1,147 +1,98 @@
-"""Which rules a certificate needs, by its status. Each function returns what was proved, in words."""
+"""Which rules each kind of claim needs. `claims.py` says what the claims are."""
 
 from __future__ import annotations
 
-from typing import Any
-
+from . import enumeration
 from .allocations import check_fair, check_none, check_unfair
-from .errors import Invalid, need
+from .claims import Bundles, Claim, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
+from .errors import need
 from .files import Files
-from .instance import MOST_AGENTS, Instance
-from .optima.claims import check_dominated, check_none_by_tree, check_objective, check_pareto, check_shares
+from .instance import Instance
+from .optima.best import check_dominated, check_none_by_tree, check_objective, check_pareto, check_shares
 from .orderings import check_no_ordering, check_ordering
-from .reading import flag, index
 from .ties import check_with_ties
-from .universal import Claim, check_for_all
+from .universal import Existence, check_for_all
 from .valuations import CLASSES
 
 
-def check_single(certificate: Any, files: Files) -> str:
-    """Check a certificate about one instance or one structure."""
-    if certificate.get("question") == "order":
-        return _about_orderings(certificate, files)
-    instance = Instance(certificate["instance"], certificate["notion"], flag(certificate, "partial"))
-    fair = _fair(instance, certificate)
-    both = fair if instance.notion.name == "feasible" else f"feasible and {fair}"
-    match certificate["status"]:
-        case "found" | "fair":
-            return f"the allocation is {both}{_yes(instance, certificate, files)}"
-        case "none":
-            _none(instance, certificate, files)
-            return f"no allocation is {fair}"
-        case "unfair":
-            _unfair(instance, certificate, files)
-            return f"it is false that the allocation is {both}"
-        case "holds":
-            return _holds(instance, certificate, files)
-        case "refuted":
-            return _refuted(instance, certificate, files)
-    raise Invalid(f"the status {certificate['status']!r} claims nothing")
+def check_claim(claim: Claim, files: Files) -> None:
+    """Accept only if the evidence proves the claim, and on a small instance only if enumeration agrees."""
+    match claim:
+        case Fair():
+            _fair(claim, files)
+        case Unfair():
+            _unfair(claim, files)
+        case NoneIsFair():
+            _none(claim, files)
+        case Ordered():
+            check_ordering(claim.instance, claim.order, files)
+        case NoOrdering():
+            check_no_ordering(claim.instance, claim.evidence, files)
+        case Holds():
+            _holds(claim, files)
+        case Refuted():
+            _refuted(claim, files)
+    enumeration.confirm(claim, files.tick)
 
 
-def _fair(instance: Instance, certificate: Any) -> str:
-    words = f"{instance.notion.name} for {'chores' if instance.chores else 'goods'}"
-    if flag(certificate, "pareto"):
-        words += " and Pareto optimal"
-    if flag(certificate, "partial"):
-        words += ", where what no bundle can take is left over"
-    return words
+def _fair(claim: Fair, files: Files) -> None:
+    instance = claim.question.instance
+    if claim.shares is not None:
+        check_shares(instance, claim.shares, files)
+    check_fair(claim, files)
+    if claim.order is not None:
+        check_ordering(instance, claim.order, files)
+    if claim.question.pareto:
+        check_pareto(instance, claim.bundles, claim.pareto_evidence, files)
+    if claim.objective is not None:
+        check_objective(claim.question, claim.bundles, claim.objective, files)
 
 
-def _yes(instance: Instance, certificate: Any, files: Files) -> str:
-    """Check all that is claimed of an allocation. Return the words for what goes beyond the notion."""
-    if "shares" in certificate:
-        check_shares(instance, certificate, files)
-    check_fair(instance, certificate, files)
-    if "order" in certificate:
-        check_ordering(instance, certificate["order"], files)
-    if flag(certificate, "pareto"):
-        check_pareto(instance, instance.bundles(certificate["allocation"]), certificate["pareto_evidence"], files)
-    return f"; {check_objective(instance, certificate, files)}" if "objective" in certificate else ""
-
-
-def _none(instance: Instance, certificate: Any, files: Files) -> None:
-    if "shares" in certificate:
-        check_shares(instance, certificate, files)
-    if certificate["evidence"]["reason"] == "tree":
-        check_none_by_tree(instance, flag(certificate, "pareto"), certificate["evidence"], files)
+def _unfair(claim: Unfair, files: Files) -> None:
+    instance = claim.question.instance
+    if claim.shares is not None:
+        check_shares(instance, claim.shares, files)
+    if claim.dominated_by is not None:
+        check_dominated(instance, claim.bundles, claim.dominated_by)
     else:
-        check_none(instance, certificate["evidence"], files)
+        check_unfair(instance, claim.bundles, claim.evidence, files)
 
 
-def _unfair(instance: Instance, certificate: Any, files: Files) -> None:
-    if "shares" in certificate:
-        check_shares(instance, certificate, files)
-    if "dominated_by" in certificate:
-        need(flag(certificate, "pareto"), "Pareto optimality is not asked for")
-        check_dominated(instance, certificate)
+def _none(claim: NoneIsFair, files: Files) -> None:
+    instance = claim.question.instance
+    if claim.shares is not None:
+        check_shares(instance, claim.shares, files)
+    if claim.evidence["reason"] == "tree":
+        check_none_by_tree(claim.question, claim.evidence, files)
     else:
-        check_unfair(instance, certificate, files)
+        # If no allocation meets the notion, then none does that is Pareto optimal.
+        check_none(instance, claim.evidence, files)
 
 
-def _about_orderings(certificate: Any, files: Files) -> str:
-    instance = Instance(certificate["instance"])
-    match certificate["status"]:
-        case "found":
-            check_ordering(instance, certificate["order"], files)
-            return "the cyclic ordering is Hamiltonian"
-        case "none":
-            check_no_ordering(instance, certificate["evidence"], files)
-            return "the matroid has no Hamiltonian cyclic ordering"
-    raise Invalid(f"the status {certificate['status']!r} claims nothing")
-
-
-def _agents(instance: Instance, certificate: Any) -> int:
-    agents = index(certificate["agents"], MOST_AGENTS + 1)
-    need(agents > 0, "the number of agents does not fit")
-    need(instance.shared or agents == len(instance.agents), "the number of agents does not fit")
-    return agents
-
-
-def _holds(instance: Instance, certificate: Any, files: Files) -> str:
-    agents, valuations = _agents(instance, certificate), certificate["valuations"]
-    structures = [instance.structures[0]] * agents if instance.shared else instance.structures
-    claim = Claim(
-        structures, instance.size, instance.notion, instance.chores, CLASSES[valuations], flag(certificate, "partial")
-    )
-    if flag(certificate, "pareto") or instance.notion.by_shares:
-        check_with_ties(claim, certificate["evidence"], files)
+def _holds(claim: Holds, files: Files) -> None:
+    question, instance = claim.question, claim.question.instance
+    structures = [instance.structures[0]] * claim.agents if instance.shared else instance.structures
+    kind = CLASSES[claim.valuations]
+    existence = Existence(structures, instance.size, instance.notion, instance.chores, kind, question.partial)
+    if question.pareto or instance.notion.by_shares:
+        check_with_ties(existence, claim.evidence, files)
     else:
-        check_for_all(claim, certificate["evidence"], files)
-    return f"with {agents} agents and any {valuations} valuations, some allocation is {_fair(instance, certificate)}"
+        check_for_all(existence, claim.evidence, files)
 
 
-def _refuted(instance: Instance, certificate: Any, files: Files) -> str:
-    agents, valuations = _agents(instance, certificate), certificate["valuations"]
-    for key in ("structure", "structures"):
-        same = certificate["counterexample"].get(key) == certificate["instance"].get(key)
-        need(same, "the counterexample is on another structure")
-    example = check_counterexample(certificate, agents, instance.chores, valuations, files)
-    need(example.goods == instance.goods, "the counterexample is on other goods")
-    claim = (
-        f"with {agents} agents and the given {valuations} valuations, no allocation is {_fair(instance, certificate)}"
-    )
-    if "splits" not in certificate:
-        return claim
-    check_splits(example, certificate["splits"])
-    return f"{claim}, though each agent's structure splits into {agents} independent sets"
-
-
-def check_splits(example: Instance, splits: Any) -> list[list[list[int]]]:
-    """For each agent, the goods fall into as many sets of her structure as there are agents. Return those splits."""
-    numbered = [[example.numbers(part) for part in split] for split in splits]
-    for structure, parts in zip(example.structures, numbered, strict=True):
-        need(len(parts) == len(example.valuations) and example.is_partition(parts), "a split is no partition")
-        need(all(map(structure.independent, parts)), "a split is not feasible")
-    return numbered
-
-
-def check_counterexample(certificate: Any, agents: int, chores: bool, valuations: str, files: Files) -> Instance:
-    """The counterexample has these agents and valuations of this class, and no fair allocation. Return it."""
-    example = Instance(certificate["counterexample"], certificate["notion"], flag(certificate, "partial"))
-    kind = CLASSES[valuations]
-    need(len(example.valuations) == agents and example.chores == chores, "the counterexample is for another question")
+def _refuted(claim: Refuted, files: Files) -> None:
+    """The counterexample has these agents and valuations of this class, and no fair allocation."""
+    example, kind = claim.none.question.instance, CLASSES[claim.valuations]
+    need(len(example.valuations) == claim.agents, "the counterexample is for another question")
     need(example.additive or not kind.additive, "the counterexample is not additive")
     need(example.has_one_valuation() or not kind.identical, "the valuations are not identical")
-    _none(example, certificate, files)
-    return example
+    check_claim(claim.none, files)
+    if claim.splits is not None:
+        check_splits(example, claim.splits)
+
+
+def check_splits(example: Instance, splits: list[Bundles]) -> None:
+    """For each agent, the goods fall into as many sets of her structure as there are agents."""
+    for structure, parts in zip(example.structures, splits, strict=True):
+        need(len(parts) == len(example.valuations) and example.is_partition(parts), "a split is no partition")
+        need(all(map(structure.independent, parts)), "a split is not feasible")

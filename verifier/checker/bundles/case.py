@@ -105,14 +105,14 @@ class Case:
     def share(self) -> None:
         """However the free goods are shared out, one remaining bundle sets each agent a certain bar."""
         setting, bars = self.setting, dict[int, Number]()
-        if setting.left_out is None or self.left == 0:
-            raise Invalid("there are no shares here")
+        left_out = setting.sums().left_out
+        need(self.left > 0, "no bundles remain")
         for agent in self.floors:
             values = setting.best_first(agent, self.free)
             if setting.chores:
                 bars[agent] = -sums.least_cost(values, self.left)
             else:
-                bars[agent] = sums.heaviest_weight(values, self.left, setting.left_out)
+                bars[agent] = sums.heaviest_weight(values, self.left, left_out)
         self.raise_floors(bars)
 
     def most_welfare(self) -> Number | None:
@@ -128,7 +128,7 @@ class Case:
             max((bundle.standings[agent] for agent in members(takers)), default=0)
             for bundle, takers in zip(self.chosen, self.takers)
         )
-        columns = [setting.columns[good] for good in members(self.free)]
+        columns = [setting.sums().columns[good] for good in members(self.free)]
         if setting.chores:
             return held - sums.total_weight(sorted(map(min, columns), reverse=True), self.left, setting.left_out)
         return held + sum(map(max, columns))
@@ -156,8 +156,8 @@ class Case:
         remaining bundles cannot make up of it falls to this one.
         """
         setting = self.setting
-        if setting.left_out is None or agent not in self.floors:
-            raise Invalid("an agent's bars have no range")
+        left_out = setting.sums().left_out
+        need(agent in self.floors, "an agent who does not care has no ceiling")
         values, ceiling = setting.best_first(agent, self.free), self.ceiling(agent)
-        total = -sum(values) if setting.chores else sums.total_weight(values, self.left, setting.left_out)
+        total = -sum(values) if setting.chores else sums.total_weight(values, self.left, left_out)
         return total - (self.left - 1) * ceiling, ceiling

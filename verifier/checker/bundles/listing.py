@@ -99,7 +99,7 @@ class Sieve:
         """Return all tidy sets whose bars for `agent` lie within `bar_range`."""
         setting, free = self.setting, self.case.free
         low, high = map(int, self.case.bar_range(agent))
-        classes, values = setting.twins.classes_within(free), setting.rows[agent]
+        classes, values = setting.twins.classes_within(free), setting.sums().rows[agent]
         if setting.chores:
             return set(self._with_sum(classes, values, -high, -low))
         counted = set(self._with_sum(classes, values, low, high))

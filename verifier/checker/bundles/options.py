@@ -79,7 +79,8 @@ def sizes(case: Case) -> None:
     case.closed = spare < 0 or room < 0
     for agent, (low, high) in span.items():
         if seated >> agent & 1:
-            # She is counted in the sums herself, or else she replaces the last one who is.
+            # She is counted in the sums herself, or else she replaces the last one who is. Either way the other
+            # holders need at least the first sum less `low`, and have room for at most the second less `high`.
             low, high = min(low, smallest[-1]), max(high, largest[-1])
         if low + spare < span[agent][1] or high - room > span[agent][0]:
             case.options[agent] &= table.no_larger_than(low + spare) & ~table.no_larger_than(high - room - 1)

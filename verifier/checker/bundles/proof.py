@@ -11,6 +11,7 @@ from collections.abc import Hashable, Iterator
 from copy import copy
 from typing import Any
 
+from ..assumptions import ADDITIVE, ALL_GIVEN_OUT, EF1, EPISTEMIC, ONE_STRUCTURE, VALUES, assume
 from ..errors import Invalid, need, within
 from ..files import Files
 from ..instance import Instance
@@ -32,8 +33,9 @@ def no_allocation(instance: Instance, evidence: Any, files: Files) -> None:
     For an epistemic notion nobody need be content in the allocation itself, so nobody cares. Instead, the
     step `witness` strikes the bundles for which an agent has no witness.
     """
+    assume(instance, VALUES, ALL_GIVEN_OUT)
+    _within_limits(instance)
     notion = instance.notion
-    _must_apply(instance)
     setting = Setting(instance.size, instance.structures, instance.valuations, notion, instance.chores, evidence)
     case = Case(setting, [] if notion.epistemic else setting.agents)
     Replay(evidence, files).refute(case, needs_witnesses=notion.epistemic)
@@ -44,7 +46,8 @@ def no_witness(instance: Instance, agent: int, own: set[int], evidence: Any, fil
 
     Only she cares, so the values of the others play no part, and hers stand in for them.
     """
-    _must_apply(instance)
+    assume(instance, VALUES, EPISTEMIC, ALL_GIVEN_OUT)
+    _within_limits(instance)
     valuations = [instance.valuations[agent] for _ in instance.agents]
     setting = Setting(instance.size, instance.structures, valuations, instance.notion, instance.chores, evidence)
     Replay(evidence, files).refute(Case(setting, [agent]).suppose(mask(own), agent))
@@ -60,8 +63,8 @@ def no_packing(instance: Instance, agent: int, own: set[int], evidence: Any, fil
     and no bundle gains. Chores: her item costs the weight t of `own`, and no other costs more than t. A bundle
     that cost at least t still does.
     """
-    need(instance.notion.left_out(may_hold=False) is LeftOut.BEST, "packing is for EF1")
-    _must_apply(instance)
+    assume(instance, ADDITIVE, EF1, ALL_GIVEN_OUT)
+    _within_limits(instance)
     values, agents = instance.weights(agent), len(instance.agents)
     mine = [values[good] for good in own]
     rest = sorted((value for good, value in enumerate(values) if good not in own), reverse=True)
@@ -83,7 +86,9 @@ def no_better_split(instance: Instance, agent: int, worst: int, evidence: Any, f
     and must not envy. Goods and chores change places there: all bundles are worth at least her item just if,
     as chores, none costs less than hers.
     """
-    _must_apply(instance)
+    assume(instance, ADDITIVE, ONE_STRUCTURE, ALL_GIVEN_OUT)
+    need(worst > 0 or not instance.chores, "no cost is below nothing")
+    _within_limits(instance)
     size, agents = instance.size, len(instance.agents) + 1
     values = Additive([*instance.weights(agent), worst - 1 if instance.chores else worst + 1])
     structure = _WithExtraItem(instance.structures[0], size)
@@ -103,8 +108,7 @@ class _WithExtraItem(Tested):
         return self.structure.independent([good for good in goods if good != self.extra])
 
 
-def _must_apply(instance: Instance) -> None:
-    need(not instance.partial, "a search over bundles gives out every good")
+def _within_limits(instance: Instance) -> None:
     within(instance.size, MOST_GOODS, "goods in a search over bundles")
     within(len(instance.agents), MOST_AGENTS, "agents in a search over bundles")
 

@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..errors import need
+from ..errors import Invalid, need
 from ..notions import LeftOut, Notion
-from ..reading import Number, index
+from ..reading import Number, index, only
 from ..sets import mask, members
 from ..structures import Structure
 from ..valuations import Additive, Valuation
@@ -28,8 +28,16 @@ class Bundle(NamedTuple):
     bars: list[Number]
 
 
+class Sums(NamedTuple):
+    """The values by agent and by good, when a weight is their sum but for the good that is `left_out`."""
+
+    left_out: LeftOut
+    rows: list[list[int]]
+    columns: list[tuple[int, ...]]
+
+
 class Setting:
-    """`left_out` is None unless weights are plain sums. Only then may a rule add them up, and use `rows`."""
+    """`left_out` is None unless weights are plain sums. A rule that adds them up asks for `sums`, which may refuse."""
 
     def __init__(
         self,
@@ -40,21 +48,31 @@ class Setting:
         chores: bool,
         evidence: Any,
     ) -> None:
+        need(len(structures) == len(valuations), "the structures and the valuations differ in number")
         self.size, self.chores, self.agents = size, chores, range(len(valuations))
         self.owners = {kind: mask(a for a in self.agents if structures[a] is kind) for kind in set(structures)}
         self.twins = Twins(evidence["twins"], size, [*self.owners, *valuations])
         additive = [valuation for valuation in valuations if isinstance(valuation, Additive)]
         # With one structure, any bundle of a feasible allocation is independent for all agents.
         self.left_out = notion.left_out(may_hold=len(self.owners) == 1) if additive else None
-        if self.left_out:
+        self._sums: Sums | None = None
+        if self.left_out is None:
+            only(evidence, "reason", "twins", "proof")
+        else:
+            only(evidence, "reason", "twins", "factors", "proof")
             # Multiplying one agent's values by a positive number changes none of her comparisons.
             factors = [index(factor) for factor in evidence["factors"]]
-            need(len(factors) == len(additive) and min(factors) > 0, "the factors do not fit")
-            self.rows = [[factor * value for value in row.weights] for factor, row in zip(factors, additive)]
-            self.columns = list(zip(*self.rows))
-            valuations = [Additive(row) for row in self.rows]
+            need(len(factors) == len(valuations) and min(factors) > 0, "the factors do not fit")
+            rows = [[factor * value for value in row.weights] for factor, row in zip(factors, additive, strict=True)]
+            self._sums = Sums(self.left_out, rows, list(zip(*rows, strict=True)))
+            valuations = [Additive(row) for row in rows]
         self.valuations = valuations
         self.weighers = [notion.weigher(*pair) for pair in zip(valuations, structures)]
+
+    def sums(self) -> Sums:
+        if self._sums is None:
+            raise Invalid("a rule needs additive values, and weights that are sums")
+        return self._sums
 
     def lowest_standing(self, agent: int) -> Number:
         return -self.valuations[agent].value(range(self.size)) if self.chores else 0
@@ -69,7 +87,7 @@ class Setting:
         values: list[Number]
         weights: list[Number]
         if self.left_out and listed:
-            rows = list(zip(*(self.columns[good] for good in listed)))
+            rows = list(zip(*map(self.sums().columns.__getitem__, listed)))
             values = list(map(sum, rows))
             weights = values if self.left_out is LeftOut.NOTHING else list(map(self.left_out.weight, rows))
         else:
@@ -84,5 +102,4 @@ class Setting:
 
     def best_first(self, agent: int, goods: int) -> list[int]:
         """Return her values for `goods`, the greatest first."""
-        need(self.left_out, "a rule needs weights that are sums")
-        return sorted(map(self.rows[agent].__getitem__, members(goods)), reverse=True)
+        return sorted(map(self.sums().rows[agent].__getitem__, members(goods)), reverse=True)

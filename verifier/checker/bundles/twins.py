@@ -19,13 +19,13 @@ class Twins:
     Sound because swapping two twins changes neither the value nor the independence of any set.
     """
 
-    def __init__(self, classes: Any, size: int, judges: Sequence[Structure | Valuation]) -> None:
+    def __init__(self, classes: Any, size: int, definitions: Sequence[Structure | Valuation]) -> None:
         classes = [sorted(index(good, size) for good in goods) for goods in classes]
         listed = [good for goods in classes for good in goods]
         need(len(listed) == len(set(listed)), "a good is in two classes of twins")
         for goods in classes:
-            for judge in judges:
-                need(len({judge.profile(good) for good in goods}) == 1, "some goods are no twins")
+            for definition in definitions:
+                need(len({definition.profile(good) for good in goods}) == 1, "some goods are no twins")
         self.class_masks = [mask(goods) for goods in classes]
         self.twinned = mask(listed)
         self.previous = {later: earlier for goods in classes for earlier, later in pairwise(goods)}

@@ -1,4 +1,4 @@
-"""Maximin shares: nobody compares bundles, but each agent must get her share. `shares.py` checks those."""
+"""Maximin shares: nobody compares bundles, but each agent must get her share. `optima/best.py` checks those."""
 
 from __future__ import annotations
 

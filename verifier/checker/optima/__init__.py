@@ -1,1 +1,1 @@
-"""Claims that no allocation is better: optima, Pareto optimality and maximin shares. Start reading at `claims.py`."""
+"""Claims that no allocation is better: optima, Pareto optimality and maximin shares. Start reading at `best.py`."""

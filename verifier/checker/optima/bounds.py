@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+from ..assumptions import ADDITIVE, ALL_GIVEN_OUT, NOT_EPISTEMIC, assume
 from ..errors import Invalid, need
 from ..notions import LeftOut
 from ..reading import index
@@ -28,19 +29,20 @@ class Row(NamedTuple):
 
 def bound(branch: Branch, weights: list[int], multiples: list[tuple[int, Any]]) -> None:
     """Strike each owner of a good with whom even the greatest sum is too low. That may close the case."""
+    assume(branch.instance, ADDITIVE)
     problem = branch.problem
-    need(len(weights) == len(problem.rows), "a bound needs additive values, and a weight for each agent")
-    branch.ceiling()
+    need(len(weights) == len(problem.agents), "a bound needs a weight for each agent")
+    outlook = branch.ceiling()
     if branch.closed:
         return
-    counts = [[weight * utility for utility in row] for weight, row in zip(weights, problem.rows)]
+    counts = [[weight * utility for utility in row] for weight, row in zip(weights, problem.rows, strict=True)]
     counts.append([0] * branch.instance.size)
-    needed = branch.goal.least_sum(weights, branch.ceilings(), problem.step)
+    needed = branch.goal.least_sum(weights, outlook, problem.step)
     for times, name in multiples:
         row = read_row(branch, name)
         needed += times * row.least
         for agent, numbers in row.terms:
-            counts[agent] = [count + times * number for count, number in zip(counts[agent], numbers)]
+            counts[agent] = [count + times * number for count, number in zip(counts[agent], numbers, strict=True)]
     possible = [members(goods) for goods in branch.maybe]
     offers: list[list[int]] = [[] for _ in range(branch.instance.size)]
     for owner, goods in enumerate(possible):
@@ -49,7 +51,9 @@ def bound(branch: Branch, weights: list[int], multiples: list[tuple[int, Any]]) 
     best = list(map(max, offers))
     spare = sum(best) - needed
     branch.contradicted = spare < 0
-    branch.maybe = [mask(g for g in goods if best[g] - row[g] <= spare) for goods, row in zip(possible, counts)]
+    branch.maybe = [
+        mask(g for g in goods if best[g] - row[g] <= spare) for goods, row in zip(possible, counts, strict=True)
+    ]
 
 
 def read_row(branch: Branch, name: Any) -> Row:
@@ -60,9 +64,9 @@ def read_row(branch: Branch, name: Any) -> Row:
         case ["budget", agent]:
             budget = as_budget(branch.instance.structures[index(agent, agents)])
             return Row([(agent, [-size for size in budget.sizes])], -budget.limit)
-        case ["floor", agent] if branch.problem.fair:
+        case ["floor", agent]:
             return floor(branch, index(agent, agents))
-        case ["envy", agent, other] if branch.problem.fair and not branch.instance.notion.epistemic:
+        case ["envy", agent, other]:
             return envy(branch, index(agent, agents), index(other, agents))
     raise Invalid(f"the row {str(name)[:80]} is not sound")
 
@@ -78,10 +82,11 @@ def floor(branch: Branch, agent: int) -> Row:
 
     For chores that promise is about her bundle's weight, and its cost is at most one chore more.
     """
+    need(branch.problem.fair, "nobody is promised anything here")
     instance, row = branch.instance, branch.problem.rows[agent]
     if instance.shares is not None:
         return Row([(agent, row)], math.ceil(instance.shares[agent] * branch.problem.unit))
-    need(not instance.partial, "a floor needs every good to be given out")
+    assume(instance, ALL_GIVEN_OUT)
     left_out, values, parts = _left_out(branch), sorted(map(abs, row), reverse=True), len(instance.agents)
     if instance.chores:
         return Row([(agent, row)], -least_cost(values, parts) - _most_left_out(branch, agent, agent))
@@ -90,6 +95,8 @@ def floor(branch: Branch, agent: int) -> Row:
 
 def envy(branch: Branch, agent: int, other: int) -> Row:
     """Her own bundle is as good for her as that of `other`, but for the one good that the heavy bundle leaves out."""
+    assume(branch.instance, NOT_EPISTEMIC)
+    need(branch.problem.fair, "envy is allowed here")
     row, heavy = branch.problem.rows[agent], agent if branch.instance.chores else other
     return Row([(agent, row), (other, [-utility for utility in row])], -_most_left_out(branch, agent, heavy))
 

@@ -11,43 +11,50 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable
 from copy import copy
-from functools import reduce
+from functools import cached_property, reduce
 from operator import or_
 
+from ..assumptions import ADDITIVE, NOT_EPISTEMIC, VALUES, assume
 from ..errors import need
 from ..instance import Instance
 from ..reading import Number
 from ..sets import mask, members
 from ..structures import Structure, Transversal
-from ..valuations import Additive, Valuation
-from .goals import Goal, GreaterProduct
+from ..valuations import Valuation
+from .goals import Goal, Outlook
 
 
 class Problem:
-    """Additive utilities are multiplied by `unit`, which makes them the whole numbers in `rows`."""
+    """All utilities are multiplied by `unit`, which makes additive ones whole numbers."""
 
     def __init__(self, instance: Instance, fair: bool) -> None:
+        assume(instance, VALUES)
         self.instance, self.fair = instance, fair
         self.agents, self.all_goods = range(len(instance.agents)), (1 << instance.size) - 1
-        additive = [valuation for valuation in instance.valuations if isinstance(valuation, Additive)]
-        self.unit, sign = math.lcm(*(row.scale for row in additive)), -1 if instance.chores else 1
-        self.rows = [[sign * self.unit // row.scale * value for value in row.weights] for row in additive]
-        self.step = math.gcd(*(value for row in self.rows for value in row)) or 1
-        judges: list[Structure | Valuation] = [*set(instance.structures), *instance.valuations]
-        self.profiles = [tuple(judge.profile(good) for judge in judges) for good in range(instance.size)]
+        self.unit = math.lcm(*(valuation.scale for valuation in instance.valuations))
+        definitions: list[Structure | Valuation] = [*set(instance.structures), *instance.valuations]
+        self.profiles = [tuple(each.profile(good) for each in definitions) for good in range(instance.size)]
         self.twins: dict[Hashable, int] = defaultdict(int)
         for good, profile in enumerate(self.profiles):
             self.twins[profile] |= 1 << good
 
-    def utility(self, agent: int, goods: int) -> Number:
-        if self.rows:
-            return sum(self.rows[agent][good] for good in members(goods))
-        return self.instance.utility(agent, members(goods))
+    @cached_property
+    def rows(self) -> list[list[int]]:
+        """Each agent's utility for each good. A rule that asks for them is refused unless values are additive."""
+        instance = self.instance
+        assume(instance, ADDITIVE)
+        factors = [int(instance.signed(self.unit // valuation.scale)) for valuation in instance.valuations]
+        return [[factors[agent] * value for value in instance.weights(agent)] for agent in self.agents]
 
-    def are_alike(self, agent: int, other: int) -> bool:
-        structures, valuations = self.instance.structures, self.instance.valuations
-        same_values = valuations[agent] == valuations[other] and valuations[agent].scale == valuations[other].scale
-        return same_values and structures[agent] is structures[other]
+    @cached_property
+    def step(self) -> int:
+        """Every utility is a multiple of this."""
+        return math.gcd(*(utility for row in self.rows for utility in row)) or 1
+
+    def utility(self, agent: int, goods: int) -> Number:
+        if self.instance.additive:
+            return sum(map(self.rows[agent].__getitem__, members(goods)))
+        return self.instance.utility(agent, members(goods))
 
 
 class Branch:
@@ -72,6 +79,13 @@ class Branch:
     def ceilings(self) -> list[Number]:
         return [self.problem.utility(agent, self.best_case(agent)) for agent in self.problem.agents]
 
+    def most_positive(self) -> int:
+        """At most so many agents have a positive utility. With additive values each needs a good that she values."""
+        if not self.instance.additive:
+            return len(self.problem.agents)
+        wanted = [[g for g in members(goods) if row[g] > 0] for goods, row in zip(self.maybe, self.problem.rows)]
+        return Transversal(wanted).most(self.problem.agents)
+
     def suppose(self, good: int, owner: int) -> Branch:
         need(not self.supposed >> good & 1, "a good is supposed twice")
         branch = copy(self)
@@ -88,7 +102,7 @@ class Branch:
         problem, owners = self.problem, [owner]
         if owner in problem.agents and not self.named >> owner & 1:
             unnamed = [agent for agent in problem.agents if not self.named >> agent & 1]
-            owners = [a for a in unnamed if problem.are_alike(owner, a) and self.goal.treats_alike(owner, a)]
+            owners = [a for a in unnamed if self.instance.are_alike(owner, a) and self.goal.treats_alike(owner, a)]
         for each in owners:
             self.maybe[each] &= ~(problem.twins[problem.profiles[good]] & ~self.supposed)
 
@@ -102,20 +116,23 @@ class Branch:
         structure, hers = self.instance.structures[agent], self.maybe[agent]
         self.maybe[-1] = mask(g for g in members(self.maybe[-1]) if not structure.independent(members(hers | 1 << g)))
 
-    def ceiling(self) -> None:
-        """The case is closed if even the best case of each agent misses the goal, or if someone's misses her share."""
-        problem, ceilings = self.problem, self.ceilings()
-        if isinstance(self.goal, GreaterProduct) and problem.rows and self.goal.positive < len(problem.agents):
-            # Each agent with a positive utility has a good of her own that she values.
-            wanted = [[g for g in members(goods) if row[g] > 0] for goods, row in zip(self.maybe, problem.rows)]
-            self.goal.most_positive = Transversal(wanted).most(problem.agents)
-        shares = self.instance.shares if problem.fair else None
-        short = any(ceiling < share * problem.unit for ceiling, share in zip(ceilings, shares or ()))
-        self.contradicted = short or not self.goal.is_met(ceilings)
+    def ceiling(self) -> Outlook:
+        """The case is closed if even the best case of each agent misses the goal, or if someone's misses her share.
+
+        Return those best cases, which the rules `bound` and `prices` go on from.
+        """
+        problem = self.problem
+        outlook = Outlook(self.ceilings(), self.most_positive)
+        if problem.fair and self.instance.shares is not None:
+            pairs = zip(outlook.ceilings, self.instance.shares, strict=True)
+            self.contradicted |= any(ceiling < share * problem.unit for ceiling, share in pairs)
+        self.contradicted |= not self.goal.is_within_reach(outlook)
+        return outlook
 
     def envy(self, agent: int, other: int) -> None:
         """The case is closed, because she envies even with her best case against the least enviable one of `other`."""
-        need(self.problem.fair and not self.instance.notion.epistemic, "envy is allowed here")
+        assume(self.instance, NOT_EPISTEMIC)
+        need(self.problem.fair, "envy is allowed here")
         theirs = self.maybe[other] if self.instance.chores else self.held(other)
         need(self.instance.envies(agent, members(self.best_case(agent)), [members(theirs)]), "there need be no envy")
         self.contradicted = True

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import ge, mul
+from typing import NamedTuple
 
 from ..errors import Invalid, need
 from ..reading import Number
@@ -16,18 +17,29 @@ from ..reading import Number
 Utilities = Sequence[Number]
 
 
+class Outlook(NamedTuple):
+    """The best that a case allows: each agent's utility, and how many agents can have a positive one at once."""
+
+    ceilings: Utilities
+    most_positive: Callable[[], int]
+
+
 class Goal(ABC):
     @abstractmethod
     def is_met(self, utilities: Utilities) -> bool: ...
 
+    def is_within_reach(self, outlook: Outlook) -> bool:
+        """Tell whether the goal might be met. If not, no utilities within the outlook meet it."""
+        return self.is_met(outlook.ceilings)
+
     @abstractmethod
-    def least_sum(self, weights: list[int], ceilings: Utilities, step: int) -> Number:
+    def least_sum(self, weights: list[int], outlook: Outlook, step: int) -> Number:
         """Utilities that meet the goal have at least this weighted sum. No weight is negative.
 
-        The utilities are multiples of `step`, and at most the `ceilings`. Those meet the goal.
+        The utilities are multiples of `step`, and within the `outlook`. The goal is within its reach.
         """
 
-    def floors(self, ceilings: Utilities, step: int) -> Utilities:
+    def floors(self, outlook: Outlook, step: int) -> Utilities:
         """Utilities that meet the goal are at least these. The arguments are as for `least_sum`."""
         raise Invalid("the goal sets no floors")
 
@@ -45,7 +57,7 @@ class Anything(Goal):
     def is_met(self, utilities: Utilities) -> bool:
         return True
 
-    def least_sum(self, weights: list[int], ceilings: Utilities, step: int) -> Number:
+    def least_sum(self, weights: list[int], outlook: Outlook, step: int) -> Number:
         need(not any(weights), "the weights must be 0")
         return 0
 
@@ -57,7 +69,7 @@ class GreaterSum(Goal):
     def is_met(self, utilities: Utilities) -> bool:
         return sum(utilities) > self.total
 
-    def least_sum(self, weights: list[int], ceilings: Utilities, step: int) -> Number:
+    def least_sum(self, weights: list[int], outlook: Outlook, step: int) -> Number:
         need(len(set(weights)) == 1, "the weights must be equal")
         return weights[0] * _next_above(self.total, step)
 
@@ -69,18 +81,19 @@ class Dominating(Goal):
         self.utilities = list(utilities)
 
     def is_met(self, utilities: Utilities) -> bool:
+        need(len(utilities) == len(self.utilities), "two lists of utilities differ in length")
         return all(map(ge, utilities, self.utilities)) and list(utilities) != self.utilities
 
-    def least_sum(self, weights: list[int], ceilings: Utilities, step: int) -> Number:
+    def least_sum(self, weights: list[int], outlook: Outlook, step: int) -> Number:
         """The one who gains is below her ceiling now."""
         gains = [
             weight * (_next_above(now, step) - now)
-            for weight, now, ceiling in zip(weights, self.utilities, ceilings)
+            for weight, now, ceiling in zip(weights, self.utilities, outlook.ceilings, strict=True)
             if ceiling > now
         ]
         return sum(map(mul, weights, self.utilities)) + min(gains)
 
-    def floors(self, ceilings: Utilities, step: int) -> Utilities:
+    def floors(self, outlook: Outlook, step: int) -> Utilities:
         return self.utilities
 
     def treats_alike(self, agent: int, other: int) -> bool:
@@ -104,11 +117,12 @@ class LeximinAbove(Goal):
             count += 1
         return agents[:count]
 
-    def least_sum(self, weights: list[int], ceilings: Utilities, step: int) -> Number:
+    def least_sum(self, weights: list[int], outlook: Outlook, step: int) -> Number:
         """The agents who are not pinned match the targets up to some place, and from there on exceed that one.
 
         Such a list has its least weighted sum when the greatest weights meet the lowest utilities.
         """
+        ceilings = outlook.ceilings
         pinned = self._pinned(ceilings)
         targets = self.lowest[len(pinned) :]
         falling = sorted((weight for agent, weight in enumerate(weights) if agent not in pinned), reverse=True)
@@ -118,12 +132,12 @@ class LeximinAbove(Goal):
         ]
         return sum(weights[agent] * ceilings[agent] for agent in pinned) + min(sums)
 
-    def floors(self, ceilings: Utilities, step: int) -> Utilities:
+    def floors(self, outlook: Outlook, step: int) -> Utilities:
         """The agents who are not pinned reach the next target, and exceed it if it is the last."""
-        pinned = self._pinned(ceilings)
+        pinned = self._pinned(outlook.ceilings)
         floor, *later = self.lowest[len(pinned) :]
         floor = floor if later else _next_above(floor, step)
-        return [ceiling if agent in pinned else floor for agent, ceiling in enumerate(ceilings)]
+        return [ceiling if agent in pinned else floor for agent, ceiling in enumerate(outlook.ceilings)]
 
 
 class GreaterProduct(Goal):
@@ -131,21 +145,28 @@ class GreaterProduct(Goal):
 
     def __init__(self, positive: int, product: Number) -> None:
         self.positive, self.product = positive, product
-        # A bound on how many agents can have a positive utility. The case in hand sets it.
-        self.most_positive = math.inf
 
     def is_met(self, utilities: Utilities) -> bool:
-        """If not all can be positive, the greatest are taken."""
-        best = [u for place, u in enumerate(sorted(utilities, reverse=True)) if u > 0 and place < self.most_positive]
-        return (len(best), math.prod(best)) > (self.positive, self.product)
+        positive = [utility for utility in utilities if utility > 0]
+        return (len(positive), math.prod(positive)) > (self.positive, self.product)
 
-    def least_sum(self, weights: list[int], ceilings: Utilities, step: int) -> Number:
+    def is_within_reach(self, outlook: Outlook) -> bool:
+        """If not all can be positive at once, the highest ceilings are taken."""
+        return self.is_met(sorted(outlook.ceilings, reverse=True)[: self._most_positive(outlook)])
+
+    def _most_positive(self, outlook: Outlook) -> int:
+        """When all agents must be positive, their number is bound enough, and saves looking for a better one."""
+        agents = len(outlook.ceilings)
+        return agents if self.positive == agents else outlook.most_positive()
+
+    def least_sum(self, weights: list[int], outlook: Outlook, step: int) -> Number:
         """Let just k agents be positive. By the inequality of the means, a weighted sum S has (S / k)^k >= W * P.
 
         Here P is the product of their utilities, and W that of their weights: at least that of the k lowest.
         """
-        able, k = sorted(weight for weight, ceiling in zip(weights, ceilings) if ceiling > 0), self.positive
-        if k == 0 or min(len(able), self.most_positive) > k:
+        able = sorted(weight for weight, ceiling in zip(weights, outlook.ceilings, strict=True) if ceiling > 0)
+        k = self.positive
+        if k == 0 or min(len(able), self._most_positive(outlook)) > k:
             return 0
         power = k**k * math.prod(able[:k]) * self.product
         return _whole_root(math.floor(power), k) + 1 if power > 0 else 0

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from operator import mul
 
+from ..assumptions import ADDITIVE, assume
 from ..errors import need, within
 from ..reading import Number
 from ..sets import members
@@ -21,16 +22,17 @@ MOST_STATES = 10**6
 
 def prices(branch: Branch, weights: list[int], price: list[int], agents: set[int], tick: Callable[[], object]) -> None:
     """The case is closed, because the least wastes of `agents` are too much already."""
+    assume(branch.instance, ADDITIVE)
     problem = branch.problem
-    need(len(weights) == len(problem.rows) and len(price) == branch.instance.size, "the prices do not fit")
-    branch.ceiling()
+    need(len(weights) == len(problem.agents) and len(price) == branch.instance.size, "the prices do not fit")
+    outlook = branch.ceiling()
     if branch.closed:
         return
     markups = [[cost - weight * u for cost, u in zip(price, row)] for weight, row in zip(weights, problem.rows)]
     # A leftover good has no utility, so its markup is its price.
-    for goods, markup in zip(branch.maybe, [*markups, price]):
+    for goods, markup in zip(branch.maybe, [*markups, price], strict=True):
         need(all(markup[good] >= 0 for good in members(goods)), "a price is too low")
-    floors = branch.goal.floors(branch.ceilings(), problem.step)
+    floors = branch.goal.floors(outlook, problem.step)
     spare: Number = sum(price) - sum(map(mul, weights, floors))
     for agent in sorted(agents):
         tick()

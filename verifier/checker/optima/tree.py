@@ -6,9 +6,10 @@ import json
 from typing import Any
 
 from ..allocations import check_no_witness
+from ..assumptions import EPISTEMIC, assume
 from ..errors import Invalid, need
 from ..files import Files
-from ..reading import index
+from ..reading import index, only
 from ..sets import mask, members, read_mask
 from .bounds import bound
 from .branch import Branch, Problem
@@ -22,9 +23,12 @@ class Tree:
     def __init__(self, problem: Problem, pareto: bool, evidence: Any, files: Files) -> None:
         self.problem, self.pareto, self.evidence, self.files = problem, pareto, evidence, files
         instance = problem.instance
+        only(evidence, "reason", "unwitnessed", "proof")
+        need(evidence.get("reason", "tree") == "tree", "the reason is none for this verdict")
         # The pairs of an agent and a bundle for which she has no witness.
         self.unwitnessed = set()
         for lemma in evidence.get("unwitnessed", ()):
+            only(lemma, "agent", "goods", "evidence")
             agent, goods = index(lemma["agent"], len(instance.agents)), read_mask(lemma["goods"], instance.size)
             check_no_witness(instance, agent, set(members(goods)), lemma["evidence"], files)
             self.unwitnessed.add((agent, goods))
@@ -45,7 +49,8 @@ class Tree:
             elif branch.closed:
                 skipped += {"suppose": 1, "end": -1}.get(step[0], 0)
             elif step[0] == "suppose":
-                good, owner = index(step[1], branch.instance.size), index(step[2], len(branch.maybe))
+                _, good, owner = step
+                good, owner = index(good, branch.instance.size), index(owner, len(branch.maybe))
                 outer.append((branch, good, owner))
                 branch = branch.suppose(good, owner)
             else:
@@ -69,22 +74,24 @@ class Tree:
                 branch.wasted(index(agent, agents))
             case ["envy", agent, other]:
                 branch.envy(index(agent, agents), index(other, agents))
-            case ["witness", agent] if self.problem.fair:
+            case ["witness", agent]:
                 self.witness(branch, index(agent, agents))
-            case ["dominated", bundles] if self.pareto:
+            case ["dominated", bundles]:
                 self.dominated(branch, [members(read_mask(goods, branch.instance.size)) for goods in bundles])
             case _:
                 raise Invalid(f"the step {str(step)[:80]} is not sound")
 
     def witness(self, branch: Branch, agent: int) -> None:
         """The case is closed, because her bundle is decided and she has no witness for it."""
+        assume(branch.instance, EPISTEMIC)
+        need(self.problem.fair, "no witness is asked for here")
         goods = branch.held(agent)
         need(goods == branch.maybe[agent] and (agent, goods) in self.unwitnessed, "she may have a witness")
         branch.contradicted = True
 
     def dominated(self, branch: Branch, rival: list[list[int]]) -> None:
         """The case is closed, because a feasible allocation dominates even the best case of all agents at once."""
-        need(len(rival) == len(self.problem.agents), "a rival allocation has the wrong number of bundles")
+        need(self.pareto, "Pareto optimality is not asked for here")
         need(branch.instance.why_infeasible(rival) is None, "a rival allocation is not feasible")
         utilities = [self.problem.utility(agent, mask(goods)) for agent, goods in enumerate(rival)]
         need(Dominating(branch.ceilings()).is_met(utilities), "a rival allocation does not dominate")

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..atoms import Fact, Theory
 from ..errors import need
+from ..reading import only
 from ..sets import is_subset, lies_in_some, members, read_mask, relabelling
 
 
@@ -30,6 +31,7 @@ class Matroids(Theory):
 
     def symmetry(self, spec: Any) -> Callable[[Any], Fact]:
         """A relabelling that keeps the parts turns an object into one."""
+        only(spec, "goods")
         move = relabelling(spec["goods"], self.size)
         need(set(map(move, self.parts)) == set(self.parts), "a symmetry is none")
 

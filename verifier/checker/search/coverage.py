@@ -8,7 +8,7 @@ from ..reading import index
 from ..sets import lies_in_some, mask, relabelling
 from .axioms import Matroids
 from .extension import extension, holds_the_rest
-from .question import Question
+from .scope import Scope
 
 
 class Uncovered(Matroids):
@@ -18,11 +18,11 @@ class Uncovered(Matroids):
     modulo the number of agents are independent. If the half circles are a family, no object has an ordering.
     """
 
-    def __init__(self, question: Question, size: int, settled: int, families: list[list[int]]) -> None:
-        parts = [mask(range(first, size, question.agents)) for first in range(question.agents)]
+    def __init__(self, scope: Scope, size: int, settled: int, families: list[list[int]]) -> None:
+        parts = [mask(range(first, size, scope.agents)) for first in range(scope.agents)]
         half_circles = {mask((start + step) % size for step in range(size // 2)) for start in range(size)}
         super().__init__(size, parts, has_no_ordering=half_circles in map(set, families))
-        self.question, self.settled, self.families = question, settled, families
+        self.scope, self.settled, self.families = scope, settled, families
 
     def excludes(self, rule: str, independent: list[int], dependent: list[int], hints: list[Any]) -> bool:
         match rule, hints:
@@ -42,6 +42,6 @@ class Uncovered(Matroids):
 
         Its contraction by `good` then splits, and has an EF1 allocation. Any bundle of that can take `good`.
         """
-        holds_the_rest(split, 1 << good, self.question.agents, self.size)
-        extension(self.question, self.size, self.settled, added=1, rank=self.size)
+        holds_the_rest(split, 1 << good, self.scope.agents, self.size)
+        extension(self.scope, self.size, self.settled, added=1, rank=self.size)
         return all(lies_in_some(part | 1 << good, independent) for part in split)

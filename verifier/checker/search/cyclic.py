@@ -13,12 +13,12 @@ from ..reading import index
 from ..sets import mask, members, permutation, read_mask
 from ..structures import revlex_bases
 from .axioms import Matroids
-from .question import Evidence
+from .scope import Rows
 
 CHUNK = 2000
 
 
-def check_all_orderings(size: int, evidence: Evidence, files: Files) -> None:
+def check_all_orderings(size: int, evidence: Rows, files: Files) -> None:
     """A matroid and its dual have the same orderings, and are uniformly dense together. So one proof serves both."""
     proved = set()
     for rank in range(size // 2 + 1):

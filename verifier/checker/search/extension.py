@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import need
 from ..sets import members, read_mask
 from ..valuations import ValuationClass
-from .question import Question
+from .scope import Scope
 
 # For additive chores in general, the lemma is proved for up to this many added ones.
 MOST_ADDED_CHORES = 4
@@ -39,16 +39,16 @@ def is_extensible(agents: int, valuations: ValuationClass, chores: bool, added: 
     return added <= MOST_ADDED_CHORES
 
 
-def extension(question: Question, size: int, settled: int, added: int, rank: int) -> None:
+def extension(scope: Scope, size: int, settled: int, added: int, rank: int) -> None:
     """`added` goods can join an EF1 allocation of the others, at most one to a bundle.
 
     The caller has a matroid of at most this `rank` on the other goods, and has shown that it splits.
     Sound because that matroid is a settled case, and so has an EF1 allocation to extend.
     """
-    need(question.target != "conjecture-4", "bundles cannot be handed around between different matroids")
+    need(scope.target != "conjecture-4", "bundles cannot be handed around between different matroids")
     need(size - added <= settled, "the smaller size is not settled")
-    proved = is_extensible(question.agents, question.valuations, question.chores, added, rank)
-    need(proved, f"it adds {added} items to an EF1 allocation for {question.agents} agents, which no lemma allows")
+    proved = is_extensible(scope.agents, scope.valuations, scope.chores, added, rank)
+    need(proved, f"it adds {added} items to an EF1 allocation for {scope.agents} agents, which no lemma allows")
 
 
 def holds_the_rest(split: Any, added: int, agents: int, size: int) -> None:

@@ -4,45 +4,83 @@ from __future__ import annotations
 
 import sqlite3
 from contextlib import closing
+from dataclasses import dataclass
 from typing import Any
 
+from ..claims import NoOrdering, Question, Refuted, opened, read_none, read_splits
 from ..errors import need
 from ..files import Files
 from ..instance import Instance
-from ..orderings import check_no_ordering, is_denser
+from ..orderings import is_denser
 from ..reading import index
 from ..sets import members
+from ..structures import Budget, Hypergraph, Structure
 from ..universal import MOST_GOODS
-from ..verdicts import check_counterexample, check_splits
+from ..verdicts import check_claim
 from .cyclic import check_all_orderings
 from .hypergraphs import check_all_hypergraphs
 from .matroids import check_all_matroids
-from .question import HYPERGRAPH_TARGETS, MATROID_TARGETS, Evidence, Question
+from .scope import HYPERGRAPH_TARGETS, MATROID_TARGETS, Rows, Scope
+
+
+@dataclass(frozen=True)
+class Searched:
+    """Every case of the scope is decided, up to the last of `sizes`. Without a counterexample, all of them hold."""
+
+    scope: Scope
+    sizes: list[int]
+    counterexample: Refuted | NoOrdering | None
+
+    @property
+    def example(self) -> Instance | None:
+        if isinstance(self.counterexample, Refuted):
+            return self.counterexample.none.question.instance
+        return self.counterexample.instance if self.counterexample else None
+
+    def __str__(self) -> str:
+        settled = max(self.sizes, default=0)
+        if self.example is None:
+            return f"{self.scope} holds up to {settled} goods"
+        return f"{self.scope} fails with {self.example.size} goods; all cases up to {settled} goods are decided"
+
+
+def read_search(certificate: Any) -> Searched:
+    status, entries = opened(certificate)
+    scope, sizes = Scope(entries.take("search")), [index(size) for size in entries.take("sizes")]
+    need(status in ("holds", "refuted"), f"the status {str(status)[:40]!r} claims nothing about a search")
+    counterexample: Refuted | NoOrdering | None = None
+    if status == "refuted" and scope.target == "conjecture-3":
+        counterexample = NoOrdering(Instance(entries.take("counterexample")), entries.take("evidence"))
+    elif status == "refuted":
+        need(entries.take("notion") == "ef1", "the notion is not EF1")
+        example = Instance(entries.take("counterexample"), "ef1")
+        none = read_none(Question(example, pareto=False, partial=False), entries)
+        counterexample = Refuted(scope.agents, scope.class_name, none, read_splits(example, entries.take("splits")))
+    entries.finish()
+    return Searched(scope, sizes, counterexample)
 
 
 def check_search(certificate: Any, files: Files) -> str:
-    need(not {"pareto", "partial"} & set(certificate), "a search is about plain EF1")
-    question = Question(certificate["search"])
-    uri = files.path("state.sqlite").resolve().as_uri()
+    """Check the certificate of a folder, and return what it proves."""
+    claim = read_search(certificate)
+    scope, uri = claim.scope, files.path("state.sqlite").resolve().as_uri()
     with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as database:
-        evidence = Evidence(database)
-        settled, failures = check_sizes(question, certificate["sizes"], evidence, files)
-    trust = ", if the matroid catalogue is complete" if evidence.trusts_catalogue else ""
-    if certificate["status"] == "holds":
-        need(settled == question.max_goods and not failures, "the range is not covered, or has a counterexample")
-        return f"{question} holds up to {settled} goods{trust}"
-    need(certificate["status"] == "refuted", f"the status {certificate['status']!r} claims nothing")
-    if question.target == "conjecture-3":
-        size = dense_without_ordering(certificate, files)
-    else:
-        size = splits_without_ef1(question, certificate, files)
-    if not question.is_sample:
-        need(size <= settled + 1, "a smaller size is not covered")
-        need(settled == question.max_goods or question.target != "problem-4", "the table is not complete")
-    return f"{question} fails with {size} goods; all cases up to {settled} goods are decided{trust}"
+        evidence = Rows(database)
+        settled, failures = check_sizes(scope, claim.sizes, evidence, files)
+    need(scope.may_use_catalogue or not evidence.trusts_catalogue, "the search says that it does without the catalogue")
+    if isinstance(claim.counterexample, NoOrdering):
+        dense_without_ordering(claim.counterexample, files)
+    elif isinstance(claim.counterexample, Refuted):
+        splits_without_ef1(scope, claim.counterexample, files)
+    if claim.example is None:
+        need(settled == scope.max_goods and not failures, "the range is not covered, or has a counterexample")
+    elif not scope.is_sample:
+        need(claim.example.size <= settled + 1, "a smaller size is not covered")
+        need(settled == scope.max_goods or scope.target != "problem-4", "the table is not complete")
+    return f"{claim}, if the matroid catalogue is complete" if evidence.trusts_catalogue else str(claim)
 
 
-def check_sizes(question: Question, sizes: Any, evidence: Evidence, files: Files) -> tuple[int, int]:
+def check_sizes(scope: Scope, sizes: Any, evidence: Rows, files: Files) -> tuple[int, int]:
     """Every case up to the last of `sizes` is decided. Return that size, and how many cases fail.
 
     The conjectures on EF1 in matroids may skip sizes. Sound because a smaller instance can be padded with
@@ -51,49 +89,45 @@ def check_sizes(question: Question, sizes: Any, evidence: Evidence, files: Files
     settled = failures = 0
     for size in sizes:
         need(index(size, MOST_GOODS + 1) > settled, "the sizes do not rise")
-        need(size == settled + 1 or question.target in MATROID_TARGETS, "the sizes have a gap")
-        need(not failures or question.target == "problem-4", "the search went on past its smallest failures")
-        if question.target in MATROID_TARGETS:
-            check_all_matroids(question, size, settled, evidence, files)
-        elif question.target in HYPERGRAPH_TARGETS:
-            failures += check_all_hypergraphs(question, size, evidence, files)
+        need(size == settled + 1 or scope.target in MATROID_TARGETS, "the sizes have a gap")
+        need(not failures or scope.target == "problem-4", "the search went on past its smallest failures")
+        if scope.target in MATROID_TARGETS:
+            check_all_matroids(scope, size, settled, evidence, files)
+        elif scope.target in HYPERGRAPH_TARGETS:
+            failures += check_all_hypergraphs(scope, size, evidence, files)
         else:
             check_all_orderings(size, evidence, files)
         settled = size
     return settled, failures
 
 
-def dense_without_ordering(certificate: Any, files: Files) -> int:
-    """The counterexample is a uniformly dense matroid with no Hamiltonian ordering. Return its size."""
-    example = Instance(certificate["counterexample"])
-    check_no_ordering(example, certificate["evidence"], files)
-    rank_of, size = example.structures[0].most, example.size
+def dense_without_ordering(claim: NoOrdering, files: Files) -> None:
+    """The counterexample is a uniformly dense matroid with no Hamiltonian ordering."""
+    check_claim(claim, files)
+    rank_of, size = claim.instance.structures[0].most, claim.instance.size
     rank = rank_of(range(size))
     for goods in map(members, range(1 << size)):
         files.tick()
         need(not is_denser(len(goods), rank_of(goods), size, rank), "the matroid is not uniformly dense")
-    return size
 
 
-def splits_without_ef1(question: Question, certificate: Any, files: Files) -> int:
-    """The counterexample is of the question's class and has no EF1 allocation. Return its size."""
-    need(certificate["notion"] == "ef1", "the notion is not EF1")
-    example = check_counterexample(certificate, question.agents, question.chores, question.class_name, files)
-    need(example.shared or question.target == "conjecture-4", "the agents do not share the structure")
-    for parts in check_splits(example, certificate["splits"]):
-        if question.target == "problem-4":
-            need(abs(len(parts[0]) - len(parts[1])) <= 1, "a split is not balanced")
-    if question.target in MATROID_TARGETS:
-        need(all(structure.is_matroid for structure in example.structures), "the structure is no matroid")
-    if question.target in HYPERGRAPH_TARGETS:
-        need(_is_of_class(question, certificate["counterexample"]["structure"]), "the class is another")
-    return example.size
+def splits_without_ef1(scope: Scope, claim: Refuted, files: Files) -> None:
+    """The counterexample is one of the scope's cases, and has no EF1 allocation."""
+    check_claim(claim, files)
+    example = claim.none.question.instance
+    need(example.chores == scope.chores, "the counterexample is for another question")
+    need(example.shared or scope.target == "conjecture-4", "the agents do not share the structure")
+    need(claim.splits is not None, "the structure is not shown to split")
+    if scope.target == "problem-4":
+        need(all(abs(len(one) - len(other)) <= 1 for one, other in claim.splits or ()), "a split is not balanced")
+    need(all(_is_of_class(scope, structure) for structure in example.structures), "the structure is of another class")
 
 
-def _is_of_class(question: Question, spec: Any) -> bool:
-    if question.budgets:
-        return bool(spec["type"] == "budget" and not question.uniform)
-    if spec["type"] not in ("conflicts", "hypergraph"):
+def _is_of_class(scope: Scope, structure: Structure) -> bool:
+    if scope.target in MATROID_TARGETS:
+        return structure.is_matroid
+    if scope.budgets:
+        return isinstance(structure, Budget)
+    if not isinstance(structure, Hypergraph):
         return False
-    edges = spec["pairs"] if spec["type"] == "conflicts" else spec["hyperedges"]
-    return not question.uniform or all(len(edge) == question.uniform for edge in edges)
+    return not scope.uniform or all(len(edge) == scope.uniform for edge in structure.edges)

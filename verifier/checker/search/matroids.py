@@ -15,50 +15,54 @@ from typing import Any
 from ..errors import need
 from ..files import Files
 from ..notions import NOTIONS
-from ..reading import index
+from ..reading import index, only
 from ..sets import lies_in_some, members, read_mask, relabelling
 from ..structures import Bases, Family, Structure, revlex_bases
-from ..universal import Claim, check_for_all
+from ..universal import Existence, check_for_all
 from .coverage import Uncovered
 from .cyclic import rank_in
 from .extension import extension, holds_the_rest, is_extensible
-from .question import Evidence, Question
+from .scope import Rows, Scope
 
 # Lists of masks: one list that all agents share, or one for each agent.
 PerAgent = list[list[int]]
 
 
-def check_all_matroids(question: Question, size: int, settled: int, evidence: Evidence, files: Files) -> None:
+def check_all_matroids(scope: Scope, size: int, settled: int, evidence: Rows, files: Files) -> None:
     """Every case on `size` goods has an EF1 allocation, given that those up to `settled` goods have."""
     records = evidence.items(f"families/{size}")
-    files.each(partial(check_family, question, size, settled, files), records)
+    files.each(partial(check_family, scope, size, settled, files), records)
     families = [record["families"] for record in records]
-    if question.target == "conjecture-4":
-        cases = tuples(question, size, splitting(question, size, evidence, files), evidence)
+    if scope.target == "conjecture-4":
+        cases = tuples(scope, size, splitting(scope, size, evidence, files), evidence)
     elif proofs := evidence.items(f"coverage/{size}"):
-        Uncovered(question, size, settled, [bundles for (bundles,) in families]).refute(proofs[0], files)
+        Uncovered(scope, size, settled, [bundles for (bundles,) in families]).refute(proofs[0], files)
         return
     else:
-        cases = (([bases], case) for bases, case in splitting(question, size, evidence, files))
+        cases = (([bases], case) for bases, case in splitting(scope, size, evidence, files))
     for matroids, case in cases:
         covers(families[index(case["family"])], case["map"], matroids, size)
 
 
-def check_family(question: Question, size: int, settled: int, files: Files, record: Any) -> None:
+def check_family(scope: Scope, size: int, settled: int, files: Files, record: Any) -> None:
     """The family of `record` has an EF1 allocation for all valuations of the question's class."""
     family = [[read_mask(bundle, size) for bundle in bundles] for bundles in record["families"]]
     shared = len(family) == 1
-    need(shared or (question.target == "conjecture-4" and len(family) == question.agents), "a family does not fit")
-    if "added" in record:
-        extended_family(question, size, settled, family[0], record)
+    need(shared or (scope.target == "conjecture-4" and len(family) == scope.agents), "a family does not fit")
+    # The key `source` names the matroid that the family was made from. It serves a resumed search alone.
+    evidence = {key: value for key, value in record.items() if key not in ("families", "source")}
+    if "added" in evidence:
+        only(evidence, "added", "bases", "split")
+        need(shared, "bundles cannot be handed around between different matroids")
+        extended_family(scope, size, settled, family[0], record)
         return
     # Equal lists become one object.
     made: dict[tuple[int, ...], Structure] = {tuple(bundles): Family(bundles) for bundles in family}
-    structures = [made[tuple(bundles)] for bundles in _for_each(question.agents, family)]
-    check_for_all(Claim(structures, size, NOTIONS["ef1"], question.chores, question.valuations), record, files)
+    structures = [made[tuple(bundles)] for bundles in _for_each(scope.agents, family)]
+    check_for_all(Existence(structures, size, NOTIONS["ef1"], scope.chores, scope.valuations), evidence, files)
 
 
-def extended_family(question: Question, size: int, settled: int, bundles: list[int], record: Any) -> None:
+def extended_family(scope: Scope, size: int, settled: int, bundles: list[int], record: Any) -> None:
     """The family holds each basis of a smaller matroid together with any one of the added goods.
 
     So it holds whatever the extension lemma makes of that matroid's EF1 allocation.
@@ -67,18 +71,18 @@ def extended_family(question: Question, size: int, settled: int, bundles: list[i
     bases = [read_mask(basis, size) for basis in record["bases"]]
     smaller, rank = Bases(bases), bases[0].bit_count()
     need(not any(basis & added for basis in bases), "an added good is in the smaller matroid")
-    holds_the_rest(record["split"], added, question.agents, size)
+    holds_the_rest(record["split"], added, scope.agents, size)
     need(all(map(smaller.allows, record["split"])), "a split is not feasible")
     for basis, good in product(bases, members(added)):
         need(lies_in_some(basis | 1 << good, bundles), "an extension is not in its family")
     last = added.bit_count()
-    need(0 < last <= question.agents, "the added goods do not fit one to a bundle")
-    if rank == 2 and not is_extensible(question.agents, question.valuations, question.chores, last, rank):
-        last = fewest_to_add_last(smaller, [good for good in range(size) if not added >> good & 1], last, question)
-    extension(question, size, settled, last, rank)
+    need(0 < last <= scope.agents, "the added goods do not fit one to a bundle")
+    if rank == 2 and not is_extensible(scope.agents, scope.valuations, scope.chores, last, rank):
+        last = fewest_to_add_last(smaller, [good for good in range(size) if not added >> good & 1], last, scope)
+    extension(scope, size, settled, last, rank)
 
 
-def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, question: Question) -> int:
+def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, scope: Scope) -> int:
     """Return the size of the smallest class that can be the one to extend by, when `smaller` has rank 2.
 
     A bundle of the family is any added good with goods from two parallel classes of `smaller`. So one of
@@ -86,29 +90,29 @@ def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, questio
     one of those goods and one added good to a bundle, is again a matroid of rank 2 that splits.
     """
     outside = [sum(smaller.independent([good, other]) for other in goods if other != good) for good in goods]
-    return min([added, *(len(goods) - count for count in outside if count <= question.agents)])
+    return min([added, *(len(goods) - count for count in outside if count <= scope.agents)])
 
 
-def splitting(question: Question, size: int, evidence: Evidence, files: Files) -> Iterator[tuple[list[int], Any]]:
+def splitting(scope: Scope, size: int, evidence: Rows, files: Files) -> Iterator[tuple[list[int], Any]]:
     """Yield the bases and the case of each matroid that needs a family, up to isomorphism.
 
     Only the rank of an even split matters. Sound because a matroid that splits into n independent sets
     does so with sizes within one. So its truncation to that rank splits too, and allows no more bundles.
     A matroid with a set of more than n times its rank does not split, and is no case of the conjecture.
     """
-    rank = (size + question.agents - 1) // question.agents
+    rank = (size + scope.agents - 1) // scope.agents
     for case in evidence.catalogue(size, rank):
         files.tick()
         bases = revlex_bases(size, rank, case["bits"])
         if "dense" in case:
             dense = read_mask(case["dense"], size)
-            need(dense.bit_count() > question.agents * rank_in(bases, dense), "a set is not too dense")
+            need(dense.bit_count() > scope.agents * rank_in(bases, dense), "a set is not too dense")
         else:
             yield bases, case
 
 
 def tuples(
-    question: Question, size: int, matroids: Iterator[tuple[list[int], Any]], evidence: Evidence
+    scope: Scope, size: int, matroids: Iterator[tuple[list[int], Any]], evidence: Rows
 ) -> Iterator[tuple[PerAgent, Any]]:
     """Yield each way to give every agent a matroid, with its case.
 
@@ -118,7 +122,7 @@ def tuples(
     listed = [bases for bases, _ in matroids]
     moves = [relabelling(images, size) for images in permutations(range(size))]
     copies = sorted({tuple(sorted(map(move, bases))) for bases in listed for move in moves})
-    choices = product(listed, combinations_with_replacement(copies, question.agents - 1))
+    choices = product(listed, combinations_with_replacement(copies, scope.agents - 1))
     for (first, others), case in zip(choices, evidence.items(f"tuples/{size}"), strict=True):
         yield [first, *map(list, others)], case
 

@@ -1,4 +1,4 @@
-"""What a search claims, and the evidence that its folder holds."""
+"""Which cases a search is about, and the evidence that its folder holds."""
 
 from __future__ import annotations
 
@@ -9,29 +9,49 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import need
-from ..reading import index
+from ..reading import Entries, index
 from ..valuations import CLASSES
 
 MATROID_TARGETS = ("conjecture-1", "conjecture-2", "conjecture-4")
 HYPERGRAPH_TARGETS = ("problem-1", "problem-4")
 TARGETS = (*MATROID_TARGETS, "conjecture-3", *HYPERGRAPH_TARGETS)
+# The size of every hyperedge in each class of Problem 1, or 0 for any sizes.
+STRUCTURE_CLASSES = {"conflicts": 2, "hypergraphs": 0, "budgets": 0}
 
 
-class Question:
+class Scope:
+    """The key `search` of a folder's certificate. An entry that the target would ignore must say nothing."""
+
     def __init__(self, data: Any) -> None:
-        self.target = data["target"]
-        self.agents = index(data["agents"])
-        self.max_goods = index(data["max_goods"])
-        self.chores = data["chores"]
-        self.class_name = data["valuations"]
+        entries = Entries(data, "a search")
+        self.target = entries.take("target")
+        self.agents = index(entries.take("agents"))
+        self.max_goods = index(entries.take("max_goods"))
+        self.chores = entries.flag("chores")
+        self.class_name = entries.take("valuations")
         self.valuations = CLASSES[self.class_name]
-        # The size of every hyperedge, or 0 for any sizes.
-        self.uniform = index(data["uniform"])
-        self.budgets = data["class"] == "budgets"
-        self.is_sample = bool(data["sample"])
-        need(self.target in TARGETS and self.agents > 0 and type(self.chores) is bool, "the question is malformed")
-        need(self.target != "conjecture-1" or self.valuations.identical, "Conjecture 1 has one valuation")
-        need(self.target != "problem-4" or self.agents == 2, "Problem 4 has two agents")
+        self.structure_class = entries.take("class")
+        self.uniform = index(entries.take("uniform"))
+        self.budgets = self.structure_class == "budgets"
+        # How the search was run. A sample claims nothing of other sizes, and so needs no more of its seed.
+        self.may_use_catalogue = "catalogue" not in entries or entries.flag("catalogue")
+        self.is_sample = index(entries.take("sample")) > 0
+        need(type(entries.optional("seed", 0)) is int, "the seed is no whole number")
+        entries.finish()
+        need(self.target in TARGETS and self.agents > 0, "the search is malformed")
+        need(self._fits_its_target(), f"the search has an entry with no meaning for {self.target}")
+
+    def _fits_its_target(self) -> bool:
+        if self.target == "problem-1":
+            return STRUCTURE_CLASSES.get(self.structure_class) == self.uniform
+        if self.target == "problem-4":
+            return self.agents == 2 and self.structure_class is None and self.uniform >= 2
+        if self.uniform or self.structure_class not in ((None, "minimal") if self.is_sample else (None,)):
+            return False
+        if self.target == "conjecture-3":
+            # It is about no agents at all, and these entries are always written so.
+            return (self.agents, self.class_name, self.chores) == (2, "additive", False)
+        return self.valuations.identical or self.target != "conjecture-1"
 
     def __str__(self) -> str:
         text = str(self.target)
@@ -45,7 +65,7 @@ class Question:
         return text
 
 
-class Evidence:
+class Rows:
     """The table `evidence` of a folder. Each row has a name, and a JSON list as its value."""
 
     def __init__(self, database: sqlite3.Connection) -> None:

@@ -1,0 +1,72 @@
+"""A few seeds of each lying prover, and proof that they can find a hole."""
+
+import pytest
+
+import liars
+from liars.lying import Hole
+from verifier import checker
+from verifier.checker import division, universal
+from verifier.checker.bundles import options
+from verifier.checker.optima import bounds, prices
+from verifier.checker.optima.branch import Problem
+from verifier.checker.search.scope import Scope
+
+# The rounds of each liar, and the rules that must accept some of its offers in those.
+RULES = {
+    "clauses": (800, "place limit least maximal budget envy pair floor share before arrange apart refute"),
+    "bundles": (
+        1200,
+        "twins suppose share hall holder sizes uncovered window welfare list through witness modest "
+        "no_allocation no_witness no_packing no_better_split",
+    ),
+    "owners": (400, "bound prices ceiling fits wasted envy witness dominated end unwitnessed"),
+    "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
+    "folders": (400, "folder family subset augment covered extends spans ordering"),
+}
+
+
+@pytest.mark.parametrize("name", liars.LIARS)
+def test_no_liar_finds_a_hole(name):
+    rounds, rules = RULES[name]
+    assert set(+liars.run(name, range(rounds)).accepted) == set(rules.split())
+
+
+def lacks(monkeypatch, module, *guards):
+    """Take from a module the checks whose messages hold one of these texts."""
+
+    def need(condition, otherwise):
+        checker.errors.need(condition or any(guard in otherwise for guard in guards), otherwise)
+
+    monkeypatch.setattr(module, "need", need)
+
+
+@pytest.mark.parametrize("rule", [bounds, prices], ids=["bound", "prices"])
+def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch):
+    """Let monotone valuations have no rows, and let one rule go on with as many weights as there are rows."""
+    rows = Problem.rows.func
+    monkeypatch.setattr(Problem, "rows", property(lambda self: rows(self) if self.instance.additive else []))
+    monkeypatch.setattr(rule, "assume", lambda *_: None)
+    monkeypatch.setattr(rule, "zip", lambda *lists, strict=False: zip(*lists), raising=False)
+    lacks(monkeypatch, rule, "a weight for each agent", "the prices do not fit")
+    with pytest.raises(Hole, match=f"monotone_valuations.*'{'bound' if rule is bounds else 'prices'}'"):
+        liars.run("owners", range(RULES["owners"][0]))
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "guard"),
+    [
+        ("clauses", division, "a good need not fit"),
+        ("bundles", options, "a good is not the first of its twins"),
+        ("valuations", universal, "a clause mixes agents"),
+    ],
+)
+def test_a_liar_finds_a_guard_that_is_removed(name, module, guard, monkeypatch):
+    lacks(monkeypatch, module, guard)
+    with pytest.raises(Hole):
+        liars.run(name, range(RULES[name][0]))
+
+
+def test_the_liar_finds_a_folder_that_says_more_than_it_proves(monkeypatch):
+    monkeypatch.setattr(Scope, "_fits_its_target", lambda self: True)
+    with pytest.raises(Hole, match="on budgets"):
+        liars.run("folders", range(RULES["folders"][0]))

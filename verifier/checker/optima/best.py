@@ -1,0 +1,86 @@
+"""The claims that rest on "nothing is better". Each names a goal, and has a search show that no allocation meets it."""
+
+from __future__ import annotations
+
+from copy import copy
+
+from ..assumptions import ALL_GIVEN_OUT, GOODS, ONE_STRUCTURE, SHARES, VALUES, assume
+from ..bundles.proof import no_better_split
+from ..claims import Bundles, Evidence, Objective, Question, Share
+from ..errors import need
+from ..files import Files
+from ..instance import Instance
+from ..reading import Number, only
+from ..scores import Score, score
+from .branch import Problem
+from .goals import Anything, Dominating, Goal, GreaterProduct, GreaterSum, LeximinAbove
+from .tree import Tree
+
+
+def check_none_by_tree(question: Question, evidence: Evidence, files: Files) -> None:
+    """No feasible allocation meets the notion, and if that is asked is Pareto optimal as well."""
+    Tree(Problem(question.instance, fair=True), question.pareto, evidence, files).refute(Anything())
+
+
+def check_pareto(instance: Instance, bundles: Bundles, evidence: Evidence, files: Files) -> None:
+    """No feasible allocation, fair or not, is better than `bundles` for one agent and worse for none."""
+    problem = Problem(instance, fair=False)
+    goal = Dominating([utility * problem.unit for utility in instance.utilities(bundles)])
+    Tree(problem, False, evidence, files).refute(goal)
+
+
+def check_dominated(instance: Instance, bundles: Bundles, rival: Bundles) -> None:
+    """The allocation is not Pareto optimal, since `rival` is feasible and dominates it."""
+    need(instance.why_infeasible(rival) is None, "the better allocation is not feasible")
+    need(Dominating(instance.utilities(bundles)).is_met(instance.utilities(rival)), "the other allocation is no better")
+
+
+def check_objective(question: Question, bundles: Bundles, objective: Objective, files: Files) -> None:
+    """The allocation has the stated value. No fair one beats it, if it is called optimal; or else the stated bound."""
+    instance = question.instance
+    if objective.name == "nash":
+        assume(instance, GOODS)
+    reached = score(objective.name, instance.utilities(bundles))
+    need(objective.value in (None, reached), "the objective has another value")
+    unbeaten = reached if objective.optimal else objective.bound
+    if unbeaten is not None:
+        problem = Problem(instance, fair=True)
+        goal = _beating(objective.name, unbeaten, problem.unit)
+        Tree(problem, question.pareto, objective.evidence, files).refute(goal)
+
+
+def _beating(name: str, target: Score, unit: int) -> Goal:
+    if name == "nash":
+        positive, product = int(target[0]), target[1]
+        return GreaterProduct(positive, product * unit**positive)
+    if name == "leximin":
+        return LeximinAbove([utility * unit for utility in target])
+    return GreaterSum(target[0] * unit)
+
+
+def check_shares(instance: Instance, shares: list[Share], files: Files) -> None:
+    """Each agent's maximin share is as stated. Tell the instance, so that the other rules may use the shares.
+
+    One feasible split has her share as its worst bundle, and no feasible split has a better worst bundle.
+    """
+    assume(instance, VALUES, SHARES, ONE_STRUCTURE, ALL_GIVEN_OUT)
+    for agent, (name, share) in enumerate(zip(instance.agents, shares, strict=True)):
+        need(instance.why_infeasible(share.split) is None, "a split is not feasible")
+        worst = min(instance.utility(agent, part) for part in share.split)
+        need(worst == share.utility, f"the split of {name!r} gives another share")
+        _no_better_share(instance, agent, worst, share.evidence, files)
+    instance.shares = [share.utility for share in shares]
+
+
+def _no_better_share(instance: Instance, agent: int, share: Number, evidence: Evidence, files: Files) -> None:
+    valuation = instance.valuations[agent]
+    if evidence["reason"] == "nothing":
+        only(evidence, "reason")
+        need(instance.chores and share == 0, "only a cost of nothing is sure to be the best")
+    elif evidence["reason"] == "bundles":
+        no_better_split(instance, agent, abs(int(share * valuation.scale)), evidence, files)
+    else:
+        clones = copy(instance)
+        clones.valuations = [valuation for _ in instance.agents]
+        problem = Problem(clones, fair=False)
+        Tree(problem, False, evidence, files).refute(LeximinAbove([share * problem.unit]))
