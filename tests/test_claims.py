@@ -55,7 +55,7 @@ def test_an_unknown_key_is_invalid_at_any_depth(path):
         inner = forged = copy.deepcopy(certificate)
         for key in keys:
             inner = inner[key]
-        inner["surprise"] = []
+        inner["surprise"] = None
         assert not checker.check(forged, files), keys
 
 
@@ -65,8 +65,10 @@ def test_a_key_of_another_kind_of_claim_is_invalid():
         for other, _ in samples.values():
             for key in other.keys() - certificate.keys() - set(claims.FOR_PEOPLE):
                 if other[key] not in (False, [], {}) and checker.check(certificate | {key: other[key]}, files):
-                    # These two may be added truly: nothing need be left over, and the allocation may be EF1.
-                    assert key in ("partial", "ef1"), (name, key)
+                    # These may be added truly: nothing need be left over, and the allocation may be EF1.
+                    # A "no" stays one under Pareto optimality, and so do the shares of all agents.
+                    stays = certificate["status"] in ("none", "unfair", "refuted") or name == "holds-mms.json"
+                    assert key in ("partial", "ef1") or (key == "pareto" and stays), (name, key)
 
 
 @pytest.fixture

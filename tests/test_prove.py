@@ -157,7 +157,7 @@ def test_an_unsound_axiom_is_rejected(valuations, step):
     assert verifier.check(with_proof(certificate, [*map(json.dumps, atoms), *lines]))
     instance, kind = checker.instance.Instance(certificate["instance"]), checker.valuations.CLASSES[valuations]
     theory = checker.universal.Counterexamples(
-        checker.universal.Claim(instance.structures * 2, 6, instance.notion, False, kind)
+        checker.universal.Existence(instance.structures * 2, 6, instance.notion, False, kind)
     )
     with pytest.raises(checker.Invalid) as caught:
         theory.refute(

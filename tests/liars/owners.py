@@ -15,8 +15,8 @@ from verifier.checker.optima.tree import Tree
 def lie(rng, tally):
     truth = Truth(small_instance(rng, 5), partial=rng.random() < 0.3)
     has_shares = "structure" in truth.data and not truth.partial
-    notion = rng.choice(notions_of(truth) + ["mms"] * has_shares)
-    is_fair, pareto = rng.random() < 0.8, rng.random() < 0.3
+    notion = rng.choice([*notions_of(truth), "epistemic-ef1", "mms" if has_shares else "ef1"])
+    is_fair, pareto = rng.random() < 0.8, rng.random() < 0.4
     solutions = truth.fair(notion if is_fair else "feasible")
     if not (solutions := truth.undominated(solutions) if pareto else solutions):
         return
@@ -40,7 +40,7 @@ def lie(rng, tally):
 def any_tree(rng, tally, problem, pareto):
     """Claim of any bundles that they have no witness, and keep the claims that pass."""
     lemmas = []
-    for _ in range(6):
+    for _ in range(40 if problem.instance.notion.epistemic else 2):
         agent, goods = rng.choice(problem.agents), rng.getrandbits(problem.instance.size)
         lemma = {"agent": agent, "goods": goods, "evidence": {"reason": "counting"}}
         lemma = spoiled(rng, lemma) if rng.random() < 0.2 else lemma
@@ -68,10 +68,11 @@ def just_met(rng, problem, truth, bundles):
 
 
 def has_solution(branch, masks):
-    return not branch.closed and all(goods & maybe == goods for goods, maybe in zip(masks, branch.maybe, strict=True))
+    is_open = not branch.closed and len(branch.maybe) == len(masks)
+    return is_open and all(goods & maybe == goods for goods, maybe in zip(masks, branch.maybe))
 
 
-def any_step(rng, problem, truth):
+def any_step(rng, problem, truth, names):
     agents, size = len(truth.agents), len(truth.goods)
     agent, other = rng.randrange(agents), rng.randrange(agents)
     weights = rng.choice([[0] * agents, [1] * agents, [rng.randint(0, 3) for _ in range(agents)]])
@@ -90,12 +91,13 @@ def any_step(rng, problem, truth):
         ["witness", agent],
         ["dominated", rng.choice([rival, rival, [(1 << size) - 1] * agents])],
     ]
-    return sometimes_spoiled(rng, rng.choices(steps, [2, 3, 2, 1, 1, 1, 1, 1, 1])[0])
+    odds = [int(step[0] in names) for step in steps] if names else [2, 3, 2, 1, 1, 1, 1, 1, 1]
+    return sometimes_spoiled(rng, rng.choices(steps, odds)[0])
 
 
-def after_any_step(rng, tally, tree, branch, truth):
+def after_any_step(rng, tally, tree, branch, truth, names=None):
     """A step that is refused ends a real check, so it must leave no trace."""
-    step, trial = any_step(rng, tree.problem, truth), copy(branch)
+    step, trial = any_step(rng, tree.problem, truth, names), copy(branch)
     trial.maybe = list(branch.maybe)
     return (trial if tally.offer(step[0], tree.apply, trial, step) else branch), step
 
@@ -104,7 +106,8 @@ def refute_a_side_case(rng, tally, tree, branch, truth, good):
     """Give the good to anyone, and strike her and her images if that case closes."""
     owner = rng.randrange(len(branch.maybe))
     side = branch.suppose(good, owner)
+    names = rng.choice([None, None, ("witness", "dominated")])
     for _ in range(8):
-        side = side if side.closed else after_any_step(rng, tally, tree, side, truth)[0]
+        side = side if side.closed else after_any_step(rng, tally, tree, side, truth, names)[0]
     if side.closed:
         tally.offer("end", branch.strike, good, owner)

@@ -1,4 +1,4 @@
-"""Proofs for all valuations: real valuations satisfy each accepted clause, unless it rests on their having no answer."""
+"""Proofs for all valuations: real valuations satisfy each accepted clause that does not assume a counterexample."""
 
 from liars.lying import masks_of, notions_of, passes, sometimes_spoiled, spoiled, stands
 from truth import MATROIDS, OTHERS, Truth, random_instance, subsets

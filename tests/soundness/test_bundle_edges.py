@@ -21,7 +21,7 @@ from verifier.checker.valuations import Additive
 
 
 def case_of(*rows, notion="ef", cares=None, twins=(), factors=None, structures=None):
-    evidence = {"twins": twins, "factors": factors or [1] * len(rows)}
+    evidence = {"twins": twins} if structures else {"twins": twins, "factors": factors or [1] * len(rows)}
     structures = structures or [Free()] * len(rows)
     setting = Setting(len(rows[0]), structures, list(map(Additive, rows)), NOTIONS[notion], False, evidence)
     return Case(setting, setting.agents if cares is None else cares)

@@ -6,11 +6,12 @@ import pytest
 
 from judging import accepts, scope, valid
 from verifier import checker
-from verifier.checker import allocations, sets, structures, ties, universal, verdicts
+from verifier.checker import allocations, claims, sets, structures, ties, universal
 from verifier.checker.atoms import Fact
 from verifier.checker.division import Division, Fixed
 from verifier.checker.instance import Instance
 from verifier.checker.notions import NOTIONS
+from verifier.checker.reading import Entries
 from verifier.checker.search import cyclic, extension, folder, hypergraphs, matroids
 from verifier.checker.search.coverage import Uncovered
 from verifier.checker.structures import Capacities, Free, Graphic, Hypergraph, Intersection, Uniform
@@ -48,7 +49,7 @@ def test_clauses_need_what_their_proofs_suppose():
     assert justifies(data_of([1] * 3), "fef1", ["envy", None, 0, 1])
     three = data_of([1] * 3, "ABC")
     assert not justifies(three, "epistemic-ef1", ["least", 0, 0, [0], 0], Fixed(0, {0, 1, 2}))
-    assert not justifies(three, "efx", ["share", 0, 1], fixed)
+    assert not accepts(justifies, three, "efx", ["share", 0, 1], fixed)
     assert [justifies(three, "epistemic-ef1", ["share", 1, k], Fixed(1, {0})) for k in range(3)] == [True, False, True]
     path, one = data_of([1] * 3, structure=PATH), data_of([1] * 3, structure=ONE)
     assert not justifies(path, "ef1", ["maximal", None, 0, 2, [0, 1]], partial=True)
@@ -130,8 +131,9 @@ def test_nothing_is_left_over_that_a_bundle_can_take():
 
 def test_a_verdict_on_all_valuations_names_its_agents_and_its_kind():
     each = Instance({"goods": ["a"], "structures": {"A": FREE, "B": ONE}})
-    assert [accepts(verdicts._agents, each, {"agents": count}) for count in (1, 2, 3)] == [False, True, False]
-    assert not accepts(verdicts._agents, Instance({"goods": ["a"]}), {"agents": 0})
+    stated = [Entries({"agents": count, "valuations": "additive"}, "a claim") for count in range(4)]
+    assert [accepts(claims._read_class, each, entries) for entries in stated[1:]] == [False, True, False]
+    assert not accepts(claims._read_class, Instance({"goods": ["a"]}), stated[0])
     none = {"type": "uniform", "rank": 0}
     bare, dense = {"goods": ["a", "b"], "structure": none}, {"reason": "dense", "goods": ["a"]}
     refuted = {"status": "refuted", "notion": "ef1", "agents": 2, "valuations": "additive", "evidence": dense}
@@ -147,12 +149,15 @@ def test_a_search_is_about_plain_ef1_and_its_whole_class():
     place = STORED / "search-conjecture-3"
     result = checker.loads((place / "result.json").read_text())
     assert valid(result, place) and not valid(result | {"pareto": True}, place)
-    assert not folder._is_of_class(scope(uniform=3), PATH)
-    holds = {"status": "holds", "notion": "ef1", "agents": 2, "valuations": "additive"}
+    path = Instance({"structure": PATH}).structures[0]
+    assert [folder._is_of_class(scope(target="problem-4", uniform=k), path) for k in (2, 3)] == [True, False]
+    holds = {"format": 1, "status": "holds", "notion": "ef1", "agents": 2, "valuations": "additive", "evidence": {}}
     holds["instance"] = {"goods": ["a", "b"], "structure": ONE}
-    about = [accepts(hypergraphs.is_about, scope(), 2, set(range(count)), holds) for count in (2, 3, 4)]
+    about = [
+        accepts(hypergraphs.is_about, scope(), 2, set(range(count)), claims.read_claim(holds)) for count in (2, 3, 4)
+    ]
     assert about == [False, True, False]
-    assert not accepts(hypergraphs.is_about, scope(), 2, {0, 1, 2}, holds | {"partial": True})
+    assert not accepts(hypergraphs.is_about, scope(), 2, {0, 1, 2}, claims.read_claim(holds | {"partial": True}))
     assert not accepts(hypergraphs.no_budget, {3, 12}, [3, 12, 1, 4])
     assert len(hypergraphs._colourings(scope(target="problem-4"), 3)) == 3
 
@@ -171,7 +176,7 @@ class Rows:
 def test_no_case_of_a_search_goes_unchecked():
     files = checker.Files()
     assert not accepts(cyclic.check_all_orderings, 1, Rows([{"bits": "*", "dense": 0}]), files)
-    asked, empty = scope(target="problem-1", uniform=2, **{"class": "budgets"}), {"edges": [], "next": {}}
+    asked, empty = scope(target="problem-1"), {"edges": [], "next": {}}
     rows = Rows([empty])
     rows.items = lambda prefix: [empty] if prefix.startswith("cases") else [{"status": "holds"}]
     # The list lacks the hypergraph with the edge 3.

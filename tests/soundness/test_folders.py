@@ -13,6 +13,7 @@ from judging import ASKED, accepts, scope, valid
 from liars.folders import moved
 from verifier import checker
 from verifier.checker.atoms import Fact
+from verifier.checker.claims import read_claim
 from verifier.checker.search import cyclic, folder, hypergraphs, matroids
 from verifier.checker.search.coverage import Uncovered
 from verifier.checker.search.scope import Scope
@@ -52,8 +53,9 @@ def test_the_verdict_states_the_question_and_the_trust():
     assert said("search-conjecture-4").endswith(
         "fails with 4 goods; all cases up to 3 goods are decided, if the matroid catalogue is complete."
     )
-    asked = scope(target="problem-1", chores=True, uniform=3, **{"class": "budgets"})
-    assert str(asked) == "problem-1 (2 agents, additive valuations, chores) on 3-uniform hypergraphs on budgets"
+    asked = scope(target="problem-1", chores=True, uniform=0, **{"class": "budgets"})
+    assert str(asked) == "problem-1 (2 agents, additive valuations, chores) on budgets"
+    assert str(scope(target="problem-4", uniform=3)).endswith("valuations) on 3-uniform hypergraphs")
 
 
 def test_the_sizes_must_cover_the_range():
@@ -63,7 +65,10 @@ def test_the_sizes_must_cover_the_range():
     for sizes in ([3, 6], [6, 7], [3, 7], [3, 6, 3, 6, 7]):
         assert not passes("search-coverage", sizes=sizes)
     assert not passes("search-conjecture-4", sizes=[1, 2]) and passes("search-conjecture-4", {"sample": 9}, sizes=[])
-    assert not passes("search-conjecture-4", status="holds") and not passes("search-problem-4", status="holds")
+    for name in ("search-conjecture-4", "search-problem-4"):
+        assert not valid(
+            {key: result_of(name)[key] for key in ("search", "sizes")} | {"status": "holds"}, STORED / name
+        )
     assert not passes("search-problem-4", sizes=[1, 2, 3])
     assert not passes("search-coverage", {"valuations": "monotone"}) and not passes(
         "search-coverage", {"chores": True, "agents": 2}
@@ -81,8 +86,10 @@ def test_the_counterexample_of_a_search_must_be_of_its_class():
     def fits(structure, splits, values=(1, 3, 1), notion="ef1", **change):
         example = {"goods": list("abc"), "valuations": {"x": list(values), "y": list(values)}} | structure
         proof = {"notion": notion, "counterexample": example, "splits": [[list(p) for p in s] for s in splits]}
+        proof |= {"format": 1, "status": "refuted", "search": ASKED | change, "sizes": [], "evidence": {"reason": ""}}
+        scope = Scope(proof["search"])
         return accepts(
-            folder.splits_without_ef1, scope(**change), proof | {"evidence": {"reason": "proof"}}, checker.Files()
+            lambda: folder.splits_without_ef1(scope, folder.read_search(proof).counterexample, checker.Files())
         )
 
     path = {"structure": {"type": "conflicts", "pairs": [["a", "b"], ["b", "c"]]}}
@@ -93,23 +100,25 @@ def test_the_counterexample_of_a_search_must_be_of_its_class():
         {"structures": dict.fromkeys("xy", {"type": "free"})},
         [["ac", "b"]] * 2,
     )
-    budgets = {"target": "problem-1", "class": "budgets"}
+    budgets, hyper = ({"target": "problem-1", "class": name} for name in ("budgets", "hypergraphs"))
+    graphs, balanced = (
+        {"target": "problem-1", "class": "conflicts", "uniform": 2},
+        {"target": "problem-4", "uniform": 2},
+    )
     with pytest.MonkeyPatch.context() as patch:
         assert not fits(free, good)
         patch.setattr("verifier.checker.verdicts.check_none", lambda *_: None)
         assert fits(free, good) and fits(each, good, target="conjecture-4") and not fits(each, good)
-        assert fits(path, good, target="problem-4", uniform=2) and fits(budget, good, **budgets)
-        assert fits(mixed, good, target="problem-1") and not fits(mixed, good, target="problem-1", uniform=2)
+        assert fits(path, good, **balanced) and fits(budget, good, **budgets)
+        assert fits(mixed, good, **hyper) and not fits(mixed, good, **graphs)
         assert not fits(free, good, notion="efx") and not fits(path, good) and not fits(free, good, chores=True)
-        assert not fits(path, good, **budgets) and not fits(budget, good, uniform=2, **budgets)
-        assert not fits(budget, good, target="problem-1") and not fits(free, good, target="problem-1")
+        assert not fits(path, good, **budgets)
+        assert not fits(budget, good, **hyper) and not fits(free, good, **hyper)
         empty = {"structure": {"type": "conflicts", "pairs": []}}
-        assert fits(empty, [["abc", ""]] * 2, target="problem-1") and not fits(
-            empty, [["abc", ""]] * 2, target="problem-4"
-        )
-        assert not fits({"goods": ["a", "b"]} | empty, [["ab", ""]] * 2, values=(1, 1), target="problem-4")
+        assert fits(empty, [["abc", ""]] * 2, **graphs) and not fits(empty, [["abc", ""]] * 2, **balanced)
+        assert not fits({"goods": ["a", "b"]} | empty, [["ab", ""]] * 2, values=(1, 1), **balanced)
         for splits in ([["ab", "c"]] * 2, [["a", "b"]] * 2, [["a", "b", "c"]] * 2, good[:1]):
-            assert not fits(path, splits, target="problem-1")
+            assert not fits(path, splits, **graphs)
 
 
 def test_a_counterexample_to_conjecture_3_is_dense_and_has_no_ordering(monkeypatch):
@@ -120,7 +129,7 @@ def test_a_counterexample_to_conjecture_3_is_dense_and_has_no_ordering(monkeypat
         return passes("search-conjecture-3", {"sample": 1}, status="refuted", sizes=[], **forged)
 
     assert not refutes([2, 1]) and not refutes([1, 1])
-    monkeypatch.setattr(folder, "check_no_ordering", lambda *_: None)
+    monkeypatch.setattr("verifier.checker.verdicts.check_no_ordering", lambda *_: None)
     assert refutes([1, 1]) and not refutes([2, 1])
 
 
@@ -298,7 +307,7 @@ def problem_4(size):
     return [json.loads(rows[name]) for name in (f"cases/{size}/0", f"verdicts/{size}/00000000")]
 
 
-def test_each_hypergraph_needs_its_own_checked_verdict():
+def test_each_hypergraph_needs_its_own_checked_verdict(monkeypatch):
     cases, verdicts = problem_4(4)
     asked = result_of("search-problem-4")["search"]
 
@@ -318,14 +327,21 @@ def test_each_hypergraph_needs_its_own_checked_verdict():
     goods, (c, d) = holds["instance"]["goods"], cases[matching]["edges"]
     trade = {"no_budget": [a := c & -c | d & -d, 15 - a, c, d]}
     skipping = [*verdicts[:matching], trade, *verdicts[matching + 1 :]]
-    assert failures(skipping, **{"class": "budgets"}) == [3] and not failures(skipping)
-    assert not failures([trade, *verdicts[1:]], **{"class": "budgets"})
+    with monkeypatch.context() as patch:
+        # The stored list is that of the graphs, which serves here for the longer one of all hypergraphs.
+        patch.setattr(hypergraphs, "whole_class", lambda *_: None)
+        budgets = {"target": "problem-1", "class": "budgets", "uniform": 0}
+        assert failures(skipping, **budgets) == [3] and not failures(skipping)
+        assert not failures([trade, *verdicts[1:]], **budgets)
     alone = {"goods": goods, "structures": dict.fromkeys("xy", holds["instance"]["structure"])}
     found = {"status": "found", "instance": holds["instance"] | {"valuations": {"x": {}}}, "allocation": {"x": goods}}
-    for forged in (found, {"evidence": {"picks": []}}, {"notion": "fef1"}, {"instance": alone}):
+    assert valid(found | {"notion": "ef1"}) and not failures([found | {"format": 1, "notion": "ef1"}, *verdicts[1:]])
+    for forged in ({"evidence": {"picks": []}}, {"notion": "fef1"}, {"instance": alone}):
         assert not failures([holds | forged, *verdicts[1:]])
-    for forged in ({"question": "order"}, {"agents": 1}, {"instance": holds["instance"] | {"goods": [*goods, "more"]}}):
-        assert not accepts(hypergraphs.is_about, Scope(asked), 4, set(range(16)), holds | forged)
+    for forged in ({}, {"agents": 1}, {"instance": holds["instance"] | {"goods": [*goods, "more"]}}):
+        assert accepts(hypergraphs.is_about, Scope(asked), 4, set(range(16)), read_claim(holds | forged)) != bool(
+            forged
+        )
 
 
 @pytest.mark.parametrize(
@@ -334,7 +350,8 @@ def test_each_hypergraph_needs_its_own_checked_verdict():
 )
 def test_no_hypergraph_of_the_class_can_be_left_out(target, uniform, agents):
     """The list here has every labelled hypergraph of the class, and so needs no relabelling."""
-    size, asked = 4 if uniform else 3, scope(target=target, uniform=uniform, agents=agents)
+    name = None if target == "problem-4" else "conflicts" if uniform else "hypergraphs"
+    size, asked = 4 if uniform else 3, scope(target=target, uniform=uniform, agents=agents, **{"class": name})
     possible = [bits for bits in range(1 << size) if (bits.bit_count() == uniform if uniform else bits.bit_count() > 1)]
 
     def belongs(edges):

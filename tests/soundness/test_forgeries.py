@@ -73,7 +73,7 @@ def test_bad_witnesses(k6):
     assert rejects(k6 | {"witnesses": {"a1": witness | {"a0": witness["a1"], "a1": witness["a0"]}}}, "another bundle")
     assert rejects(k6 | {"witnesses": {"a1": witness | {"a0": witness["a0"][1:]}}}, "exactly once")
     assert rejects(k6 | {"witnesses": {"a1": witness | {"a0": [], "a2": witness["a0"] + witness["a2"]}}}, "dependent")
-    assert rejects(k6 | {"notion": "ef1"})
+    assert rejects({key: k6[key] for key in k6.keys() - {"ef1", "witnesses"}} | {"notion": "ef1"}, "envy")
     assert rejects(k6 | {"ef1": True})
 
 
@@ -83,9 +83,16 @@ def test_a_changed_value(k6):
 
 
 def test_a_fair_allocation_cannot_be_called_unfair(k6):
-    for reason in ("infeasible", "counting", "envy", "proof"):
-        assert rejects(k6 | {"status": "unfair", "evidence": {"reason": reason, "agent": "a1", "other": "a2"}})
-    assert rejects(k6 | {"status": "none", "evidence": {"reason": "dense", "goods": k6["instance"]["goods"]}})
+    asked = {key: k6[key] for key in ("format", "notion", "instance")}
+    for why, evidence in {
+        "is feasible": {"reason": "infeasible"},
+        "proves nothing": {"reason": "counting", "agent": "a1"},
+        "without witnesses": {"reason": "envy", "agent": "a1", "other": "a2"},
+        "proof": {"reason": "proof", "agent": "a1", "proof": []},
+    }.items():
+        assert rejects(asked | {"status": "unfair", "allocation": k6["allocation"], "evidence": evidence}, why)
+    dense = {"reason": "dense", "goods": k6["instance"]["goods"]}
+    assert rejects(asked | {"status": "none", "evidence": dense}, "not too dense")
     assert rejects(k6 | {"status": "unknown"})
 
 
@@ -256,7 +263,8 @@ def test_forged_orderings():
     found = verifier.order(nx.complete_graph(4)).to_json()
     assert rejects(found | {"order": ["0-1", "0-2", "1-2", "0-3", "1-3", "2-3"]}, "no basis")
     assert rejects(found | {"order": found["order"][:3]})
-    assert rejects(found | {"status": "none", "evidence": {"reason": "dense", "goods": ["0-1", "0-2", "1-2"]}})
+    del found["order"]
+    assert rejects(found | {"status": "none", "evidence": {"reason": "dense", "goods": ["0-1", "0-2", "1-2"]}}, "dens")
     assert rejects(
         found | {"status": "none", "evidence": {"reason": "proof", "proof": ['["arrange"]', '["apart",[0]]', "9 0 0"]}},
         "sound",

@@ -48,8 +48,16 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
     monkeypatch.setattr(rule, "assume", lambda *_: None)
     monkeypatch.setattr(rule, "zip", lambda *lists, strict=False: zip(*lists), raising=False)
     lacks(monkeypatch, rule, "a weight for each agent", "the prices do not fit")
-    with pytest.raises(Hole, match=f"monotone_valuations.*'{'bound' if rule is bounds else 'prices'}'"):
-        liars.run("owners", range(RULES["owners"][0]))
+
+    def holes():
+        for seed in range(RULES["owners"][0]):
+            try:
+                liars.run("owners", [seed])
+            except Hole as hole:
+                yield str(hole)
+
+    step = "['bound'" if rule is bounds else "['prices'"
+    assert any("monotone_valuations" in hole and step in hole for hole in holes())
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import json
 
 from judging import accepts, valid
 from verifier import checker
+from verifier.checker.claims import Share
 from verifier.checker.instance import Instance
 from verifier.checker.optima import bounds, goals
 from verifier.checker.optima.best import check_shares
@@ -30,11 +31,11 @@ def searched(*steps):
 
 
 def test_agents_are_alike_only_in_the_same_units_and_structures():
-    assert branch_of([1], [1]).problem.are_alike(0, 1)
-    halves = branch_of([1], ["1/2"]).problem
+    assert branch_of([1], [1]).instance.are_alike(0, 1)
+    halves = branch_of([1], ["1/2"]).instance
     assert not halves.are_alike(0, 1) and not halves.are_alike(1, 0)
     structures = {"A": {"type": "free"}, "B": {"type": "uniform", "rank": 0}}
-    assert not branch_of([1], [1], structures=structures).problem.are_alike(0, 1)
+    assert not branch_of([1], [1], structures=structures).instance.are_alike(0, 1)
 
 
 def test_envy_closes_a_case_only_where_it_is_certain_and_forbidden():
@@ -81,9 +82,8 @@ def test_a_monotone_valuation_has_no_matching_bound():
     assert allows(branch, ["ceiling"]) and not branch.closed
 
 
-def test_a_bound_counts_the_positive_agents_afresh():
+def test_a_bound_leaves_room_for_more_positive_agents():
     branch = branch_of([1, 0], [0, 1], goal=goals.GreaterProduct(1, 9))
-    branch.goal.most_positive = 1
     assert allows(branch, ["bound", [1, 1], []]) and not branch.closed
 
 
@@ -92,12 +92,8 @@ def test_a_split_for_a_share_has_one_bundle_for_each_agent():
         Instance(data_of([1] * 3, [1] * 3, kind="chores"), "mms"),
         searched(["bound", [1, 1], []], END),
     )
-    for parts, cost in (([["a", "b"], ["c"]], 2), ([["a"], ["b"], ["c"]], 1)):
-        claim = {
-            "shares": dict.fromkeys("AB", cost),
-            "share_evidence": dict.fromkeys("AB", {"split": parts} | no_better),
-        }
-        assert accepts(check_shares, instance, claim, checker.Files()) == (cost == 2)
+    for split, cost in (([[0, 1], [2]], 2), ([[0], [1], [2]], 1)):
+        assert accepts(check_shares, instance, [Share(-cost, split, no_better)] * 2, checker.Files()) == (cost == 2)
 
 
 def test_a_closed_case_skips_whole_cases_only():

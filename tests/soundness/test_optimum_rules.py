@@ -95,6 +95,10 @@ def labelled(bundles):
     return {agent: sorted(bundle) for agent, bundle in bundles.items()}
 
 
+def without(certificate, *keys):
+    return {key: entry for key, entry in certificate.items() if key not in keys}
+
+
 def test_a_worse_allocation_cannot_borrow_the_proof_of_an_optimum():
     forged = Counter()
     for seed in range(150):
@@ -116,11 +120,13 @@ def test_a_worse_allocation_cannot_borrow_the_proof_of_an_optimum():
             other = true | {"allocation": labelled(bundles)}
             if truth.score(name, bundles) < score:
                 forged["optimum"] += 1
-                assert not valid(other | {"pareto": False, "objective": {"name": name, "optimal": True}})
-                assert not valid(other | {"pareto": False, "objective": true["objective"] | {"optimal": False}})
+                plain = without(other, "pareto", "pareto_evidence")
+                assert not valid(plain | {"objective": {"name": name, "optimal": True}})
+                only_stated = {"objective": true["objective"] | {"optimal": False}}
+                assert not valid(without(plain, "objective_evidence") | only_stated)
             if seed % 2 and not truth.undominated([bundles]):
                 forged["pareto"] += 1
-                assert not valid({key: entry for key, entry in other.items() if key != "objective"})
+                assert not valid(without(other, "objective", "objective_evidence"))
         if not seed % 2 and score < max(truth.score(name, x) for x in truth.feasible()):
             forged["notion"] += 1
             assert not valid(true | {"notion": "feasible"})

@@ -48,8 +48,8 @@ def test_fair_and_unfair_are_told_apart(notion):
         for bundles in all_allocations(truth):
             claim = {"notion": notion, "instance": data, "allocation": plain(bundles)}
             assert valid(claim | {"status": "found"}) == (bundles in fair)
-            reasons = itertools.product(["infeasible", "envy", "counting"], truth.agents, truth.agents)
-            evidence = ({"reason": reason, "agent": agent, "other": other} for reason, agent, other in reasons)
+            evidence = [{"reason": "infeasible"}, *({"reason": "counting", "agent": agent} for agent in truth.agents)]
+            evidence += [{"reason": "envy", "agent": a, "other": b} for a in truth.agents for b in truth.agents]
             convicted = any(valid(claim | {"status": "unfair", "evidence": each}) for each in evidence)
             assert convicted <= (bundles not in fair) and (convicted or bundles in fair or notion == "epistemic-ef1")
 
@@ -115,7 +115,7 @@ def test_short_reasons_deny_no_fair_allocation():
 def test_short_reasons_at_their_edges():
     def none(reason, rows, goods=("a", "b"), **more):
         instance = {"goods": ["a", "b"], "valuations": dict(zip("xyz", rows))} | more
-        evidence = {"reason": reason, "goods": list(goods)}
+        evidence = {"reason": reason, "goods": list(goods)} if reason == "dense" else {"reason": reason}
         return valid({"status": "none", "notion": "ef", "instance": instance, "evidence": evidence})
 
     def budget(limit):
@@ -163,7 +163,7 @@ def test_an_ordering_is_of_one_matroid():
     assert not valid(claim | {"instance": {"goods": ["a"], "structures": {"x": free, "y": loop}}})
     assert not valid(claim | {"instance": {"goods": ["a"], "structure": {"type": "conflicts", "pairs": []}}})
     proof = [json.dumps(["arrange"]), json.dumps(["apart", [0]]), "9 0 1 2 3 4 5 6 0"]
-    none = claim | {"status": "none", "evidence": {"reason": "proof", "proof": proof}}
+    none = {"question": "order", "status": "none", "evidence": {"reason": "proof", "proof": proof}}
     assert not valid(none | {"instance": {"goods": ["a"]}})
 
 
