@@ -124,7 +124,7 @@ def _largest(rows: list[tuple[str, Row]]) -> str:
 
 def _slowest(work: str, rows: list[Row], seconds: int) -> Line:
     slowest, late = max(row.seconds for row in rows), sum(not row.answered for row in rows)
-    measured = f"the slowest of {len(rows)}: {slowest:.2f} s" + f"; {late} unanswered" * bool(late)
+    measured = f"the slowest of {len(rows)}: {slowest:.2f} s" + (f"; {late} unanswered" if late else "")
     return Line(work, f"{seconds} s", measured, not late and slowest <= seconds)
 
 

@@ -24,7 +24,8 @@ from typing import Any
 import verifier
 from benchmarks.hard import allocation_file
 from verifier.model.notions import NOTIONS
-from verifier.runtime import effort
+from verifier.model.question import Effort
+from verifier.runtime import timing
 
 PEERS = {
     "plain-cpsat": "benchmarks.peers.plain_cpsat",
@@ -43,14 +44,14 @@ def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Wor
     if given:
         return lambda: ((result := verifier.certify(instance, allocation=given)).status, result.stats, None)
     if job == "nash":
-        importlib.import_module("verifier.allocate.optimum")
+        importlib.import_module("verifier.allocate.efficiency.optimum")
         return lambda: ((result := verifier.solve(instance, notion="ef1", objective=job)).status, result.stats, None)
     if job == "color":
         from verifier.allocate.routines import ef1_color
 
         def color() -> tuple[str, dict[str, Any], Any]:
-            with effort.limited(None) as clock:
-                return "found" if ef1_color(instance, solver, None) else "none", dict(clock.counts), None
+            with timing.limited(None) as clock:
+                return "found" if ef1_color(instance, Effort(oracle=solver)) else "none", dict(clock.counts), None
 
         return color
     return lambda: ((result := verifier.solve(instance, notion=job, oracle=solver)).status, result.stats, None)
@@ -75,14 +76,14 @@ def _notion(job: str) -> str:
 
 def _prove(solver: str, instance: verifier.Instance) -> Work:
     from verifier.search.proving import claims
-    from verifier.search.proving.families import Family
+    from verifier.search.proving.set_systems import SetSystem
 
     importlib.import_module("verifier.search.proving.prove")
     if solver == "z3":
         from benchmarks.peers.z3_reals import ef1_always_exists
 
-        family = Family.of(instance.numbered_structures()[0], len(instance.goods))
-        return lambda: ("holds" if ef1_always_exists(family, len(instance.agents)) else "refuted", {}, None)
+        system = SetSystem.of(instance.numbered_structures()[0], len(instance.goods))
+        return lambda: ("holds" if ef1_always_exists(system, len(instance.agents)) else "refuted", {}, None)
     if solver == "sat":
         claims.Claim.by_picking = lambda self: None  # type: ignore[method-assign]
     return lambda: ((result := verifier.prove(instance)).status, result.stats, None)

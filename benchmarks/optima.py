@@ -33,4 +33,6 @@ def _compared(ours: list[Row], theirs: list[Row]) -> str:
     mine, other = (statistics.median(row.seconds for row in rows) for rows in (ours, theirs))
     late, inexact = (sum(row.status == status for row in theirs) for status in ("time-out", "inexact"))
     medians = f"medians {mine:.2g} s and {other:.2g} s: {other / mine:.1f} times"
-    return medians + f"; SCIP timed out on {late}" * bool(late) + f"; it missed {inexact} optima" * bool(inexact)
+    if late:
+        medians += f"; SCIP timed out on {late}"
+    return f"{medians}; it missed {inexact} optima" if inexact else medians

@@ -9,10 +9,12 @@ import pytest
 
 import verifier
 from truth import MATROIDS, NOTIONS, OTHERS, Truth, frozen, random_instance, random_twins
-from verifier.allocate import by_bundles, exact, methods, oracles, solve
+from verifier.allocate import methods, solve
+from verifier.allocate.exact import by_bundles, by_solver
+from verifier.allocate.paper import oracles
 from verifier.answers import log
 from verifier.bundles import listing, search
-from verifier.runtime import effort, turns
+from verifier.runtime import timing, turns
 
 
 def nothing(*arguments):
@@ -23,23 +25,25 @@ def nothing(*arguments):
 def forced(request, monkeypatch):
     """Leave no other method that could answer."""
 
-    def by_search(instance, judges, *options):
-        return methods._from_layers(judges, turns.run(by_bundles._allocation(judges, range(len(instance.goods)))))
+    def by_search(request):
+        return methods._from_layers(
+            request.judges, turns.run(by_bundles._allocation(request.judges, range(request.size)))
+        )
 
     monkeypatch.setattr(solve, "fair_solution", by_search)
-    monkeypatch.setattr(solve, "improved", lambda demands, solution: solution)
+    monkeypatch.setattr(solve, "improved", lambda request, solution: solution)
     monkeypatch.setattr(oracles.Oracles, "rebalanced", lambda *arguments: None)
     monkeypatch.setattr("verifier.allocate.witnesses.greedy_witness", lambda *arguments: None)
-    monkeypatch.setattr(exact, "_decide", lambda *arguments: pytest.fail("a solver was asked"))
+    monkeypatch.setattr(by_solver, "_decide", lambda *arguments: pytest.fail("a solver was asked"))
     monkeypatch.setattr(by_bundles, "HEAD_START", None)
     listed = search._listed
 
     def other_listing(sieve, start, most):
-        node = sieve.node
-        if request.param == "through" and not start and node.free and len(node.chosen) < 3:
+        case = sieve.case
+        if request.param == "through" and not start and case.free and len(case.chosen) < 3:
             raise log.TooLarge
-        for agent in node.cares if node.left > 1 and len(node.chosen) % 2 == len(node.cares) % 2 else ():
-            if span := node.bar_range(agent):
+        for agent in case.cares if case.left > 1 and len(case.chosen) % 2 == len(case.cares) % 2 else ():
+            if span := case.bar_range(agent):
                 return (yield from sieve.in_range(start, agent, span, most)), agent
         return (yield from listed(sieve, start, most))
 
@@ -159,13 +163,13 @@ def test_tasks_take_turns():
 
     def spin():
         while True:
-            effort.current().tick()
+            timing.current().tick()
 
     assert turns.run(turns.in_turns(counting(9, "slow"), counting(1, None), counting(5, "quick"))) == "quick"
     slow, quitter = counting(9, "slow"), counting(1, None)
     assert turns.run(turns.in_turns(quitter, slow, until=quitter)) is None and turns.run(slow) == "slow"
-    with effort.limited(None):
+    with timing.limited(None):
         assert turns.beside(counting(99, "outer"), lambda: turns.beside(counting(3, None), spin)) == "outer"
         assert turns.beside(counting(99, "task"), lambda: "main") == "main"
-    with effort.limited(0.1), pytest.raises(verifier.OutOfTime):
+    with timing.limited(0.1), pytest.raises(verifier.OutOfTime):
         turns.beside(counting(1, None), spin)

@@ -13,7 +13,7 @@ import pytest
 import verifier
 from processes import start, wait_until
 from truth import CASES
-from verifier.allocate.solutions import Solution
+from verifier.allocate.solution import Solution
 
 STORED = Path(__file__).parent / "stored"
 

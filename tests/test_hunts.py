@@ -10,11 +10,13 @@ import pytest
 
 import verifier
 from truth import MATROIDS, OTHERS, Truth, random_instance
+from verifier.model.notions import NOTIONS
+from verifier.model.question import Question, class_named
 from verifier.search.hunting import symmetries
 from verifier.search.hunting.attempt import attempt
 from verifier.search.hunting.findings import counterexample
-from verifier.search.hunting.quarry import Family, Quarry, Symmetry
 from verifier.search.hunting.space import Space
+from verifier.search.hunting.terms import Family, Hunt, Symmetry
 from verifier.search.proving import prove
 from verifier.search.sampling.minimal import minimal_matroids
 
@@ -42,7 +44,10 @@ def test_a_family_is_refuted_just_if_enumeration_refutes_it(seed):
     pareto, partial = rng.random() < 0.3, notion != "mms" and rng.random() < 0.4
     data = random_instance(rng, MATROIDS + OTHERS * 3, 4, 2, chores, per_agent=notion != "mms" and seed % 4 == 0)
     instance = verifier.load(data)
-    structures, quarry = instance.numbered_structures(), Quarry(2, 4, notion, chores, "additive", pareto, partial)
+    structures, hunt = (
+        instance.numbered_structures(),
+        Hunt(Question(NOTIONS[notion], 2, chores, pareto, partial, valuations=class_named("additive")), 4),
+    )
     symmetry = rng.choice(sorted(symmetries.of_structures(structures, 4, False, rng, 12), key=str))
     pairs = list(itertools.product(range(len(symmetry.alike)), range(len(symmetry.twins))))
     graph = nx.Graph([((a, g), (agents[a], goods[g])) for agents, goods in symmetry.moves for a, g in pairs])
@@ -58,13 +63,13 @@ def test_a_family_is_refuted_just_if_enumeration_refutes_it(seed):
         truth = Truth(data | {"valuations": rows}, partial)
         return not (truth.undominated(truth.fair(notion)) if pareto else truth.fair(notion))
 
-    outcome = attempt(quarry, family := Family(symmetry, top, tuple(structures)), 10**6, seed)
+    outcome = attempt(hunt, family := Family(symmetry, top, tuple(structures)), 10**6, seed)
     exists = any(map(refutes, itertools.product(range(top + 1), repeat=len(orbits))))
     assert outcome["status"] == ("refuted" if exists else "exhausted")
     if "any values" in outcome:
         assert not any(refutes(rng.choices([0, 1, 5, 30, 200], k=len(orbits))) for _ in range(20))
     assert not exists or has_no_fair_allocation(
-        counterexample(quarry, family, outcome, instance), notion, pareto, partial
+        counterexample(hunt, family, outcome, instance), notion, pareto, partial
     )
 
 
@@ -74,14 +79,14 @@ def test_without_symmetry_monotone_values_agree_with_prove(seed):
     notion, partial = rng.choice(["ef1", "efx", "epistemic-ef1"]), seed % 4 == 0
     instance = verifier.load(random_instance(rng, ["conflicts", "graphic", "budget"], 4, 2, chores))
     plain = Symmetry(((0,), (1,), (2,), (3,)), ((0,), (1,)))
-    quarry, family = (
-        Quarry(2, 4, notion, chores, "monotone", False, partial),
+    hunt, family = (
+        Hunt(Question(NOTIONS[notion], 2, chores, False, partial, valuations=class_named("monotone")), 4),
         Family(plain, 16, tuple(instance.numbered_structures())),
     )
-    outcome = attempt(quarry, family, 10**6, 0)
+    outcome = attempt(hunt, family, 10**6, 0)
     proved = verifier.prove(instance, notion=notion, valuations="monotone", partial=partial)
     assert outcome["status"] == ("exhausted" if proved else "refuted")
-    assert proved or has_no_fair_allocation(counterexample(quarry, family, outcome, instance), notion, False, partial)
+    assert proved or has_no_fair_allocation(counterexample(hunt, family, outcome, instance), notion, False, partial)
 
 
 @pytest.mark.parametrize("valuations", ["additive", "monotone"])
@@ -100,12 +105,12 @@ def test_the_solver_chooses_matroids_that_split(valuations):
 @pytest.mark.parametrize("chores", [False, True])
 @pytest.mark.parametrize("notion", ["ef", "ef1", "efx"])
 def test_any_values_is_said_only_where_no_matroid_and_no_values_refute(notion, chores, monkeypatch):
-    quarry = Quarry(2, 6, notion, chores, "monotone", False, False)
+    hunt = Hunt(Question(NOTIONS[notion], 2, chores, False, False, valuations=class_named("monotone")), 6)
     families = [Family(symmetry, 12) for symmetry in symmetries.of_any_goods(2, 6, False)][::7]
-    quick = [attempt(quarry, family, 10**6, 0) for family in families]
+    quick = [attempt(hunt, family, 10**6, 0) for family in families]
     assert 0 < sum("any values" in outcome for outcome in quick) < len(quick)
     monkeypatch.setattr(Space, "safe", set())
-    assert [attempt(quarry, family, 10**6, 0)["status"] for family in families] == [o["status"] for o in quick]
+    assert [attempt(hunt, family, 10**6, 0)["status"] for family in families] == [o["status"] for o in quick]
 
 
 def is_matroid(bases):

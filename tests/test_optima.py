@@ -9,7 +9,7 @@ import pytest
 
 import verifier
 from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, frozen, random_instance, random_twins, random_values
-from verifier.allocate import market, maximin, optimum
+from verifier.allocate.efficiency import market, maximin, optimum
 from verifier.optima import tree
 
 OBJECTIVES = ["nash", "leximin", "utilitarian"]

@@ -8,7 +8,7 @@ import pytest
 
 import verifier
 from truth import MATROIDS, OTHERS, Truth, frozen, random_instance, subsets
-from verifier.allocate.oracles import Oracles
+from verifier.allocate.paper.oracles import Oracles
 from verifier.matroids.exchange import raise_cap
 from verifier.matroids.partition import Stuck, partition
 from verifier.model.notions import EF1

@@ -9,7 +9,7 @@ import pytest
 
 import verifier
 from truth import CASES, MATROIDS, Truth, case, independent, random_instance, random_structure, subsets
-from verifier.allocate.ordering import order_by_sat
+from verifier.allocate.paper.ordering import order_by_sat
 from verifier.answers.proofs import Impossible
 from verifier.matroids.pushing import Circle
 from verifier.runtime import turns

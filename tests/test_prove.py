@@ -3,6 +3,7 @@
 import json
 import random
 from contextlib import closing
+from dataclasses import replace
 
 import networkx as nx
 import psutil
@@ -14,8 +15,8 @@ from mutations import mutated
 from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, random_instance, subsets
 from verifier import checker
 from verifier.answers import proofs
-from verifier.runtime import effort
-from verifier.search.proving import claims
+from verifier.model.question import ask_for_all
+from verifier.runtime import timing
 from verifier.search.proving.prove import claim_about
 from verifier.search.running import cubes
 
@@ -91,8 +92,9 @@ def test_real_valuations_satisfy_every_axiom_clause(seed):
     rng, data, notion, valuations = small_question(seed)
     truth = Truth(with_random_values(rng, data, valuations))
     sets = {sum(1 << truth.goods.index(g) for g in s): s for s in subsets(truth.goods)}
-    claim = claim_about(verifier.load(data), None, notion, valuations)
-    with claims.Claim(claim.setting, claim.bundles, even=False).formula() as formula:
+    instance = verifier.load(data)
+    claim = claim_about(instance, ask_for_all(instance, notion, agents=None, valuations=valuations))
+    with replace(claim, even=False).formula() as formula:
         while (model := formula.solver.solve()) and formula.refine(model):
             pass
 
@@ -251,7 +253,7 @@ def test_an_estimate_proves_nothing(ef1, write):
 def test_many_proofs_leave_no_memory_or_file_behind():
     def prove_nothing(count):
         for _ in range(count):
-            with closing(Cadical(effort.current(), proof=True)) as solver:
+            with closing(Cadical(timing.current(), proof=True)) as solver:
                 solver.add([1])
                 solver.add([-1])
                 assert solver.solve() is None and solver.trace()

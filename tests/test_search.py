@@ -14,7 +14,7 @@ import verifier
 from ef1_encodings.bits import colex, moved
 from folders import is_valid_with, rows_of
 from truth import Truth, random_instance
-from verifier.search.proving.families import Family, embedding
+from verifier.search.proving.set_systems import SetSystem, embedding
 from verifier.search.running import cubes
 from verifier.search.sampling.climb import Landscape
 from verifier.search.targets import catalogue
@@ -220,11 +220,11 @@ def test_coverage_by_cubes(tmp_path, monkeypatch):
 
 
 def test_embedding_agrees_with_all_permutations():
-    families = [Family(6, catalogue.bases_of(6, 3, bits)) for bits in catalogue.matroids(6, 3)[::2]]
-    families += [Family(6, random.Random(seed).sample(colex(6, 3) + colex(6, 2), 6)) for seed in range(8)]
-    for small in families:
+    systems = [SetSystem(6, catalogue.bases_of(6, 3, bits)) for bits in catalogue.matroids(6, 3)[::2]]
+    systems += [SetSystem(6, random.Random(seed).sample(colex(6, 3) + colex(6, 2), 6)) for seed in range(8)]
+    for small in systems:
         copies = {frozenset(moved(b, images) for b in small.bundles) for images in itertools.permutations(range(6))}
-        for large in families:
+        for large in systems:
             images = embedding([small], [large])
             assert (images is not None) == any(copy <= large.sets for copy in copies)
             assert images is None or {moved(b, images) for b in small.bundles} <= large.sets
@@ -259,8 +259,8 @@ def test_the_hunt_counts_ef1_allocations_exactly(seed):
     data = random_instance(rng, ["graphic", "free"], 5, rng.choice([2, 3, 4]), chores=seed % 2, per_agent=seed % 3 == 0)
     data["valuations"] = {agent: rng.choices(range(5), k=5) for agent in data["valuations"]}
     structures = verifier.load(data).numbered_structures()
-    families = {structure: Family.of(structure, 5) for structure in structures}
-    land, truth = Landscape([families[s] for s in structures], seed % 2, True), Truth(data)
+    systems = {structure: SetSystem.of(structure, 5) for structure in structures}
+    land, truth = Landscape([systems[s] for s in structures], seed % 2, True), Truth(data)
     contents = [land.content(agent, numpy.array(row)) for agent, row in enumerate(data["valuations"].values())]
     assert (land.total, land.count(contents)) == (len(truth.feasible()), len(truth.fair("ef1")))
 

@@ -10,10 +10,10 @@ from typing import Any
 from verifier import files
 from verifier.allocate import routines
 from verifier.allocate.certify import certify as certify_instance
-from verifier.allocate.cyclic_cut import cyclic_cut
 from verifier.allocate.feasibility import fewest_parts
-from verifier.allocate.ordering import order as order_instance
-from verifier.allocate.ordering import require_matroid
+from verifier.allocate.paper.cyclic_cut import cyclic_cut
+from verifier.allocate.paper.ordering import order as order_instance
+from verifier.allocate.paper.ordering import require_matroid
 from verifier.allocate.solve import solve as solve_instance
 from verifier.answers.result import Result, check_result
 from verifier.checker import Verdict
@@ -24,7 +24,8 @@ from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import distinct
 from verifier.model.numbers import whole
-from verifier.runtime import effort
+from verifier.model.question import Effort, Question, ask, ask_for_all
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 
 PathLike = str | os.PathLike[str]
@@ -39,6 +40,10 @@ def _instance(valuations: Any, structure: Any, chores: bool = False, **parts: An
     if any(part is not None for part in parts.values()) or (given is valuations and structure is not None):
         raise InputError("An Instance already has its goods, structures, copies and order. Leave them out.")
     return given.as_chores() if chores else given
+
+
+def _path(given: PathLike | None) -> Path | None:
+    return None if given is None else Path(given)
 
 
 def _alike(values: Any, structure: Any, parts: int, goods: Goods, chores: bool = False) -> Instance:
@@ -71,7 +76,7 @@ def show(path: PathLike, **options: Any) -> files.Reading:
 
 def _logged(reading: files.Reading) -> Instance:
     for line in reading.cautions():
-        effort.current().warn(f"{reading.name}: {line}")
+        timing.current().warn(f"{reading.name}: {line}")
     return reading.instance
 
 
@@ -107,7 +112,10 @@ def solve(
     """
     rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
     instance = _instance(valuations, structure, chores, structures=structures, goods=goods, order=order, **rules)
-    return solve_instance(instance, notion, oracle, method, time_limit, explain, objective, pareto, partial)
+    effort = Effort(time_limit, oracle, method, explain)
+    notion = notion or ("ef1" if method == "cyclic" else "epistemic-ef1")
+    question = ask(instance, notion, objective=objective, pareto=pareto, partial=partial, method=method)
+    return solve_instance(instance, question, effort)
 
 
 def certify(
@@ -134,7 +142,8 @@ def certify(
     """
     rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
     instance = _instance(valuations, structure, chores, structures=structures, goods=goods, **rules)
-    return certify_instance(instance, allocation, notion, oracle, time_limit, pareto, partial)
+    question = ask(instance, notion, pareto=pareto, partial=partial)
+    return certify_instance(instance, allocation, question, Effort(time_limit, oracle))
 
 
 def check(certificate: Result | Mapping[str, Any] | PathLike) -> Verdict:
@@ -160,7 +169,7 @@ def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
 
 def chromatic_number(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> int:
     """Return the least number of independent sets that the goods fit into."""
-    with effort.limited(time_limit):
+    with timing.limited(time_limit):
         return fewest_parts(_instance(None, structure, goods=goods))
 
 
@@ -174,7 +183,7 @@ def ef1_color(
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
-    return routines.ef1_color(_alike(values, structure, parts, goods), oracle, time_limit)
+    return routines.ef1_color(_alike(values, structure, parts, goods), Effort(time_limit, oracle))
 
 
 def is_epi_bundle(
@@ -189,7 +198,7 @@ def is_epi_bundle(
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """IsEpiBundle: return the `parts` - 1 other bundles of a witness for `bundle`, or None if it has none."""
-    return routines.is_epi_bundle(_alike(values, structure, parts, goods, chores), bundle, oracle, time_limit)
+    return routines.is_epi_bundle(_alike(values, structure, parts, goods, chores), bundle, Effort(time_limit, oracle))
 
 
 def build_epi_ef1_partition(
@@ -207,7 +216,7 @@ def build_epi_ef1_partition(
     `split` stands in for the first answer of EF1Color, for which the first agent is the divider.
     """
     instance = _instance(valuations, structure, chores, goods=goods)
-    return routines.build_epi_ef1_partition(instance, oracle, split, time_limit)
+    return routines.build_epi_ef1_partition(instance, split, Effort(time_limit, oracle))
 
 
 def cyclic_ef1_cut(
@@ -241,22 +250,34 @@ def prove(
     pareto: bool = False,
     partial: bool = False,
     workers: int = 1,
+    scheduler: str | None = None,
+    state: PathLike | None = None,
+    estimate: bool = False,
+    seed: int = 0,
     time_limit: float | None = None,
 ) -> Result:
     """Decide whether every valuation of a class has a fair allocation (`holds`), or find one that has none.
 
     `valuations` is "identical", "additive", "monotone" or "identical-monotone". A `refuted` result has
-    a `counterexample`.
+    a `counterexample`. The folder `state` lets a long proof resume, and `estimate` only predicts its cost.
     """
-    from verifier.search import hunting
     from verifier.search.proving.prove import prove as prove_instance
-    from verifier.search.running.workers import Workers
 
     instance = _instance(None, structure, chores, structures=structures, goods=goods)
-    with Workers(workers) as pool:
-        return prove_instance(
-            instance, agents, notion, valuations, time_limit, pool, None, pareto, partial, hunting.hunt
-        )
+    question = ask_for_all(instance, notion, agents=agents, valuations=valuations, pareto=pareto, partial=partial)
+    effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
+    if estimate:
+        from verifier.search.estimate import estimate_proof
+
+        return estimate_proof(instance, question, effort)
+    return prove_instance(instance, question, effort, _hunt_on)
+
+
+def _hunt_on(instance: Instance, question: Question, effort: Effort) -> Result:
+    """The hunt is imported only now, so that a quick proof starts without NumPy and SymPy."""
+    from verifier.search.hunting.subjects import hunt_on
+
+    return hunt_on(instance, question, effort)
 
 
 def hunt(
@@ -281,17 +302,22 @@ def hunt(
 
     `subject` is a structure, as for `prove`. Or it is a target such as "conjecture-2" or "free", and `goods` a number.
     """
-    from verifier.search import hunting
-    from verifier.search.running.workers import Workers
+    from verifier.search.hunting import subjects
 
-    if not isinstance(subject, str):
-        subject = _instance(
-            None, subject, structures=structures, goods=range(goods) if isinstance(goods, int) else goods
-        )
-        goods = None
-    asked = (notion, valuations, chores, pareto, partial, structure_class)
-    with Workers(workers, scheduler) as pool:
-        return hunting.hunt(subject, pool, agents, goods, *asked, None if out is None else Path(out), seed, time_limit)
+    target = subject if isinstance(subject, str) else None
+    if target is None:
+        if structure_class:
+            raise InputError("--class is for a target. An instance has its own structure.")
+        names = range(goods) if isinstance(goods, int) else goods
+        instance = _instance(None, subject, chores, structures=structures, goods=names)
+    else:
+        instance = subjects.unconstrained(target, goods, chores)
+        agents, valuations = subjects.defaults_of(target, agents, valuations)
+    question = ask_for_all(instance, notion, agents=agents, valuations=valuations, pareto=pareto, partial=partial)
+    effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(out))
+    if target is None:
+        return subjects.hunt_on(instance, question, effort)
+    return subjects.hunt_for(target, structure_class, instance, question, effort)
 
 
 def sweep(
@@ -301,6 +327,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
+    estimate: bool = False,
     **question: Any,
 ) -> Result:
     """Run `ef1 search`: decide a conjecture on every structure up to a size, keeping the state in `out`.
@@ -308,12 +335,13 @@ def sweep(
     `question` takes `agents`, `max_goods`, `valuations`, `chores`, `structure_class`, `uniform`,
     `catalogue`, `sample` and `seed`.
     """
-    from verifier.search.running.workers import Workers
+    from verifier.search.estimate import estimate_range
     from verifier.search.sweep import run_sweep
-    from verifier.search.targets.question import ask
+    from verifier.search.targets.scope import scope_of
 
-    with Workers(workers, scheduler) as pool:
-        return run_sweep(ask(target, **question), Path(out), pool, time_limit)
+    scope = scope_of(target, **question)
+    effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=question.get("seed", 0), folder=Path(out))
+    return estimate_range(scope, effort) if estimate else run_sweep(scope, effort)
 
 
 def draw(certificate: Result | PathLike, path: PathLike, *, view: str = "auto", agent: Any = None) -> None:

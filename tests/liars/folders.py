@@ -16,7 +16,7 @@ from truth import Truth, subsets
 from verifier import checker
 from verifier.checker.search.coverage import Uncovered
 from verifier.checker.search.cyclic import Unordered
-from verifier.checker.search.matroids import check_family
+from verifier.checker.search.matroids import check_set_system
 from verifier.checker.search.scope import Scope
 from verifier.checker.valuations import CLASSES
 
@@ -126,7 +126,7 @@ def about_families(rng, tally):
         if rng.random() < 0.4:
             record = rng.choice(borrowed) | rng.choice([{}, {"families": [family]}])
         record = spoiled(rng, record) if rng.random() < 0.6 else record
-        if tally.offer("family", check_family, scope, size, size - 1, checker.Files(), record):
+        if tally.offer("family", check_set_system, scope, size, size - 1, checker.Files(), record):
             lists = record["families"] * agents if len(record["families"]) == 1 else record["families"]
             named = [[[g for k, g in enumerate(goods) if bits >> k & 1] for bits in bundles] for bundles in lists]
             structures = {f"a{k}": {"type": "bases", "bases": bundles} for k, bundles in enumerate(named)}

@@ -118,7 +118,7 @@ def test_an_extension_counts_the_added_goods_wherever_they_stand():
         split = [1 << first[k % len(first)] | 1 << second[k % len(second)] for k in range(agents)]
         size = len([*added, *first, *second])
         record = {"families": [[2**size - 1]], "added": sets.mask(added), "bases": bases, "split": split}
-        return accepts(matroids.check_family, scope(agents=agents, chores=True), size, size - 1, None, record)
+        return accepts(matroids.check_set_system, scope(agents=agents, chores=True), size, size - 1, None, record)
 
     assert extends(2, [0, 1], [2], [3]) and not extends(2, [0, 1, 2], [3], [4])
     assert not extends(5, range(3, 8), [0, 1, 2, 8, 9], range(10, 15))
@@ -186,6 +186,6 @@ def test_no_case_of_a_search_goes_unchecked():
     onward = {str(edge): [1, images] for edge, images in ((3, [0, 1, 2]), (5, [0, 2, 1]), (6, [2, 0, 1]))}
     assert not accepts(hypergraphs.whole_class, asked, 3, [empty | {"next": onward}, {"edges": [3, 6]}], files)
     assert not accepts(extension.holds_the_rest, [3], 4, 2, 3)
-    assert not accepts(matroids.check_family, scope(target="conjecture-4"), 1, 0, files, {"families": [[1]] * 3})
+    assert not accepts(matroids.check_set_system, scope(target="conjecture-4"), 1, 0, files, {"families": [[1]] * 3})
     mixed = [Fact(True, ("ind", 0)), Fact(True, ("tied", 0, 1))]
     assert not accepts(Uncovered(scope(), 4, 3, []).sound, "subset", mixed, [])

@@ -147,7 +147,7 @@ def test_each_matroid_needs_a_true_ordering_or_a_dense_set():
 def extended(agents=2, size=4, settled=2, target="conjecture-2", asked=None, **change):
     record = {"families": [[5, 6, 9, 10]], "added": 12, "bases": [1, 2], "split": [1, 2]} | change
     return accepts(
-        matroids.check_family,
+        matroids.check_set_system,
         scope(agents=agents, target=target, **asked or {}),
         size,
         settled,
@@ -209,7 +209,7 @@ def test_five_added_chores_need_a_smaller_class_to_come_last():
 def test_a_family_needs_a_proof_for_the_question_asked():
     def proved(families, **change):
         record = {"families": families, "picks": [[5, 10], [3, 12], [3, 12], [3, 12], [3, 12], [5, 10]]}
-        return accepts(matroids.check_family, scope(**change), 4, 0, checker.Files(), record)
+        return accepts(matroids.check_set_system, scope(**change), 4, 0, checker.Files(), record)
 
     whole = [3, 5, 10, 12]
     assert proved([whole]) and proved([whole] * 2, target="conjecture-4")

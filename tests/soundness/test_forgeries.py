@@ -290,9 +290,9 @@ def test_the_checker_needs_only_the_standard_library(tmp_path, write):
 
 def test_a_proof_after_failed_assumptions_has_the_right_clause_numbers():
     from ef1_encodings.sat import Sat
-    from verifier.runtime.effort import Effort
+    from verifier.runtime.timing import Clock
 
-    with Sat(Effort(), proof=True) as sat:
+    with Sat(Clock(), proof=True) as sat:
         clauses = [[-2, 4], [-3, -4], [2, 5], [2, -5], [3, 6], [3, -6]]
         for count, clause in enumerate(clauses):
             sat.add(clause)

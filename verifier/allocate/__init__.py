@@ -1,1 +1,1 @@
-"""Finding and judging allocations: the oracles, the Hall driver, the cyclic cut and exact search."""
+"""Finding and judging the allocations of one instance. Start reading at `solve.py`, then `methods.py`."""

@@ -7,46 +7,37 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from verifier.allocate.answers import answer
-from verifier.allocate.demands import Demands
-from verifier.allocate.solutions import Solution
-from verifier.allocate.solvers import ORACLES
+from verifier.allocate.request import Request
+from verifier.allocate.solution import Solution
 from verifier.allocate.witnesses import Witnesses
+from verifier.answers.answering import answer
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result
 from verifier.model.instance import Instance
-from verifier.model.names import choose, quoted
+from verifier.model.names import quoted
 from verifier.model.notions import Allocation, Judge, envious_pair, wasted_good
 from verifier.model.numbers import magnitude, shown
+from verifier.model.question import Effort, Question
 
 
-def certify(
-    instance: Instance,
-    allocation: Any,
-    notion: str = "epistemic-ef1",
-    oracle: str = "auto",
-    time_limit: float | None = None,
-    pareto: bool = False,
-    partial: bool = False,
-) -> Result:
-    demands = Demands(instance, notion, None, pareto, partial)
-    choose(oracle, ORACLES, "The oracle")
-    judges, chosen, bundles = demands.judges, demands.notion, instance.numbered(allocation)
+def certify(instance: Instance, allocation: Any, question: Question, effort: Effort) -> Result:
+    request = Request(instance, question, effort)
+    judges, chosen, bundles = request.judges, question.notion, instance.numbered(allocation)
 
     def work() -> Result:
         _require_feasible(instance, judges, bundles)
         if chosen.by_shares:
-            _require_shares(demands, bundles)
-        witnesses = _witnesses(instance, judges, bundles, oracle) if chosen.epistemic else {}
+            _require_shares(request, bundles)
+        witnesses = _witnesses(instance, judges, bundles, effort.oracle) if chosen.epistemic else {}
         if not chosen.epistemic and (pair := envious_pair(judges, bundles)):
             agent, other = (instance.agent_labels[index] for index in pair)
             message = f"It is not {chosen.title}: {quoted(agent)} envies {quoted(other)} too much."
             raise Impossible(message, {"reason": "envy", "agent": agent, "other": other})
-        if pareto:
-            _require_undominated(demands, bundles)
-        return demands.result(Solution(bundles, witnesses), "fair")
+        if question.pareto:
+            _require_undominated(request, bundles)
+        return request.result(Solution(bundles, witnesses), "fair")
 
-    return answer(replace(demands.no("unfair"), allocation=instance.named(bundles)), work, time_limit)
+    return answer(replace(request.no("unfair"), allocation=instance.named(bundles)), work, effort.time_limit)
 
 
 def _require_feasible(instance: Instance, judges: Sequence[Judge], bundles: Allocation) -> None:
@@ -66,27 +57,29 @@ def _require_feasible(instance: Instance, judges: Sequence[Judge], bundles: Allo
         raise fail(f"It is not feasible: {quoted(label)} is left over, but {quoted(agent)} could take it.")
 
 
-def _require_shares(demands: Demands, bundles: Allocation) -> None:
-    from verifier.allocate.maximin import find_shares
+def _require_shares(request: Request, bundles: Allocation) -> None:
+    from verifier.allocate.efficiency.maximin import find_shares
 
-    shares, _ = find_shares(demands, bundles)
-    for label, judge, bundle, share in zip(demands.instance.agent_labels, demands.judges, bundles, shares):
+    shares, _ = find_shares(request, bundles)
+    for label, judge, bundle, share in zip(request.instance.agent_labels, request.judges, bundles, shares):
         if (utility := judge.utility(bundle)) < share:
             message = (
                 f"{quoted(label)} has {shown(magnitude(utility))}, but her maximin share is {shown(magnitude(share))}."
             )
-            raise Impossible(f"It is not {demands.notion.title}: {message}", {"reason": "share", "agent": label})
+            raise Impossible(
+                f"It is not {request.question.notion.title}: {message}", {"reason": "share", "agent": label}
+            )
 
 
-def _require_undominated(demands: Demands, bundles: Allocation) -> None:
-    from verifier.allocate.pareto import dominating
+def _require_undominated(request: Request, bundles: Allocation) -> None:
+    from verifier.allocate.efficiency.pareto import dominating
 
-    instance, found = demands.instance, dominating(demands.judges, demands.size, bundles, demands.files)
+    instance, found = request.instance, dominating(request.judges, request.size, bundles, request.files)
     if isinstance(found, dict):
-        demands.details["pareto_evidence"] = found
+        request.details["pareto_evidence"] = found
         return
-    demands.details["dominated_by"] = dict(zip(instance.agent_labels, map(instance.labelled, found)))
-    gains = (judge.utility(new) > judge.utility(old) for judge, new, old in zip(demands.judges, found, bundles))
+    request.details["dominated_by"] = dict(zip(instance.agent_labels, map(instance.labelled, found)))
+    gains = (judge.utility(new) > judge.utility(old) for judge, new, old in zip(request.judges, found, bundles))
     winner = quoted(next(label for label, is_better in zip(instance.agent_labels, gains) if is_better))
     message = f"It is not Pareto optimal: another allocation is better for {winner}, and worse for nobody."
     raise Impossible(message, {"reason": "dominated"})

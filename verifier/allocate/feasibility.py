@@ -9,9 +9,9 @@ from typing import Any
 
 from ef1_encodings.cuts import CutPool
 from ef1_encodings.division import Division
-from verifier.allocate import by_bundles
-from verifier.allocate.oracles import Oracles
-from verifier.allocate.solvers import SOLVERS
+from verifier.allocate.exact import by_bundles
+from verifier.allocate.exact.solvers import SOLVERS
+from verifier.allocate.paper.oracles import Oracles
 from verifier.answers.proofs import Impossible
 from verifier.matroids.partition import Stuck, fill_up, partition
 from verifier.model.instance import Instance
@@ -29,7 +29,7 @@ def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
     kinds = dict.fromkeys(structures)
     knapsack = structures[0].knapsack() if len(kinds) == 1 else None
     if knapsack and sum(knapsack[0].values()) > len(structures) * knapsack[1]:
-        raise Impossible("No allocation exists: the sizes add up to more than all budgets.", {"reason": "budget"})
+        raise Impossible("No allocation is feasible: the sizes add up to more than all budgets.", {"reason": "budget"})
     try:
         partition(structures, goods)
         return
@@ -57,8 +57,10 @@ def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
 def hint_at_leftovers(judges: Sequence[Judge], size: int, evidence: Mapping[str, Any]) -> str:
     """Return a sentence for a `none`, if its cause is that the goods cannot all be given out."""
     hint = " With --partial, what no bundle can take is left over."
-    if judges[0].partial or evidence["reason"] in ("dense", "budget"):
-        return hint * (not judges[0].partial)
+    if judges[0].partial:
+        return ""
+    if evidence["reason"] in ("dense", "budget"):
+        return hint
     with suppress(Stuck):
         partition([judge.structure for judge in judges], range(size))
         return ""

@@ -1,102 +1,150 @@
-"""Finding a fair allocation: the quickest method that applies goes first, and the exact ones take turns after it."""
+"""The methods that find a fair allocation, and the order in which they are tried. The order is the list at the end."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ef1_encodings.division import Layers
 from ef1_encodings.protocols import LeftOut
-from verifier.allocate import by_bundles
-from verifier.allocate.driver import Driver, NoColoring, with_witnesses
-from verifier.allocate.envy_cycles import eliminate_envy_cycles
-from verifier.allocate.exact import find_allocation
-from verifier.allocate.feasibility import most_that_fit, require_room
-from verifier.allocate.local_search import local_search, round_robin
-from verifier.allocate.oracles import Oracles
-from verifier.allocate.solutions import Solution
+from verifier.allocate.exact import by_bundles
+from verifier.allocate.exact.by_solver import find_allocation
+from verifier.allocate.feasibility import hint_at_leftovers, most_that_fit, require_room
+from verifier.allocate.heuristics.envy_cycles import eliminate_envy_cycles
+from verifier.allocate.heuristics.local_search import local_search, round_robin
+from verifier.allocate.paper.driver import Driver, NoColoring, with_witnesses
+from verifier.allocate.paper.oracles import Oracles
+from verifier.allocate.request import Request
+from verifier.allocate.solution import Solution
 from verifier.allocate.witnesses import greedy_witness
 from verifier.answers.proofs import Impossible
-from verifier.model.instance import Instance
 from verifier.model.notions import EF1, Allocation, Judge, envious_pair, leftover, wasted_good
-from verifier.runtime import effort, turns
+from verifier.runtime import timing, turns
+from verifier.runtime.errors import Fault
 from verifier.runtime.turns import Task
 
 # The turns that local search has to itself, and how often it starts afresh beside the solvers.
 QUICK_TURNS, RESTARTS = 50, 8
 # From this many goods for each agent, bundles count as large.
 ROOMY = 8
+Condition = Callable[[Request], object]
 
 
-def fair_solution(instance: Instance, judges: Sequence[Judge], oracle: str, explain: bool = False) -> Solution:
+@dataclass(frozen=True)
+class Direct:
+    """A method that runs to its end. The unfinished tasks of earlier methods run beside it."""
+
+    run: Callable[[Request], Solution | None]
+    needs: Sequence[Condition]
+
+    def attempt(self, request: Request, unfinished: list[Task[Solution]]) -> Solution | None:
+        if not unfinished:
+            return self.run(request)
+        share = 0.2 if _roomy(request) else 1.0
+        return turns.beside(turns.in_turns(*unfinished), lambda: self.run(request), share)
+
+
+@dataclass(frozen=True)
+class InTurns:
+    """A method that can be interrupted. `head_start` counts the turns that it has to itself; None is all it wants."""
+
+    start: Callable[[Request], Task[Solution]]
+    needs: Sequence[Condition]
+    head_start: Callable[[Request], int | None]
+
+    def attempt(self, request: Request, unfinished: list[Task[Solution]]) -> Solution | None:
+        task, head_start, found = self.start(request), self.head_start(request), None
+        if unfinished and head_start != 0:
+            # First it alternates with the method before it, until that one gives up.
+            found = turns.run(turns.in_turns(unfinished[-1], task, until=unfinished[-1]))
+        unfinished.append(task)
+        return found or turns.run(task, head_start)
+
+
+def fair_solution(request: Request) -> Solution:
     """Return an allocation in which no judge envies, or raise `Impossible`."""
-    size, first, shared = len(instance.goods), judges[0], instance.shared_structure()
-    one_matroid = bool(shared and shared.is_matroid and first.weights is not None)
-    if oracle == "auto" and one_matroid and first.notion.epistemic:
-        return _by_the_paper(instance, judges, oracle)
-    if not first.partial:
-        require_room(instance, [judge.structure for judge in judges])
-        _require_equal_shares(judges)
-    if oracle != "auto":
-        return _by_the_paper(instance, judges, oracle)
-
-    def solution(task: Task[Layers]) -> Task[Solution]:
-        layers = yield from task
-        return _from_layers(judges, layers) if layers else None
-
-    effort.current().begin("Searching by exchanges and over bundles")
-    quick = solution(_without_proof(judges, size, one_matroid))
-    if found := turns.run(quick, QUICK_TURNS):
-        return found
-    if (
-        explain
-        and first.notion.epistemic
-        and shared
-        and (found := turns.run(quick) or _by_driver(judges, size, oracle))
-    ):
-        return found
-    bundles = solution(by_bundles.fair_allocation(judges, range(size)))
-    # Large bundles are too many to list, and leave EF1 so much room that a solver nearly always finds it.
-    is_roomy = first.notion.follows_from_ef1 and size >= ROOMY * len(judges)
-    if is_roomy:
-        found = turns.run(quick)
-    else:
-        found = turns.run(turns.in_turns(quick, bundles, until=quick)) or turns.run(bundles, by_bundles.HEAD_START)
-    others = turns.in_turns(bundles, solution(_restarts(judges, size)))
-    return found or turns.beside(others, lambda: _by_the_paper(instance, judges, oracle), 0.2 if is_roomy else 1.0)
+    unfinished: list[Task[Solution]] = []
+    try:
+        for method in METHODS:
+            if all(need(request) for need in method.needs) and (found := method.attempt(request, unfinished)):
+                return found
+    except Impossible as impossible:
+        impossible.message += hint_at_leftovers(request.judges, request.size, impossible.evidence)
+        raise
+    raise Fault("The last method serves every question, but gave no answer.")
 
 
-def _by_the_paper(instance: Instance, judges: Sequence[Judge], oracle: str) -> Solution:
-    """Run the paper's algorithm where it applies, and else the exact model on a solver."""
-    if judges[0].notion.epistemic and instance.shared_structure():
-        if found := _by_driver(judges, len(instance.goods), oracle):
-            return found
-        if not judges[0].partial:
-            require_room(instance, [judge.structure for judge in judges])
-    return _from_layers(judges, find_allocation(judges, len(instance.goods), oracle))
+# What a method may need.
 
 
-def _by_driver(judges: Sequence[Judge], size: int, oracle: str) -> Solution | None:
+def _auto(request: Request) -> bool:
+    return request.effort.oracle == "auto"
+
+
+def _additive(request: Request) -> bool:
+    return request.judges[0].weights is not None
+
+
+def _monotone(request: Request) -> bool:
+    return not _additive(request)
+
+
+def _all_given_out(request: Request) -> bool:
+    return not request.judges[0].partial
+
+
+def _additive_on_one_matroid(request: Request) -> bool:
+    shared = request.instance.shared_structure()
+    return bool(shared and shared.is_matroid and _additive(request))
+
+
+def _theorem_1(request: Request) -> bool:
+    return request.question.notion.epistemic and request.instance.shared_structure() is not None
+
+
+def _to_explain(request: Request) -> bool:
+    question = request.question
+    return request.effort.explain and _theorem_1(request) and not (question.objective or question.pareto)
+
+
+def _one_cut(request: Request) -> bool:
+    return len(request.judges) == 2 or all(map(request.judges[0].same_as, request.judges))
+
+
+def _looser_than_ef1(request: Request) -> bool:
+    """Local search aims at EF1, which may be out of reach where plain turns meet the notion."""
+    first = request.judges[0]
+    return first.partial or first.notion.left_out(may_hold=_additive_on_one_matroid(request)) is None
+
+
+def _roomy(request: Request) -> bool:
+    """Large bundles are too many to list, and leave EF1 so much room that a solver nearly always finds it."""
+    return request.question.notion.follows_from_ef1 and request.size >= ROOMY * len(request.judges)
+
+
+# The methods. Each returns a solution, or None, which proves nothing; or it raises `Impossible`.
+
+
+def by_driver(request: Request) -> Solution | None:
     """With leftovers, it divides as many goods as fit. On a matroid, no split of those has room for another."""
-    first = judges[0]
+    judges, first, size = request.judges, request.judges[0], request.size
     goods = most_that_fit(judges, size) if first.partial and first.structure.is_matroid else range(size)
-    driver = Driver([replace(judge, partial=False) for judge in judges], Oracles(first.structure, size, oracle))
+    oracles = Oracles(first.structure, size, request.effort.oracle)
+    driver = Driver([replace(judge, partial=False) for judge in judges], oracles)
     with suppress(NoColoring):
         return Solution(*with_witnesses(judges, driver.run(goods)), driver.levels)
     return None
 
 
-def _from_layers(judges: Sequence[Judge], layers: Layers) -> Solution:
-    allocation = layers[None]
-    envious = [a for a in layers if a is not None and not judges[a].content(allocation[a], allocation)]
-    return Solution(allocation, {agent: layers[agent] for agent in envious})
+def no_room(request: Request) -> None:
+    require_room(request.instance, [judge.structure for judge in request.judges])
 
 
-def _require_equal_shares(judges: Sequence[Judge]) -> None:
+def no_equal_shares(request: Request) -> None:
     """Envy-freeness with one valuation means equal shares. A SAT solver cannot see that a sum does not divide."""
-    first = judges[0]
+    judges, first = request.judges, request.judges[0]
     exact = first.notion.left_out(may_hold=False) is LeftOut.NOTHING
     if exact and first.weights and all(judge.valuation.same_as(first.valuation) for judge in judges):
         unit = math.gcd(*first.weights)
@@ -105,46 +153,82 @@ def _require_equal_shares(judges: Sequence[Judge]) -> None:
             raise Impossible(message, {"reason": "indivisible"})
 
 
-def _without_proof(judges: Sequence[Judge], size: int, one_matroid: bool) -> Task[Layers]:
-    """Try the methods that can find a fair allocation, but cannot prove that there is none."""
-    first = judges[0]
-    # Local search aims at EF1, which may be out of reach where plain turns meet the notion.
-    is_loose = first.partial or first.notion.left_out(may_hold=one_matroid) is None
-    if is_loose and (layers := _if_fair(judges, size, picked := round_robin(judges, size))):
-        return layers
-    if first.partial and first.notion.epistemic and (layers := _if_witnessed(judges, size, picked)):
-        return layers
-    if one_matroid and (len(judges) == 2 or all(first.same_as(judge) for judge in judges)):
-        goods = most_that_fit(judges, size) if first.partial else range(size)
-        split = Oracles(first.structure, size).ef1_color(goods, len(judges), replace(first, notion=EF1, partial=False))
-        # Cut and choose: the second agent takes the part that she prefers.
-        if layers := _if_fair(judges, size, split) or _if_fair(judges, size, split and split[::-1]):
-            return layers
-    if first.weights is None:
-        return _if_fair(judges, size, eliminate_envy_cycles(judges, size))
-    return _if_fair(judges, size, (yield from local_search(judges, size)))
-
-
-def _if_witnessed(judges: Sequence[Judge], size: int, allocation: Allocation) -> Layers | None:
-    layers: Layers = {None: allocation}
+def by_round_robin(request: Request) -> Solution | None:
+    judges, size = request.judges, request.size
+    picked = round_robin(judges, size)
+    if (found := _if_fair(request, picked)) or not (judges[0].partial and judges[0].notion.epistemic):
+        return found
+    solution = Solution(picked)
     for agent, judge in enumerate(judges):
-        if not judge.content(allocation[agent], allocation):
-            if not (witness := greedy_witness(judges, size, agent, allocation[agent])):
+        if not judge.content(picked[agent], picked):
+            if not (witness := greedy_witness(judges, size, agent, picked[agent])):
                 return None
-            layers[agent] = witness
-    return layers
+            solution.witnesses[agent] = witness
+    return solution
 
 
-def _restarts(judges: Sequence[Judge], size: int) -> Task[Layers]:
-    for seed in range(1, 1 + RESTARTS) if judges[0].weights is not None else ():
-        if layers := _if_fair(judges, size, (yield from local_search(judges, size, seed))):
-            return layers
+def by_cut_and_choose(request: Request) -> Solution | None:
+    """The first agent makes an EF1 split, and the second takes the part that she prefers."""
+    judges, first, size = request.judges, request.judges[0], request.size
+    goods = most_that_fit(judges, size) if first.partial else range(size)
+    split = Oracles(first.structure, size).ef1_color(goods, len(judges), replace(first, notion=EF1, partial=False))
+    return _if_fair(request, split) or _if_fair(request, split and split[::-1])
+
+
+def by_envy_cycles(request: Request) -> Solution | None:
+    return _if_fair(request, eliminate_envy_cycles(request.judges, request.size))
+
+
+def by_local_search(request: Request) -> Task[Solution]:
+    timing.current().begin("Searching by exchanges")
+    return _if_fair(request, (yield from local_search(request.judges, request.size)))
+
+
+def by_restarts(request: Request) -> Task[Solution]:
+    for seed in range(1, 1 + RESTARTS):
+        if found := _if_fair(request, (yield from local_search(request.judges, request.size, seed))):
+            return found
     return None
 
 
-def _if_fair(judges: Sequence[Judge], size: int, allocation: Allocation | None) -> Layers | None:
-    if allocation is None or (
-        wasted_good(judges, size, allocation) if judges[0].partial else leftover(size, allocation)
-    ):
+def over_bundles(request: Request) -> Task[Solution]:
+    timing.current().begin("Searching over bundles")
+    layers = yield from by_bundles.fair_allocation(request.judges, range(request.size))
+    return _from_layers(request.judges, layers) if layers else None
+
+
+def by_solver(request: Request) -> Solution:
+    return _from_layers(request.judges, find_allocation(request.judges, request.size, request.effort.oracle))
+
+
+def _from_layers(judges: Sequence[Judge], layers: Layers) -> Solution:
+    allocation = layers[None]
+    envious = [a for a in layers if a is not None and not judges[a].content(allocation[a], allocation)]
+    return Solution(allocation, {agent: layers[agent] for agent in envious})
+
+
+def _if_fair(request: Request, allocation: Allocation | None) -> Solution | None:
+    if allocation is None:
         return None
-    return None if envious_pair(judges, allocation) else {None: allocation}
+    judges, size = request.judges, request.size
+    is_incomplete = wasted_good(judges, size, allocation) if judges[0].partial else leftover(size, allocation)
+    return None if is_incomplete or envious_pair(judges, allocation) else Solution(allocation)
+
+
+METHODS: list[Direct | InTurns] = [
+    Direct(by_driver, [_auto, _theorem_1, _additive_on_one_matroid]),
+    # Two short reasons for a "no".
+    Direct(no_room, [_all_given_out]),
+    Direct(no_equal_shares, [_all_given_out]),
+    # Quick ways to a yes.
+    Direct(by_round_robin, [_auto, _looser_than_ef1]),
+    Direct(by_cut_and_choose, [_auto, _additive_on_one_matroid, _one_cut]),
+    Direct(by_envy_cycles, [_auto, _monotone]),
+    InTurns(by_local_search, [_auto, _additive], lambda r: None if _roomy(r) or _to_explain(r) else QUICK_TURNS),
+    Direct(by_driver, [_auto, _to_explain]),
+    # The exact methods, which share the time with more local search.
+    InTurns(over_bundles, [_auto], lambda r: 0 if _roomy(r) else by_bundles.HEAD_START),
+    InTurns(by_restarts, [_auto, _additive], lambda r: 0),
+    Direct(by_driver, [_theorem_1]),
+    Direct(by_solver, []),
+]

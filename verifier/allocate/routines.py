@@ -5,21 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from verifier.allocate.answers import answer
-from verifier.allocate.driver import Driver, NoColoring, with_witnesses
-from verifier.allocate.exact import find_witness
+from verifier.allocate.exact.by_solver import find_witness
 from verifier.allocate.feasibility import require_room
-from verifier.allocate.oracles import Oracles, outweighed
-from verifier.allocate.solutions import found, level_to_json
+from verifier.allocate.paper.driver import Driver, NoColoring, with_witnesses
+from verifier.allocate.paper.oracles import Oracles, outweighed
+from verifier.allocate.solution import found, level_to_json
 from verifier.allocate.solve import solve
-from verifier.allocate.solvers import ORACLES
+from verifier.answers.answering import answer
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result, checked
 from verifier.model.instance import Instance
-from verifier.model.names import choose, distinct, listed
+from verifier.model.names import distinct, listed
 from verifier.model.notions import EF1, EPISTEMIC_EF1
+from verifier.model.question import Effort, ask
 from verifier.model.valuations import Additive, Listed
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, at
 
 
@@ -27,7 +27,7 @@ def _oracles(instance: Instance, oracle: str) -> Oracles:
     structure = instance.shared_structure()
     if structure is None:
         raise InputError("The paper's routines are for one structure that all agents share. Use solve.")
-    return Oracles(structure, len(instance.goods), choose(oracle, ORACLES, "The oracle"))
+    return Oracles(structure, len(instance.goods), oracle)
 
 
 def _parts(result: Result) -> list[list[Any]] | None:
@@ -36,25 +36,25 @@ def _parts(result: Result) -> list[list[Any]] | None:
     return list(result.allocation.values()) if result and result.allocation else None
 
 
-def ef1_color(instance: Instance, oracle: str, time_limit: float | None) -> list[list[Any]] | None:
+def ef1_color(instance: Instance, effort: Effort) -> list[list[Any]] | None:
     """All agents of `instance` have one valuation."""
     judge, goods = instance.judges(EF1)[0], range(len(instance.goods))
-    with effort.limited(time_limit):
-        split = _oracles(instance, oracle).ef1_color(goods, len(instance.agents), judge)
+    with timing.limited(effort.time_limit):
+        split = _oracles(instance, effort.oracle).ef1_color(goods, len(instance.agents), judge)
         # An oracle's "no" is only believed once it has a checked proof.
-        return _parts(solve(instance, "ef1", oracle) if split is None else checked(found(instance, EF1, split, {})))
+        if split is None:
+            return _parts(solve(instance, ask(instance, "ef1"), effort))
+        return _parts(checked(found(instance, EF1, split, {})))
 
 
-def is_epi_bundle(
-    instance: Instance, bundle: Iterable[Any], oracle: str, time_limit: float | None
-) -> list[list[Any]] | None:
+def is_epi_bundle(instance: Instance, bundle: Iterable[Any], effort: Effort) -> list[list[Any]] | None:
     """The first agent of `instance` holds `bundle`. The others are made indifferent, so only she matters."""
     valuation, size, parts = instance.numbered_valuations()[0], len(instance.goods), len(instance.agents)
     indifferent = Listed([]) if valuation.weights is None else Additive([0] * size)
     instance = instance.with_valuations([valuation] + [indifferent] * (parts - 1))
     with at("bundle"):
         own = instance.numbers(distinct(bundle))
-    judges, oracles = instance.judges(EPISTEMIC_EF1), _oracles(instance, oracle)
+    judges, oracles = instance.judges(EPISTEMIC_EF1), _oracles(instance, effort.oracle)
     rest = sorted(set(range(size)) - set(own))
     if not oracles.structure.is_independent(own) or (parts == 1 and rest):
         return None
@@ -64,7 +64,7 @@ def is_epi_bundle(
         if others is None and outweighed(judges[0], own, rest, parts):
             raise Impossible("", {"reason": "counting"})
         if others is None:
-            others = find_witness(judges, size, 0, own, [oracles.pool] * parts, oracle)[1:]
+            others = find_witness(judges, size, 0, own, [oracles.pool] * parts, effort.oracle)[1:]
         return found(instance, EPISTEMIC_EF1, [own, *others], {})
 
     def blamed() -> Result:
@@ -75,13 +75,13 @@ def is_epi_bundle(
             raise
 
     no = Result("unfair", notion=EPISTEMIC_EF1.name, instance=instance, allocation=instance.named([own]))
-    witness = _parts(answer(no, blamed, time_limit))
+    witness = _parts(answer(no, blamed, effort.time_limit))
     return witness and witness[1:]
 
 
-def build_epi_ef1_partition(instance: Instance, oracle: str, split: Any, time_limit: float | None) -> Result:
+def build_epi_ef1_partition(instance: Instance, split: Any, effort: Effort) -> Result:
     judges, goods = instance.judges(EPISTEMIC_EF1), range(len(instance.goods))
-    driver = Driver(judges, _oracles(instance, oracle))
+    driver = Driver(judges, _oracles(instance, effort.oracle))
     with at("split"):
         first = None if split is None else [instance.numbers(listed(part)) for part in listed(split)]
         if first is not None and not (
@@ -100,4 +100,4 @@ def build_epi_ef1_partition(instance: Instance, oracle: str, split: Any, time_li
         result.details["levels"] = [level_to_json(instance, level) for level in driver.levels]
         return result
 
-    return answer(Result("none", notion=EPISTEMIC_EF1.name, instance=instance), work, time_limit)
+    return answer(Result("none", notion=EPISTEMIC_EF1.name, instance=instance), work, effort.time_limit)

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ef1_encodings.cuts import CutPool
-from verifier.allocate.exact import find_witness
-from verifier.allocate.oracles import Oracles, outweighed
-from verifier.allocate.solvers import cut_pools
+from verifier.allocate.exact.by_solver import find_witness
+from verifier.allocate.exact.solvers import cut_pools
+from verifier.allocate.paper.oracles import Oracles, outweighed
 from verifier.answers.proofs import Impossible
 from verifier.model.notions import Allocation, Judge, leftover, wasted_good
 from verifier.model.numbers import Exact
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 
 def greedy_witness(judges: Sequence[Judge], size: int, agent: int, bundle: list[int]) -> Allocation | None:
@@ -25,7 +25,7 @@ def greedy_witness(judges: Sequence[Judge], size: int, agent: int, bundle: list[
     loads: list[Exact] = [0] * len(judges)
     others = [other for other in range(len(judges)) if other != agent]
     for good in sorted(leftover(size, [bundle]), key=values.__getitem__, reverse=judge.chores or not judge.partial):
-        effort.current().tick()
+        timing.current().tick()
         taker = next((other for other in sorted(others, key=loads.__getitem__) if holders[other].accepts(good)), None)
         if taker is not None:
             holders[taker].add(good)
@@ -54,7 +54,7 @@ class Witnesses:
 
     def find(self, agent: int, allocation: Allocation) -> Allocation:
         """Return a witness for her bundle in `allocation`, or raise `Impossible`."""
-        effort.current().count("IsEpiBundle calls")
+        timing.current().count("IsEpiBundle calls")
         judge, bundle, others = self.judges[agent], allocation[agent], allocation[:agent] + allocation[agent + 1 :]
         is_tuned = self.oracle == "auto" and self.is_shared
         if is_tuned and (parts := Oracles(judge.structure, self.size).rebalanced(judge, bundle, others)):

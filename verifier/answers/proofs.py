@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 INLINE_BYTES, CHUNK_LINES = 40_000, 20_000
 Stored = list[str] | str
@@ -42,7 +42,7 @@ def store_lines(lines: list[bytes], files: dict[str, bytes], earlier: Sequence[b
         return [line.decode() for line in lines]
     members = list(earlier)
     for start in range(0, len(lines), CHUNK_LINES):
-        effort.current().tick()
+        timing.current().tick()
         members.append(packed(b"\n".join(lines[start : start + CHUNK_LINES])))
     data = b"".join(members)
     name = f"proof-{hashlib.sha256(data).hexdigest()[:16]}.gz"

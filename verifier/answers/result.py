@@ -15,7 +15,7 @@ from verifier.model.instance import Instance
 from verifier.model.names import Name
 from verifier.model.notions import EPISTEMIC_EF1
 from verifier.model.numbers import Exact, exact
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import Fault
 from verifier.runtime.storage import write_atomically
 
@@ -126,12 +126,12 @@ def check_result(result: Result, each: Callable[..., object] | None = None) -> c
     """Run the checker on a result that is still in memory."""
     files = checker.Files(result._folder, result._files)
     files.each = each or files.each
-    return checker.check(result._certificate(tabulate=False), files, effort.current().tick)
+    return checker.check(result._certificate(tabulate=False), files, timing.current().tick)
 
 
 def checked(result: Result, each: Callable[..., object] | None = None) -> Result:
     """Return `result` if the checker accepts it. No answer leaves the package by another way."""
-    clock = effort.current()
+    clock = timing.current()
     clock.begin("Checking the certificate")
     verdict = check_result(result, each)
     if not verdict:

@@ -1,4 +1,4 @@
-"""Covering the free goods by bundles of a table: what follows at one node, and where to branch."""
+"""Covering the free goods by bundles of a table: what follows at one case, and where to branch."""
 
 from __future__ import annotations
 
@@ -6,24 +6,24 @@ from functools import reduce
 from operator import or_
 
 from ef1_encodings.bits import goods_of
-from verifier.bundles.node import Node
+from verifier.bundles.case import Case
 from verifier.bundles.ranking import places_of
-from verifier.bundles.table import Table
+from verifier.bundles.table import BundleTable
 
 
-class Cover(Node):
+class Cover(Case):
     """`options[i]` are the places of the bundles that agent i may get, beside the chosen ones."""
 
     __slots__ = ("options", "table")
-    table: Table
+    table: BundleTable
     options: list[int]
 
     @classmethod
-    def of(cls, node: Node, table: Table) -> Cover:
-        cover = cls(node.views, node.cares)
-        cover.free, cover.left, cover.floors = node.free, node.left, node.floors
-        cover.chosen, cover.takers, cover.table = node.chosen, list(node.takers), table
-        pairs = zip(table.allowed, table.standings, node.floors)
+    def of(cls, case: Case, table: BundleTable) -> Cover:
+        cover = cls(case.views, case.cares)
+        cover.free, cover.left, cover.floors = case.free, case.left, case.floors
+        cover.chosen, cover.takers, cover.table = case.chosen, list(case.takers), table
+        pairs = zip(table.allowed, table.standings, case.floors)
         cover.options = [allowed & ranking.at_least(floor) for allowed, ranking, floor in pairs]
         return cover
 
@@ -143,7 +143,7 @@ class Cover(Node):
     def branches(self, log: list[str]) -> tuple[list[int], int | None]:
         """Return the fewest bundles of which one must be chosen, and the agent who holds it if that is known.
 
-        With none, the node is a dead end.
+        With none, the case is a dead end.
         """
         alive, holding = reduce(or_, self.options), self.table.holding
         if not self.free:

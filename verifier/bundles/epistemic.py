@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Generator
 
 from verifier.answers.log import Log
+from verifier.bundles.case import Case
 from verifier.bundles.cover import Cover
 from verifier.bundles.listing import Sieve
-from verifier.bundles.node import Node
 from verifier.bundles.search import MOST_NUMBERS, Searcher
-from verifier.bundles.table import Table
+from verifier.bundles.table import BundleTable
 from verifier.bundles.views import Views
 
 Masks = list[int]
@@ -17,20 +17,20 @@ Masks = list[int]
 
 def search_epistemic(views: Views, log: Log) -> Generator[None, None, tuple[Masks, list[Masks]] | None]:
     """Return an allocation and each agent's witness, which may hold twins of her goods in their place."""
-    root = Node(views, [])
-    table = Table(views, (yield from Sieve(root).grown(0, MOST_NUMBERS // max(8, len(views.agents)))))
+    root = Case(views, [])
+    table = BundleTable(views, (yield from Sieve(root).grown(0, MOST_NUMBERS // max(8, len(views.agents)))))
     log.lines.append('["list",null]')
     # The bundles that each agent is not yet known to lack a witness for, and the witnesses found.
     options, witnesses = list(table.allowed), dict[tuple[int, int], Masks]()
-    roots = [Cover.of(Node(views, [agent]), table) for agent in views.agents]
+    roots = [Cover.of(Case(views, [agent]), table) for agent in views.agents]
     if views.left_out:
         log.lines.append('["modest"]')
         floors = views.shares(root.free, root.left)
         options = [mine & ranking.at_least(floor) for mine, ranking, floor in zip(options, table.standings, floors)]
 
-    def vet(node: Cover, place: int, named: int | None) -> Generator[None, None, bool]:
+    def vet(case: Cover, place: int, named: int | None) -> Generator[None, None, bool]:
         goods, bit = table.bundles[place].goods, 1 << place
-        takers = [a for a in (views.agents if named is None else [named]) if node.options[a] & options[a] & bit]
+        takers = [a for a in (views.agents if named is None else [named]) if case.options[a] & options[a] & bit]
         for agent in takers:
             if (agent, goods) not in witnesses:
                 proof = Log()
@@ -41,7 +41,7 @@ def search_epistemic(views: Views, log: Log) -> Generator[None, None, tuple[Mask
                     log.extend(proof)
                     options[agent] ^= bit
                 yield
-        node.options = [mine & open_ for mine, open_ in zip(node.options, options)]
+        case.options = [mine & open_ for mine, open_ in zip(case.options, options)]
         return any(options[agent] & bit for agent in takers)
 
     # The checker hears of all missing witnesses first, and so knows at each step at least what we did.

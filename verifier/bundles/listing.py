@@ -8,7 +8,7 @@ from operator import ge
 from ef1_encodings.bits import goods_of
 from ef1_encodings.protocols import LeftOut
 from verifier.answers.log import TooLarge
-from verifier.bundles.node import Node
+from verifier.bundles.case import Case
 from verifier.bundles.sums import subsets_within
 from verifier.bundles.views import Bundle, Numbers
 
@@ -19,16 +19,16 @@ SETS_A_TURN = 128
 class Sieve:
     """The tests that a next bundle must pass. Once `examine` fails for a set, it fails for all larger ones."""
 
-    def __init__(self, node: Node) -> None:
-        self.node, self.views = node, node.views
-        self.welfare = node.welfare()
-        needs = sorted(self.views.fewest_goods(agent, node.free, floor) for agent, floor in enumerate(node.floors))
-        self.largest = node.free.bit_count() - sum(needs[: node.left - 1])
+    def __init__(self, case: Case) -> None:
+        self.case, self.views = case, case.views
+        self.welfare = case.welfare()
+        needs = sorted(self.views.fewest_goods(agent, case.free, floor) for agent, floor in enumerate(case.floors))
+        self.largest = case.free.bit_count() - sum(needs[: case.left - 1])
         # For each chosen bundle that only agents who care can hold: their standings with it.
-        caring = set(node.cares)
+        caring = set(case.cares)
         self.holders = [
             [(agent, bundle.standings[agent]) for agent in goods_of(takers)]
-            for bundle, takers in zip(node.chosen, node.takers)
+            for bundle, takers in zip(case.chosen, case.takers)
             if caring.issuperset(goods_of(takers))
         ]
 
@@ -38,7 +38,7 @@ class Sieve:
         if views.left_out:
             # The sums are quicker than the structure.
             standings, bars = views.look(goods)
-            if not any(map(ge, standings, self.node.floors)) if views.chores else self._sets_too_high(bars):
+            if not any(map(ge, standings, self.case.floors)) if views.chores else self._sets_too_high(bars):
                 return None
             bundle = Bundle(goods, views.allowed(goods, among), standings, bars)
         elif allowed := views.allowed(goods, among):
@@ -47,10 +47,10 @@ class Sieve:
                 return None
         else:
             return None
-        return bundle if (self.node.content(bundle) if views.chores else bundle.allowed) else None
+        return bundle if (self.case.content(bundle) if views.chores else bundle.allowed) else None
 
     def _sets_too_high(self, bars: Numbers) -> bool:
-        if self.welfare is not None and sum([a if a > b else b for a, b in zip(bars, self.node.floors)]) > self.welfare:
+        if self.welfare is not None and sum([a if a > b else b for a, b in zip(bars, self.case.floors)]) > self.welfare:
             return True
         for holders in self.holders:
             for agent, standing in holders:
@@ -64,17 +64,17 @@ class Sieve:
         """Apply the tests that a larger set might pass where this one fails."""
         if self.views.chores:
             return not self._sets_too_high(bundle.bars)
-        return any(map(ge, bundle.standings, self.node.floors)) and bool(self.node.content(bundle))
+        return any(map(ge, bundle.standings, self.case.floors)) and bool(self.case.content(bundle))
 
     def grown(self, start: int, most: int) -> Listing:
         """List the bundles that hold the goods `start`, size by size. Give up rather than examine `most` sets."""
-        node, twins = self.node, self.views.twins
-        first = self.examine(node.free if node.left == 1 else start, self.views.everyone)
+        case, twins = self.case, self.views.twins
+        first = self.examine(case.free if case.left == 1 else start, self.views.everyone)
         if first is None or first.goods.bit_count() > self.largest:
             return []
         found = [first] if self.keeps(first) else []
         # A set grows only by goods by which its parent could grow too, and by the next twin of its newest good.
-        level = [(first.goods, first.allowed, twins.additions(first.goods, node.free))]
+        level = [(first.goods, first.allowed, twins.additions(first.goods, case.free))]
         work = 0
         for _ in range(first.goods.bit_count(), self.largest):
             most -= sum(len(extras) for _, _, extras in level)
@@ -86,7 +86,7 @@ class Sieve:
                 found += filter(self.keeps, larger)
                 viable = [bundle.goods ^ goods for bundle in larger]
                 for place, bundle in enumerate(larger):
-                    twin = twins.next.get(viable[place], 0) & node.free
+                    twin = twins.next.get(viable[place], 0) & case.free
                     if further := [twin, *viable[place + 1 :]] if twin else viable[place + 1 :]:
                         following.append((bundle.goods, bundle.allowed, further))
                 work += len(extras)
@@ -98,7 +98,7 @@ class Sieve:
 
     def in_range(self, start: int, agent: int, bar_range: tuple[int, int], most: int) -> Listing:
         """List the bundles that hold the goods `start` and whose bars for `agent` are in a range, by her sums."""
-        free, views, (low, high) = self.node.free, self.views, bar_range
+        free, views, (low, high) = self.case.free, self.views, bar_range
         low, high = (-high, -low) if views.chores else (low, high)
         sets = yield from subsets_within(views.twins.classes_within(free), views.rows[agent], low, high, most)
         if not views.chores and views.left_out is not LeftOut.NOTHING:
@@ -116,10 +116,10 @@ class Sieve:
     def _with_one_left_out(self, sets: list[int], row: list[int], most: int) -> Generator[None, None, list[int]]:
         """Add to each set, in every way, a good that would be the one left out."""
         sign, led = 1 if self.views.left_out is LeftOut.BEST else -1, {0} & set(sets)
-        key = {1 << good: sign * row[good] for good in goods_of(self.node.free)}
+        key = {1 << good: sign * row[good] for good in goods_of(self.case.free)}
         for count, kept in enumerate(sets):
             bar = max([key[1 << good] for good in goods_of(kept)], default=min(key.values(), default=0))
-            led.update(kept | bit for bit in self.views.twins.additions(kept, self.node.free) if key[bit] >= bar)
+            led.update(kept | bit for bit in self.views.twins.additions(kept, self.case.free) if key[bit] >= bar)
             if len(led) > most:
                 raise TooLarge
             if not count % SETS_A_TURN:

@@ -10,8 +10,8 @@ from ef1_encodings.bits import goods_of, mask_of
 from ef1_encodings.division import Layers
 from verifier.answers.log import Log, TooLarge
 from verifier.answers.proofs import Impossible
+from verifier.bundles.case import Case
 from verifier.bundles.epistemic import search_epistemic
-from verifier.bundles.node import Node
 from verifier.bundles.search import END, Search, Searcher
 from verifier.bundles.views import Views
 from verifier.model.notions import NOTIONS, Allocation, Judge
@@ -26,9 +26,9 @@ MOST_GOODS, MOST_AGENTS = 160, 80
 def find_allocation(judges: Sequence[Judge], goods: Collection[int]) -> Generator[None, None, Layers]:
     """Return a fair allocation under the key None, and for an epistemic notion each agent's witness."""
     views, log, notion = _views(judges, goods, ()), Log(), judges[0].notion
-    claim = f"No allocation is {notion.title}"
+    claim = f"No feasible allocation is {notion.title}"
     if not notion.epistemic:
-        found = yield from Searcher(log).search(Node(views, views.agents))
+        found = yield from Searcher(log).search(Case(views, views.agents))
         return {None: _lists(found or _refuted(claim, "bundles", views, log))}
     allocation, witnesses = (yield from search_epistemic(views, log)) or _refuted(claim, "bundles", views, log)
     layers: Layers = {None: _lists(allocation)}
@@ -96,7 +96,7 @@ def _packing(
 
 def _beside(views: Views, log: Log, agent: int, goods: int) -> Search:
     """Search for an allocation in which `agent` holds `goods`, and only she must be content."""
-    root, bundle = Node(views, [agent]), views.bundle(goods)
+    root, bundle = Case(views, [agent]), views.bundle(goods)
     if not bundle.allowed >> agent & 1:
         log.lines.append(END)
         return None

@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
 from verifier.model.numbers import Exact
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 CHECKPOINTS = 64
 
@@ -31,7 +31,7 @@ class Ranking:
 
     def __init__(self, numbers: Sequence[Exact], room: int) -> None:
         self.length, self.all = len(numbers), (1 << len(numbers)) - 1
-        effort.current().tick()
+        timing.current().tick()
         self.order = array("L", sorted(range(self.length), key=numbers.__getitem__))
         self.sorted = list(map(numbers.__getitem__, self.order))
         self.stride = self.length // CHECKPOINTS + 1

@@ -24,7 +24,7 @@ def subsets_within(
     classes = sorted(classes, key=len)
     for half in (classes[::2], classes[1::2]):
         # A set is one number: its value, then its mask in the low bits.
-        sets, limit = [0] * (high >= 0), high + 1 << size
+        sets, limit = ([0] if high >= 0 else []), high + 1 << size
         for goods in half:
             grown = sets
             for good in goods:

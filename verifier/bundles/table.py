@@ -13,7 +13,7 @@ from verifier.bundles.views import Bundle, Views
 ROOM = 100 * 2**20
 
 
-class Table:
+class BundleTable:
     """The bundles come in order of size. A set of them is an integer with a bit for each place."""
 
     def __init__(self, views: Views, bundles: list[Bundle]) -> None:

@@ -328,7 +328,7 @@ def revlex_bases(size: int, rank: Any, bits: str) -> list[int]:
     return [basis for basis, bit in zip(candidates, bits) if bit == "*"]
 
 
-class Family(Tested):
+class SetSystem(Tested):
     """The subsets of some bundles, which are given as masks."""
 
     def __init__(self, bundles: list[int]) -> None:

@@ -8,15 +8,13 @@ from collections.abc import Callable
 from typing import NoReturn
 
 import verifier
-from verifier.allocate.demands import OBJECTIVES
-from verifier.allocate.solvers import ORACLES
-from verifier.checker.valuations import CLASSES
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
 from verifier.model.notions import NOTIONS
+from verifier.model.question import METHODS, OBJECTIVES, ORACLES, VALUATION_CLASSES
 from verifier.pictures import VIEWS
 from verifier.runtime.errors import InputError
-from verifier.search.targets.question import HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS
+from verifier.search.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS
 
 EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 out of time or memory, 4 a fault of ours, 130 interrupted"
 
@@ -57,7 +55,7 @@ def _count_or_name(least: int) -> Callable[[str], int | str]:
 
 def _instance(command: argparse.ArgumentParser, agents: str | None, each: bool = True) -> None:
     name = command.prog.split()[-1]
-    targets = f"; or a target: free, {', '.join(HUNT_CLASSES)}" * (name == "hunt")
+    targets = f"; or a target: free, {', '.join(HUNT_CLASSES)}" if name == "hunt" else ""
     command.add_argument("instance", help=f"instance JSON, graph, table or ranking; - for standard input{targets}")
     if name != "show":
         command.add_argument("-o", "--output", metavar="FILE", help="write the certificate; long proofs go beside it")
@@ -104,7 +102,12 @@ def _fairness(command: argparse.ArgumentParser, default: str | None) -> None:
 
 def _all_valuations(command: argparse.ArgumentParser, estimate: bool = True) -> None:
     add = command.add_argument
-    add("--valuations", choices=CLASSES, default="additive", help="identical is one additive (default: additive)")
+    add(
+        "--valuations",
+        choices=VALUATION_CLASSES,
+        default="additive",
+        help="identical is one additive (default: additive)",
+    )
     add("--workers", type=_from(1), metavar="N", help="local processes")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     if estimate:
@@ -130,7 +133,7 @@ def parser() -> argparse.ArgumentParser:
         _instance(each, "graph: this many agents share one value (default: as few as possible)", each is solve)
         _fairness(each, "epistemic-ef1")
         each.add_argument("--oracle", choices=ORACLES, default="auto", help="auto: shortcuts, then solvers")
-    solve.add_argument("--method", choices=["auto", "cyclic"], default="auto", help="cyclic: Theorem 2, two agents")
+    solve.add_argument("--method", choices=METHODS, default="auto", help="cyclic: Theorem 2, two agents")
     solve.add_argument("--objective", choices=OBJECTIVES, help="the best of the fair allocations, with a proof")
     solve.add_argument("--explain", action="store_true", help="show each level of the Hall driver")
     certify.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")

@@ -15,24 +15,15 @@ from verifier.cli.terminal import note
 from verifier.files import Reading
 from verifier.files.certificates import check_certificate, read_allocation, read_certificate
 from verifier.files.options import flag
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, in_file
-from verifier.search.targets.question import TARGETS
+from verifier.search.targets.scope import TARGETS
 
 
 def solve(args: Namespace, reading: Reading) -> Result:
-    instance = reading.instance
+    options = _options(args, "notion", "oracle", "method", "explain", "objective", "pareto", "partial")
     with in_file(reading.name):
-        result = api.solve(
-            instance,
-            notion=args.notion,
-            oracle=args.oracle,
-            method=args.method,
-            explain=args.explain,
-            objective=args.objective,
-            pareto=args.pareto,
-            partial=args.partial,
-        )
+        result = api.solve(reading.instance, **options)
     if args.explain and result and "levels" not in result.details:
         note("There are no levels to explain: this answer did not come from the Hall driver.")
     return result
@@ -55,14 +46,14 @@ def certify(args: Namespace, reading: Reading) -> Result:
 
 
 def check(args: Namespace) -> Result:
-    effort.current().begin("Checking")
+    timing.current().begin("Checking")
     certificate, folder = read_certificate(args.certificate)
     with in_file(file_name(args.certificate)):
         verdict = check_certificate(certificate, folder, Path(args.export) if args.export else None)
         if args.export and verdict and _reason(certificate) in ("bundles", "packing"):
             _export_anew(certificate, Path(args.export))
     if args.export:
-        note(f"Proofs written to {args.export}: {effort.current().counts['exported proofs']}.")
+        note(f"Proofs written to {args.export}: {timing.current().counts['exported proofs']}.")
     return Result(verdict.status, verdict.message)
 
 
@@ -90,36 +81,22 @@ def order(args: Namespace, reading: Reading) -> Result:
         return api.order(reading.instance)
 
 
-def prove(args: Namespace, reading: Reading) -> Result:
-    from verifier.search import hunting
-    from verifier.search.estimate import estimate_proof
-    from verifier.search.proving.prove import prove as prove_instance
-    from verifier.search.running.workers import Workers
+def _options(args: Namespace, *keys: str) -> dict[str, Any]:
+    return {key: getattr(args, key) for key in keys}
 
-    instance, notion = reading.instance, args.notion or "ef1"
-    if args.estimate and (args.pareto or args.partial or notion == "mms"):
-        raise InputError("--estimate prices proofs about envy alone, so not with --pareto, --partial or mms.")
-    with Workers(args.workers or 1, args.scheduler) as pool, in_file(reading.name):
-        if args.estimate:
-            return estimate_proof(instance, args.agents, notion, args.valuations, pool, args.seed)
-        state = Path(args.state) if args.state else None
-        return prove_instance(
-            instance, args.agents, notion, args.valuations, None, pool, state, args.pareto, args.partial, hunting.hunt
+
+def prove(args: Namespace, reading: Reading) -> Result:
+    options = _options(args, "valuations", "pareto", "partial", "scheduler", "state", "estimate", "seed")
+    with in_file(reading.name):
+        return api.prove(
+            reading.instance, args.agents, notion=args.notion or "ef1", workers=args.workers or 1, **options
         )
 
 
 def search(args: Namespace) -> Result:
-    from verifier.search.estimate import estimate_range
-    from verifier.search.running.workers import Workers
-    from verifier.search.sweep import run_sweep
-    from verifier.search.targets.question import ask
-
-    keys = ("agents", "max_goods", "valuations", "chores", "structure_class", "uniform", "sample", "seed")
-    question = ask(args.target, catalogue=not args.no_catalogue, **{key: getattr(args, key) for key in keys})
-    with Workers(args.workers, args.scheduler) as pool:
-        if args.estimate:
-            return estimate_range(question, pool, args.seed)
-        return run_sweep(question, Path(args.out), pool, None)
+    scope = _options(args, "agents", "max_goods", "valuations", "chores", "structure_class", "uniform", "sample")
+    effort = _options(args, "seed", "workers", "scheduler", "estimate")
+    return api.sweep(args.target, args.out, catalogue=not args.no_catalogue, **scope, **effort)
 
 
 def hunt(args: Namespace) -> Result:
@@ -127,19 +104,8 @@ def hunt(args: Namespace) -> Result:
     if is_target and (given := options_of(args).given()):
         raise InputError(f"{flag(given[0])} is for reading a file, and has no meaning for {args.instance}.")
     require_a_safe_output(args)
-    keys = (
-        "goods",
-        "chores",
-        "valuations",
-        "pareto",
-        "partial",
-        "structure_class",
-        "out",
-        "seed",
-        "workers",
-        "scheduler",
-    )
-    options: dict[str, Any] = {key: getattr(args, key) for key in keys} | {"notion": args.notion or "ef1"}
+    options = _options(args, "goods", "chores", "valuations", "pareto", "partial", "structure_class")
+    options |= _options(args, "out", "seed", "workers", "scheduler") | {"notion": args.notion or "ef1"}
     if not is_target and args.goods is not None:
         raise InputError("--goods is for a target. An instance has its own goods.")
     return api.hunt(args.instance if is_target else read(args).instance, args.agents, **options)
@@ -165,7 +131,7 @@ def run(args: Namespace) -> Result | None:
 
 def in_time(args: Namespace, work: Callable[[], Result | None]) -> Result | None:
     """Do `work` under `--time-limit`. Running out of time or memory is the answer `unknown`."""
-    with effort.limited(getattr(args, "time_limit", None)) as clock:
+    with timing.limited(getattr(args, "time_limit", None)) as clock:
         clock.warn = note
         try:
             return work()

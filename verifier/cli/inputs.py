@@ -8,7 +8,7 @@ from pathlib import Path
 from verifier import files
 from verifier.cli.terminal import note
 from verifier.files.options import ALL_OPTIONS
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError
 
 # Whether each command needs values. `show` takes them if there are any.
@@ -39,7 +39,7 @@ def require_a_safe_output(args: Namespace) -> None:
 
 def read(args: Namespace) -> files.Reading:
     require_a_safe_output(args)
-    effort.current().begin("Reading")
+    timing.current().begin("Reading")
     reading = files.read(args.instance, options_of(args))
     for line in reading.lines() if args.command != "show" or args.json else ():
         note(line)

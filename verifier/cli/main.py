@@ -17,14 +17,14 @@ from verifier.cli import commands, terminal
 from verifier.cli.arguments import parser
 from verifier.cli.each import answer_each
 from verifier.cli.watchdog import supervised
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import Fault, InputError
 
 YES, NO, BAD_INPUT, UNKNOWN, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 
 def _answer(args: Namespace) -> Result | None:
-    with effort.limited(None) as clock, terminal.progress(clock):
+    with timing.limited(None) as clock, terminal.progress(clock):
         return commands.in_time(args, lambda: commands.run(args))
 
 

@@ -14,7 +14,7 @@ from typing import Any
 from verifier.answers.report import allocation_table, some_names, valuation_table
 from verifier.answers.result import Result
 from verifier.model.names import printable
-from verifier.runtime.effort import Effort
+from verifier.runtime.timing import Clock
 
 QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
 
@@ -89,14 +89,14 @@ def _show_level(depth: int, level: dict[str, Any]) -> None:
 
 
 @contextmanager
-def progress(effort: Effort) -> Iterator[None]:
+def progress(clock: Clock) -> Iterator[None]:
     """Show on stderr what long work is doing: in place on a terminal, else as a line now and then."""
     stop, start, live = threading.Event(), time.monotonic(), sys.stderr.isatty()
 
     def watch() -> None:
         pause = QUIET_SECONDS if live else LOG_SECONDS / 2
         while not stop.wait(pause):
-            line = f"{effort.describe()} [{time.monotonic() - start:.0f} s]"
+            line = f"{clock.describe()} [{time.monotonic() - start:.0f} s]"
             print(f"\r\x1b[K{line[:110]}" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
             pause = 0.25 if live else LOG_SECONDS
 

@@ -18,7 +18,7 @@ from verifier.files.source import PathLike, Source, opened, rest_of
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.structures import Structure, structure_from_json
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at, in_file
 
 __all__ = ["FORMATS", "Options", "Reading", "read", "read_each"]
@@ -31,7 +31,7 @@ def read(path: PathLike, options: Options) -> Reading:
 
 def _read(source: Source) -> Reading:
     # With no time limit, this only spares the reader's many small objects from the search for cycles.
-    with in_file(source.name), effort.limited(None):
+    with in_file(source.name), timing.limited(None):
         if source.options.structure is not None:
             source.structure = _load_structure(source.options.structure, source)
         return _reading(FORMATS[format_of(source)][0](source), source, source.name)

@@ -13,7 +13,7 @@ from verifier.files.json_text import parse_json, require_json_limits
 from verifier.files.options import Options
 from verifier.files.source import Source
 from verifier.model.names import json_names, mapping
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at, in_file
 from verifier.runtime.storage import write_atomically
 
@@ -41,7 +41,7 @@ def check_certificate(
     certificate: Any, folder: Path | None, export: Path | None = None, memory: dict[str, bytes] | None = None
 ) -> checker.Verdict:
     """Check a certificate. With `export`, also write each proof there as DIMACS and LRAT."""
-    files, numbers = checker.Files(folder, memory), count(1 + effort.current().counts["exported proofs"])
+    files, numbers = checker.Files(folder, memory), count(1 + timing.current().counts["exported proofs"])
 
     def write(clauses: list[list[int]], lrat: Iterator[str]) -> None:
         assert export is not None
@@ -50,7 +50,7 @@ def check_certificate(
         lines = [f"p cnf {variables} {len(clauses)}", *(" ".join(map(str, [*clause, 0])) for clause in clauses)]
         write_atomically(stem.with_suffix(".cnf"), "".join(f"{line}\n" for line in lines).encode())
         write_atomically(stem.with_suffix(".lrat"), "".join(f"{line.strip()}\n" for line in lrat).encode())
-        effort.current().count("exported proofs")
+        timing.current().count("exported proofs")
 
     if export:
         try:
@@ -59,7 +59,7 @@ def check_certificate(
             raise InputError(f"{export}: cannot be made a folder: {error.strerror}.") from None
         files.export = write
     try:
-        return checker.check(certificate, files, effort.current().tick)
+        return checker.check(certificate, files, timing.current().tick)
     except checker.Refused as refusal:
         raise InputError(str(refusal)) from None
 

@@ -72,7 +72,7 @@ class Preferences:
         return Instance(rows, goods=self.goods, chores=chores, forbidden=forbidden or None, **self.rules)
 
 
-class Scale:
+class Scoring:
     """The score of each place in a ranking. By default it is Borda's: the first of k places is worth k - 1."""
 
     def __init__(self, places: int, source: Source, given: Sequence[object] | None) -> None:
@@ -96,7 +96,7 @@ class Scale:
         return shown(self.best - score if self.chores and self.best is not None else score)
 
     def explain(self, source: Source) -> None:
-        listed = ", ".join(map(self.in_words, self.scores[:8])) + ", ..." * (len(self.scores) > 8)
+        listed = ", ".join(map(self.in_words, self.scores[:8])) + (", ..." if len(self.scores) > 8 else "")
         verb = "cost" if self.chores else "are worth"
         source.note(f"Places {verb} {listed}, and anything else {self.in_words(self.unranked)}. See --scores.")
 

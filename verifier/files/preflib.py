@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
-from verifier.files.preferences import Preferences, Scale, Score, require_room
+from verifier.files.preferences import Preferences, Score, Scoring, require_room
 from verifier.files.source import Doubt, Source, require_declared, some
 from verifier.model.instance import Instance
 from verifier.model.names import quoted, unknown
@@ -92,16 +92,16 @@ def _compare_counts(header: Mapping[str, str], votes: list[Vote], goods: int, so
         )
 
 
-def _rankings(votes: list[Vote], size: int, source: Source) -> tuple[Scale, list[list[Score]]]:
+def _rankings(votes: list[Vote], size: int, source: Source) -> tuple[Scoring, list[list[Score]]]:
     """A tie takes its lowest place."""
     if isinstance(source.options.scores, Mapping):
         raise InputError("has rankings, whose places have no names. Give --scores as numbers, such as 2,1,0.")
-    scale = Scale(size, source, source.options.scores)
+    scale = Scoring(size, source, source.options.scores)
     scale.explain(source)
     return scale, [scale.row(size, zip(vote.groups, accumulate(map(len, vote.groups)))) for vote in votes]
 
 
-def _bids(header: Mapping[str, str], votes: list[Vote], size: int, source: Source) -> tuple[Scale, list[list[Score]]]:
+def _bids(header: Mapping[str, str], votes: list[Vote], size: int, source: Source) -> tuple[Scoring, list[list[Score]]]:
     count = max(len(vote.groups) for vote in votes)
     for vote in votes:
         if len(vote.groups) != count:
@@ -122,7 +122,7 @@ def _bids(header: Mapping[str, str], votes: list[Vote], size: int, source: Sourc
     return scale, rows
 
 
-def _categories(names: list[str], source: Source) -> Scale:
+def _categories(names: list[str], source: Source) -> Scoring:
     """A category of conflicts is forbidden, unless --scores gives it a value by its name."""
     given, conflicts = source.options.scores, [bool(_CONFLICT.search(name)) for name in names]
     if isinstance(given, Mapping):
@@ -132,12 +132,12 @@ def _categories(names: list[str], source: Source) -> Scale:
                 raise unknown(word, names, "a category")
         if lacking := [name for name, bans in zip(names, conflicts) if not bans and name.casefold() not in by_name]:
             raise Doubt(f"has the categories {some(lacking)} too. Give each a number in --scores, or forbidden.")
-        return Scale(len(names), source, [by_name.get(name.casefold(), "forbidden") for name in names])
+        return Scoring(len(names), source, [by_name.get(name.casefold(), "forbidden") for name in names])
     if given and len(given) == conflicts.count(False):
         scores = iter(given)
         given = ["forbidden" if bans else next(scores) for bans in conflicts]
     if given and len(given) < len(names):
         raise InputError(f"--scores has {len(given)} numbers, but there are {len(names)} places to score.")
-    scale = Scale(len(names), source, given)
+    scale = Scoring(len(names), source, given)
     scale.scores = [None if bans else score for score, bans in zip(scale.scores, conflicts)]
     return scale

@@ -72,7 +72,8 @@ def require_declared(declared: int | None, found: int, what: str) -> None:
 def some(names: Iterable[object], most: int = 8) -> str:
     """Quote the first few of `names` for a message."""
     names = list(names)
-    return ", ".join(map(quoted, names[:most])) + f" and {len(names) - most} more" * (len(names) > most)
+    first = ", ".join(map(quoted, names[:most]))
+    return f"{first} and {len(names) - most} more" if len(names) > most else first
 
 
 @contextmanager

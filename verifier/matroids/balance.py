@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from verifier.matroids.exchange import raise_cap
 from verifier.model.structures import Holder
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 # Given the least value of a part, and the most that a part is worth without its best good: may we stop?
 Goal = Callable[[int, int], bool]
@@ -23,7 +23,7 @@ def balance(holders: Sequence[Holder], weights: Sequence[int], enough: Goal | No
 
 
 def _swap_greedily(holders: Sequence[Holder], weights: Sequence[int], enough: Goal | None = None) -> bool:
-    clock, parts = effort.current(), range(len(holders))
+    clock, parts = timing.current(), range(len(holders))
     loads, reduced = [0] * len(holders), [0] * len(holders)
 
     def weigh(part: int) -> None:
@@ -57,7 +57,7 @@ def _swap_greedily(holders: Sequence[Holder], weights: Sequence[int], enough: Go
 
 def _narrow(heavy: Holder, light: Holder, weights: Sequence[int], gap: int) -> bool:
     """Move value from `heavy` to `light` by moves and swaps that each shrink the gap between them."""
-    clock, start = effort.current(), gap
+    clock, start = timing.current(), gap
     for good in sorted(heavy.members, key=weights.__getitem__, reverse=True):
         weight = weights[good]
         if 4 * gap <= start or (gap < start and gap <= weight) or not weight:

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from verifier.model.structures import Holder
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 # Pads a part that is smaller than the largest: worthless, and independent of everything.
 DUMMY = -1
@@ -23,7 +23,7 @@ DUMMY = -1
 
 def raise_cap(holders: Sequence[Holder], weights: Sequence[int]) -> bool:
     """Exchange goods until the parts are EF1 for `weights`. Return False if an exchange was missing."""
-    clock = effort.current()
+    clock = timing.current()
     size = max(len(holder.members) for holder in holders)
     owner = {good: part for part, holder in enumerate(holders) for good in holder.members}
     large = [len(holder.members) for holder in holders]
@@ -67,7 +67,7 @@ def _first_to_fail(large: list[int], small: list[int], level: int) -> tuple[int,
 def _exchange(rich: Holder, poor: Holder, size: int, large: set[int], weights: Sequence[int]) -> list[int] | None:
     """Return a cycle of the exchange graph with one small good of `poor` and otherwise large goods."""
     starts = sorted((good for good in poor.members if good not in large), key=weights.__getitem__)
-    for start in [DUMMY] * (len(poor.members) < size) + starts:
+    for start in [DUMMY, *starts] if len(poor.members) < size else starts:
         if cycle := _shortest_cycle(rich, poor, large, start):
             return cycle
     return None

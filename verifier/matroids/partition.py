@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from verifier.model.structures import Holder, Structure
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 
 class Stuck(Exception):
@@ -24,7 +24,7 @@ def partition(
     """Split `goods`, or raise `Stuck`. Heavy goods go first, each to the lightest part that takes it."""
     holders = [structure.empty() for structure in structures]
     loads = [(0, 0, part) for part in range(len(holders))]
-    clock, waiting = effort.current(), []
+    clock, waiting = timing.current(), []
     for good in sorted(goods, key=weights.__getitem__, reverse=True) if weights else goods:
         clock.tick()
         refused = []
@@ -57,7 +57,7 @@ def insert_all(holders: Sequence[Holder], goods: Sequence[int]) -> None:
 def fill_up(holders: Sequence[Holder], goods: Iterable[int], displace: bool) -> None:
     """Add each of `goods` that fits somewhere. With `displace`, which is for matroids, others may make room for it."""
     owner = {good: part for part, holder in enumerate(holders) for good in holder.members}
-    goods, clock = list(goods), effort.current()
+    goods, clock = list(goods), timing.current()
     most = {structure: structure.most([*owner, *goods]) for structure in {holder.structure for holder in holders}}
     for good in goods:
         clock.tick()
@@ -75,7 +75,7 @@ def _augment(holders: Sequence[Holder], owner: dict[int, int], start: int, roomy
 
     The chain must be a shortest one: without shortcuts, all its swaps are valid at once.
     """
-    clock = effort.current()
+    clock = timing.current()
     displaced_by = {start: start}
 
     def settle(good: int) -> bool:

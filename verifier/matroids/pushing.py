@@ -11,7 +11,7 @@ import random
 
 from verifier.matroids.windows import Window, greedy_order
 from verifier.model.structures import Structure
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.turns import Task
 
 # No good bound on the pushes is known, so give up after this many rounds for each good.
@@ -26,7 +26,7 @@ class Circle:
         self.starting = [[good] for good in order]
         self.points: list[Window] = []
         for point in range(size):
-            effort.current().tick()
+            timing.current().tick()
             self.points.append(Window(matroid, [order[point - back] for back in range(self.rank)]))
 
     def _push(self, point: int, good: int) -> None:
@@ -40,7 +40,7 @@ class Circle:
 
     def settle(self) -> Task[list[int]]:
         """Push until every point is a basis, or the rounds are used up. Return a denser set if one shows."""
-        clock, pushed, spell = effort.current(), set[int](), 0
+        clock, pushed, spell = timing.current(), set[int](), 0
         while self.rounds > 0 and not self.is_settled():
             self.rounds, spell = self.rounds - 1, spell + 1
             for point, window in enumerate(self.points):

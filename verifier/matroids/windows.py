@@ -6,7 +6,7 @@ import random
 from collections.abc import Sequence
 
 from verifier.model.structures import Holder, Structure
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 
 class Window:
@@ -65,7 +65,7 @@ def greedy_order(matroid: Structure, size: int, rank: int, rng: random.Random) -
     left, order = rng.sample(range(size), size), list[int]()
     window = Window(matroid, [])
     while left:
-        effort.current().tick()
+        timing.current().tick()
         if rank and len(order) >= rank:
             window.remove(order[-rank])
         order.append(left.pop(next((i for i, good in enumerate(left) if window.basis.accepts(good)), 0)))

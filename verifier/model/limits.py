@@ -18,6 +18,8 @@ COPIED_SETS = 2_000_000
 CIRCUITS = 3_000
 FIELD = 2**40
 TABULATED_GOODS = 16
+# The most goods, and the most agents, in a claim about all valuations.
+CLAIM_SIZE = 24
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:

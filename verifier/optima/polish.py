@@ -8,7 +8,7 @@ from itertools import combinations
 from verifier.model.notions import Allocation, wasted_good
 from verifier.optima.goals import Goal
 from verifier.optima.problem import Problem
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 MOST_TRIES = 30_000
 
@@ -20,7 +20,7 @@ def polished(problem: Problem, goal: Goal, start: Allocation, accepts: Callable[
     while tries > 0:
         before = best
         for a, b in combinations(problem.agents, 2):
-            effort.current().tick()
+            timing.current().tick()
             tries -= (len(best[a]) + 1) * (len(best[b]) + 1)
             if tries > 0 and (better := _best_trade(problem, goal, best, a, b, accepts)):
                 best = better

@@ -17,7 +17,7 @@ from verifier.optima.goals import Dominating, Leximin
 from verifier.optima.node import Node
 from verifier.optima.problem import Problem, Utilities
 from verifier.optima.rows import Row, envy, limit, standing_rows
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 # A broken row costs this much for each unit, so that the programme always has a solution and duals.
 PENALTY = 1e4
@@ -59,7 +59,7 @@ class Relaxation:
         }
 
     def _constraint(self, terms: list[tuple[Any, float]], low: float, high: float) -> Any:
-        effort.current().tick()
+        timing.current().tick()
         constraint = self.lp.Constraint(low, high)
         for variable, coefficient in terms:
             constraint.SetCoefficient(variable, coefficient)
@@ -134,7 +134,7 @@ class Relaxation:
 
     def advise(self, node: Node, ceilings: Utilities) -> Advice | None:
         """Solve at `node`, adding the rows that the solution breaks. Return None if the solver fails."""
-        problem, held, clock = self.problem, node.held(), effort.current()
+        problem, held, clock = self.problem, node.held(), timing.current()
         answer = linear_solver_pb2.MPSolutionResponse()
         for last in reversed(range(CUT_ROUNDS)):
             self._move_to(node, held, ceilings)

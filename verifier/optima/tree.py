@@ -14,7 +14,7 @@ from verifier.optima.goals import Goal
 from verifier.optima.node import Node
 from verifier.optima.prices import is_wasteful
 from verifier.optima.problem import Problem, Utilities
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 if TYPE_CHECKING:
     from verifier.optima.relaxation import Relaxation
@@ -73,7 +73,7 @@ class Tree:
         Once this ends, `log` proves that no solution beats the last target.
         """
         node, outer = Node(self.problem, self.goal), list[tuple[Node, int, int]]()
-        lines, clock = self.log.lines, effort.current()
+        lines, clock = self.log.lines, timing.current()
         for count in itertools.count():
             clock.tick()
             clock.count("nodes")

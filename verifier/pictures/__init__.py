@@ -26,7 +26,7 @@ def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str |
         # The checker passes over the keys that prove nothing, such as the levels.
         raise InputError(f"has a malformed entry for the view {view}: {error}.") from None
     if scene is None:
-        hint = " Solve with --explain." * (view == "levels")
+        hint = " Solve with --explain." if view == "levels" else ""
         raise InputError(f"has nothing to show in the view {view}.{hint}")
     if subject.bundles is None or data["status"] == "unfair":
         scene = stacked(caption(proved), scene)

@@ -185,9 +185,9 @@ def bundle_bars(instance: Instance, bundles: Sequence[Sequence[int]], styles: St
             x += width
         scene.line([(0, y), (0, y + 0.44)], Style(PALE), 0.8)
         names = ", ".join(instance.labelled(bundle))
-        scene.text((x + 0.15, y + 0.22), shown(total) + f"  {{{names}}}" * (len(names) <= 24), 7, 0)
+        scene.text((x + 0.15, y + 0.22), f"{shown(total)}  {{{names}}}" if len(names) <= 24 else shown(total), 7, 0)
     whom = "its owner" if eyes is None else short(instance.agent_labels[eyes])
-    more = f" Shown: 200 of {len(bundles)} agents." * (len(bundles) > 200)
+    more = f" Shown: 200 of {len(bundles)} agents." if len(bundles) > 200 else ""
     return stacked(
         scene, caption(f"A bar is the {'cost' if instance.chores else 'value'} of a bundle to {whom}.{more}", 7)
     )

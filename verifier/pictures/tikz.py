@@ -31,9 +31,9 @@ def _point(point: Point) -> str:
 def _command(shape: Shape) -> str:
     width = shape.size if shape.kind == "line" else 0.8
     lengths = (f"{word} {length * width:.1f}pt" for word, length in zip(["on", "off"] * 2, shape.style.dashes))
-    pen = f"draw=c{shape.style.colour},line width={width}pt" + f",dash pattern={' '.join(lengths)}" * bool(
-        shape.style.dashes
-    )
+    pen = f"draw=c{shape.style.colour},line width={width}pt"
+    if shape.style.dashes:
+        pen += f",dash pattern={' '.join(lengths)}"
     points = list(map(_point, shape.points))
     if shape.kind == "line":
         return rf"\path[{pen}] {' -- '.join(points)};"

@@ -93,7 +93,9 @@ def witness(subject: Subject) -> Scene | None:
     instance, witnesses = subject.instance, subject.data.get("witnesses", {})
     name = subject.agent or next(iter(witnesses), instance.agent_labels[0])
     imagined, eyes = instance.numbered(witnesses.get(name, subject.data["allocation"])), instance.agents.index(name)
-    title = f"The witness of {short(name)}" + " is the allocation itself" * (name not in witnesses)
+    title = f"The witness of {short(name)}"
+    if name not in witnesses:
+        title += " is the allocation itself"
     panels = (("The allocation", subject.bundles), (title, imagined))
     scenes = (stacked(caption(heading), subject.split(bundles, eyes)) for heading, bundles in panels)
     return _with_notes(subject, beside(*scenes))
@@ -114,10 +116,9 @@ def envy(subject: Subject) -> Scene | None:
             )
             row.append((shown(values[other]) + mark, WHITE if other == agent else fill))
         cells.append(row)
-    key = (
-        "Each row is one agent's view of all bundles. * Envy."
-        + f" ** More envy than {notion.title} allows." * notion.has_envy
-    )
+    key = "Each row is one agent's view of all bundles. * Envy."
+    if notion.has_envy:
+        key += f" ** More envy than {notion.title} allows."
     return stacked(grid(instance.agent_labels, instance.agent_labels, cells), caption(key, 7))
 
 
@@ -188,7 +189,9 @@ def instance_view(subject: Subject) -> Scene | None:
         )
         for owner, structure in zip(owners, structures)
     ]
-    return stacked(beside(*drawings), caption("Orange: the set that is too dense." * bool(dense), 7), _values(subject))
+    return stacked(
+        beside(*drawings), caption("Orange: the set that is too dense." if dense else "", 7), _values(subject)
+    )
 
 
 def _values(subject: Subject) -> Scene:

@@ -10,16 +10,17 @@ from collections.abc import Callable, Generator
 from itertools import count
 from typing import TypeVar
 
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
 T = TypeVar("T")
+U = TypeVar("U")
 Task = Generator[None, None, T | None]
 
 
 def run(task: Task[T], turns: int | None = None) -> T | None:
     """Run `task` to its end, or for some turns. Counting turns, not seconds, makes a run repeat."""
-    clock = effort.current()
+    clock = timing.current()
     try:
         for _ in count() if turns is None else range(turns):
             clock.tick()
@@ -50,12 +51,12 @@ class _Overtaken(BaseException):
     """Unwinds the main method. Its arguments are the task that won, and that task's answer or error."""
 
 
-def beside(task: Task[T], main: Callable[[], T], share: float = 1.0) -> T:
+def beside(task: Task[T], main: Callable[[], U], share: float = 1.0) -> T | U:
     """Return the answer of `main` or of `task`, whichever comes first. `task` gets `share` times the time.
 
     `main` need not be a task: a solver cannot yield, but it looks at the clock, and the clock runs `task`.
     """
-    clock = effort.current()
+    clock = timing.current()
 
     def take_turn(seconds: float) -> None:
         end = time.monotonic() + min(share * seconds, clock.remaining())

@@ -11,7 +11,7 @@ import random
 import statistics
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -19,16 +19,17 @@ from ef1_encodings.atoms import Cube, cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.answers.result import Result
 from verifier.model.instance import Instance
-from verifier.runtime import effort
+from verifier.model.question import Effort, Question
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 from verifier.search.proving.prove import claim_about
 from verifier.search.running import cubes
 from verifier.search.running.store import Store
-from verifier.search.running.workers import Task, Workers
+from verifier.search.running.workers import Call, Workers
 from verifier.search.sweep import planned_sizes
 from verifier.search.targets import matroid_sweep
 from verifier.search.targets.coverage import Coverage, discover
-from verifier.search.targets.question import Question
+from verifier.search.targets.scope import Scope
 
 PROBES, DESCENT_CONFLICTS, PROBE_SECONDS, DISCOVERY_SECONDS = 8, 1500, 45, 60
 # Measured on 3 and 4 agents with 9 goods: trimming and packing a proof adds this share to the solver's
@@ -52,7 +53,7 @@ def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
                 return True
             return False
 
-        with suppress(OutOfTime), effort.limited(PROBE_SECONDS):
+        with suppress(OutOfTime), timing.limited(PROBE_SECONDS):
             while True:
                 start, logged = time.process_time(), formula.solver.logged_bytes()
                 if refutes(DESCENT_CONFLICTS):
@@ -62,7 +63,7 @@ def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
             while outcome is None or (path and refutes(cubes.CUBE_CONFLICTS)):
                 seconds = building + (time.process_time() - start) * (1 + TRIMMING)
                 outcome = path.pop()[1], seconds, (formula.solver.logged_bytes() - logged) * STORED
-        effort.current().tick()
+        timing.current().tick()
     weight, seconds, size = outcome or (path[-1][1], building + time.process_time() - start, 0)
     return {"seconds": weight * seconds, "bytes": weight * size, "cut": outcome is None}
 
@@ -71,8 +72,8 @@ def _predict(jobs: Sequence[cubes.Job], workers: Workers, seed: int) -> dict[str
     """Return the totals over `jobs`, of which a sample is probed if there are many."""
     chosen = random.Random(seed).sample(range(len(jobs)), min(len(jobs), PROBES))
     each = PROBES // max(1, len(chosen))
-    tasks = deque[Task]((j, probe, (jobs[j], f"{seed}/{j}/{k}")) for j in chosen for k in range(each))
-    clock, probes = effort.current(), []
+    tasks = deque[Call]((j, probe, (jobs[j], f"{seed}/{j}/{k}")) for j in chosen for k in range(each))
+    clock, probes = timing.current(), []
     clock.begin("Probing cubes", len(tasks))
     for _, outcome in workers.run(tasks):
         probes.append(outcome)
@@ -96,7 +97,7 @@ def _rounded(figure: float) -> str:
 def _report(parts: dict[str, dict[str, Any]], incomplete: str = "") -> Result:
     hours, size = (sum(part[key] for part in parts.values()) for key in ("core_hours", "proof_gigabytes"))
     cut = sum(part["probes_cut_short"] for part in parts.values())
-    doubt = f"{cut} probes reached no refuted cube, so this may be far off either way." * bool(cut)
+    doubt = f"{cut} probes reached no refuted cube, so this may be far off either way." if cut else ""
     message = f"Nothing was proved. The estimate is {_rounded(hours)} core-hours and {_rounded(size)} GB of proof."
     message = " ".join(filter(None, [message, doubt, incomplete]))
     keys = list(next(iter(parts.values())))
@@ -106,25 +107,41 @@ def _report(parts: dict[str, dict[str, Any]], incomplete: str = "") -> Result:
     return Result("unknown", message, details={"estimate": estimate, "table": table})
 
 
-def estimate_proof(
-    instance: Instance, agents: int | None, notion: str, valuations: str, workers: Workers, seed: int
-) -> Result:
-    claim = claim_about(instance, agents, notion, valuations)
-    return _report({"proof": _predict([] if claim.by_picking() else [claim], workers, seed)})
+def estimate_proof(instance: Instance, question: Question, effort: Effort) -> Result:
+    if question.pareto or question.partial or question.notion.by_shares:
+        raise InputError("--estimate prices proofs about envy alone, so not with --pareto, --partial or mms.")
+
+    def predict(workers: Workers) -> Result:
+        claim = claim_about(instance, question)
+        return _report({"proof": _predict([] if claim.by_picking() else [claim], workers, effort.seed)})
+
+    return _in_time(predict, effort)
 
 
-def estimate_range(question: Question, workers: Workers, seed: int) -> Result:
+def estimate_range(scope: Scope, effort: Effort) -> Result:
+    return _in_time(lambda workers: _largest_size(scope, workers, effort.seed), effort)
+
+
+def _in_time(predict: Callable[[Workers], Result], effort: Effort) -> Result:
+    with Workers.of(effort) as workers, timing.limited(effort.time_limit):
+        try:
+            return predict(workers)
+        except OutOfTime as error:
+            return Result("unknown", str(error))
+
+
+def _largest_size(scope: Scope, workers: Workers, seed: int) -> Result:
     """Estimate the largest size, beside which the smaller ones cost next to nothing."""
-    if question.target not in ("conjecture-1", "conjecture-2", "conjecture-4") or question.sample:
+    if scope.target not in ("conjecture-1", "conjecture-2", "conjecture-4") or scope.sample:
         raise InputError("--estimate is for the proofs of conjecture-1, conjecture-2 and conjecture-4.")
-    size, parts, incomplete = question.max_goods, {}, ""
-    listed = matroid_sweep.uses_catalogue(question, size)
-    job = matroid_sweep.start(question, size, max([0, *planned_sizes(question)[:-1]]), listed)
+    size, parts, incomplete = scope.max_goods, {}, ""
+    listed = matroid_sweep.uses_catalogue(scope, size)
+    job = matroid_sweep.start(scope, size, max([0, *planned_sizes(scope)[:-1]]), listed)
     if listed:
         with Store(None, {}) as store:
-            records = matroid_sweep.from_catalogue(question, job, store, workers)[0]
+            records = matroid_sweep.from_catalogue(scope, job, store, workers)[0]
     else:
-        effort.current().begin("Finding the minimal matroids")
+        timing.current().begin("Finding the minimal matroids")
         found, _ = discover(job, 10 * cubes.CUBE_CONFLICTS, DISCOVERY_SECONDS)
         records = found["records"]
         if "evidence" not in found:
@@ -132,6 +149,6 @@ def estimate_range(question: Question, workers: Workers, seed: int) -> Result:
             parts["coverage"] = _predict(
                 [Coverage(size, job.agents, True, job.peelable, tuple(records))], workers, seed
             )
-    claims = [matroid_sweep.claim_of(question, size, r["families"]) for r in records if "added" not in r]
+    claims = [matroid_sweep.claim_of(scope, size, r["families"]) for r in records if "added" not in r]
     parts["proofs"] = _predict([claim for claim in claims if not claim.by_picking()], workers, seed)
     return _report(parts, incomplete)

@@ -7,11 +7,12 @@ import time
 from pathlib import Path
 from typing import Any
 
-from verifier.allocate.ordering import order
+from verifier.allocate.paper.ordering import order
 from verifier.answers.result import Result, check_result, checked
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
-from verifier.runtime import effort
+from verifier.model.question import Effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 from verifier.runtime.storage import write_atomically
 from verifier.search.proving.prove import refuted
@@ -19,7 +20,7 @@ from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets import hypergraph_sweep, matroid_sweep, order_sweep
 from verifier.search.targets.findings import splits_of
-from verifier.search.targets.question import Question
+from verifier.search.targets.scope import Scope
 
 SWEEPS = {
     "conjecture-1": matroid_sweep.sweep_size,
@@ -31,22 +32,24 @@ SWEEPS = {
 }
 
 
-def planned_sizes(question: Question) -> list[int]:
+def planned_sizes(scope: Scope) -> list[int]:
     """With one shared matroid, a size settles the smaller ones, so those between two multiples are skipped."""
-    last = question.max_goods
-    if question.target not in ("conjecture-1", "conjecture-2"):
+    last = scope.max_goods
+    if scope.target not in ("conjecture-1", "conjecture-2"):
         return list(range(1, last + 1))
-    past = range(last // question.agents * question.agents + 1, last + 1)
-    return [*range(question.agents, last + 1, question.agents), *past]
+    past = range(last // scope.question.agents * scope.question.agents + 1, last + 1)
+    return [*range(scope.question.agents, last + 1, scope.question.agents), *past]
 
 
-def run_sweep(question: Question, folder: Path, workers: Workers, time_limit: float | None = None) -> Result:
-    with effort.limited(time_limit), Store(folder, question.to_json()) as store:
-        sweep = _Sweep(question, store, workers)
+def run_sweep(scope: Scope, effort: Effort) -> Result:
+    folder = effort.folder
+    assert folder is not None
+    with Workers.of(effort) as workers, timing.limited(effort.time_limit), Store(folder, scope.to_json()) as store:
+        sweep = _Sweep(scope, store, workers)
         try:
             if (folder / "result.json").exists():
                 return _finished(folder, workers)
-            result = sweep.hunt() if question.sample else sweep.exhaust()
+            result = sweep.sample() if scope.sample else sweep.exhaust()
             result.details = sweep.details() | result.details
             if result.status == "unknown":
                 return result
@@ -82,8 +85,8 @@ def _finished(folder: Path, workers: Workers) -> Result:
 
 
 class _Sweep:
-    def __init__(self, question: Question, store: Store, workers: Workers) -> None:
-        self.question, self.store, self.workers = question, store, workers
+    def __init__(self, scope: Scope, store: Store, workers: Workers) -> None:
+        self.scope, self.store, self.workers = scope, store, workers
         self.rows: dict[int, dict[str, Any]] = {}
         self.table: list[dict[str, Any]] = []
 
@@ -96,7 +99,7 @@ class _Sweep:
         # A size without the catalogue has no count of cases.
         columns = sorted(dict.fromkeys(key for row in sorted(rows, key=len)[::-1] for key in row), key="seconds".__eq__)
         return {
-            "search": self.question.to_json(),
+            "search": self.scope.to_json(),
             "sizes": sorted(size for size, row in self.rows.items() if row["complete"]),
             "table": [columns, *([str(row.get(column, "")) for column in columns] for row in rows)] if rows else [],
         }
@@ -105,7 +108,7 @@ class _Sweep:
         """Decide one size, and return a counterexample if it has one."""
         if (row := self.store.get("meta", f"size/{size}")) is None:
             start = time.monotonic()
-            found = SWEEPS[self.question.target](self.question, size, self.settled, self.store, self.workers)
+            found = SWEEPS[self.scope.target](self.scope, size, self.settled, self.store, self.workers)
             counts = found.counts | {"seconds": round(time.monotonic() - start, 1)}
             example = found.counterexample and found.counterexample.to_json()
             row = {"counts": counts, "complete": found.complete, "counterexample": example}
@@ -114,21 +117,21 @@ class _Sweep:
         return instance_from_json(row["counterexample"]) if row["counterexample"] else None
 
     def exhaust(self) -> Result:
-        question, example = self.question, None
-        for size in planned_sizes(question):
+        scope, example = self.scope, None
+        for size in planned_sizes(scope):
             skipped, found = range(self.settled + 1, size), self.size(size)
             if found and not example:
                 example = next(filter(None, map(self.size, skipped)), found)
-            if example and question.target != "problem-4":
+            if example and scope.target != "problem-4":
                 break
         trust = self.on_the_catalogue()
         if example is None:
-            return Result("holds", f"{question.title()} holds up to {question.max_goods} goods.{trust}")
+            return Result("holds", f"{scope.title()} holds up to {scope.max_goods} goods.{trust}")
         return self.refuted(example, f", and with no fewer.{trust}")
 
     def on_the_catalogue(self) -> str:
         """Say whether the verdict rests on the catalogue, and where the search had to go on without it."""
-        if not (self.question.target.startswith("conjecture") and self.question.catalogue):
+        if not (self.scope.target.startswith("conjecture") and self.scope.catalogue):
             return ""
         without = [str(size) for size, row in sorted(self.rows.items()) if "cases" not in row["counts"]]
         text = " The completeness of the matroid catalogue is trusted." if len(without) < len(self.rows) else ""
@@ -136,27 +139,27 @@ class _Sweep:
             text += f" For {', '.join(without)} goods the search went on without the catalogue."
         return text
 
-    def hunt(self) -> Result:
-        from verifier.search.sampling.hunt import hunt
+    def sample(self) -> Result:
+        from verifier.search.sampling.sample import run_samples
 
-        self.table, example = hunt(self.question, self.store, self.workers)
+        self.table, example = run_samples(self.scope, self.store, self.workers)
         if example:
             return self.refuted(example, ". This is from a sample, so a smaller counterexample may exist.")
-        return Result("unknown", f"No counterexample in {self.question.sample} samples. A sample proves nothing.")
+        return Result("unknown", f"No counterexample in {self.scope.sample} samples. A sample proves nothing.")
 
     def refuted(self, example: Instance, remark: str) -> Result:
-        question = self.question
-        if question.target == "conjecture-3":
+        scope = self.scope
+        if scope.target == "conjecture-3":
             none = order(example)
             if none.status == "unknown":
                 raise OutOfTime(none.message)
             details = {"evidence": none.details.get("evidence")}
             result = Result("refuted", counterexample=example, details=details, _files=none._files)
         else:
-            result = refuted(example, "ef1")
-            result.details["splits"] = splits_of(example, even=question.target == "problem-4")
-        claim = "The EF1 property in " + question.title() if question.target.startswith("problem") else question.title()
+            result = refuted(example, scope.question)
+            result.details["splits"] = splits_of(example, even=scope.target == "problem-4")
+        claim = "The EF1 property in " + scope.title() if scope.target.startswith("problem") else scope.title()
         result.message = f"{claim} fails with {len(example.goods)} goods{remark}"
-        if question.target == "conjecture-4":
+        if scope.target == "conjecture-4":
             result.message += " An earlier refutation is public: the-omega-institute/trureturing-experiments."
         return result

@@ -23,7 +23,7 @@ from ..errors import Invalid, need
 from ..reading import Number
 from ..sets import is_subset, mask, members
 from .setting import Bundle, Setting
-from .table import Table
+from .table import BundleTable
 
 
 class Case:
@@ -33,7 +33,7 @@ class Case:
         self.takers: list[int] = []
         self.free, self.left = (1 << setting.size) - 1, len(setting.agents)
         self.floors = {agent: setting.lowest_standing(agent) for agent in cares}
-        self.table: Table | None = None
+        self.table: BundleTable | None = None
         self.options: list[int] = []
         self.awaited: set[int] | None = None
         self.closed = False

@@ -10,13 +10,13 @@ from ..errors import Invalid, need
 from ..sets import members
 from .case import Case
 from .listing import Sieve
-from .table import Table
+from .table import BundleTable
 
 
 def list_all(case: Case, agent: int | None, tick: Callable[[], object]) -> None:
     """Each remaining bundle is in the checker's own list, is allowed for its holder, and reaches her floor."""
     need(case.left > 0, "no bundles remain")
-    table = case.table = Table(case.setting, Sieve(case, tick).candidates(0, agent))
+    table = case.table = BundleTable(case.setting, Sieve(case, tick).candidates(0, agent))
     case.options = [table.allowed[holder] for holder in case.setting.agents]
     for holder, floor in case.floors.items():
         case.options[holder] &= ~table.standings[holder].below(floor)
@@ -94,7 +94,7 @@ def modest(root: Case) -> None:
         root.options[agent] &= ~table_of(root).standings[agent].below(hers.floors[agent])
 
 
-def table_of(case: Case) -> Table:
+def table_of(case: Case) -> BundleTable:
     if case.table is None:
         raise Invalid("a rule needs a list of bundles")
     return case.table

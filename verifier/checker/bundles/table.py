@@ -50,7 +50,7 @@ class Ranking:
         return self.first(bisect_right(self.rising, threshold))
 
 
-class Table:
+class BundleTable:
     """The bundles are in order of size."""
 
     def __init__(self, setting: Setting, bundles: list[Bundle]) -> None:

@@ -1,8 +1,8 @@
-"""Conjectures 1, 2 and 4 on one size: a few families have EF1 allocations, and they cover every matroid.
+"""Conjectures 1, 2 and 4 on one size: a few set systems have EF1 allocations, and they cover every matroid.
 
-A *family* lists bundles, either once for all agents or once for each. It stands for all their subsets. It
+A *set system* lists bundles, either once for all agents or once for each. It stands for all their subsets. It
 *covers* a matroid in which, after relabelling the goods, all its bundles are independent. An EF1 allocation
-within the family is then one within the matroid.
+within the set system is then one within the matroid.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from ..files import Files
 from ..notions import NOTIONS
 from ..reading import index, only
 from ..sets import lies_in_some, members, read_mask, relabelling
-from ..structures import Bases, Family, Structure, revlex_bases
+from ..structures import Bases, SetSystem, Structure, revlex_bases
 from ..universal import Existence, check_for_all
 from .coverage import Uncovered
 from .cyclic import rank_in
@@ -31,39 +31,39 @@ PerAgent = list[list[int]]
 def check_all_matroids(scope: Scope, size: int, settled: int, evidence: Rows, files: Files) -> None:
     """Every case on `size` goods has an EF1 allocation, given that those up to `settled` goods have."""
     records = evidence.items(f"families/{size}")
-    files.each(partial(check_family, scope, size, settled, files), records)
-    families = [record["families"] for record in records]
+    files.each(partial(check_set_system, scope, size, settled, files), records)
+    systems = [record["families"] for record in records]
     if scope.target == "conjecture-4":
         cases = tuples(scope, size, splitting(scope, size, evidence, files), evidence)
     elif proofs := evidence.items(f"coverage/{size}"):
-        Uncovered(scope, size, settled, [bundles for (bundles,) in families]).refute(proofs[0], files)
+        Uncovered(scope, size, settled, [bundles for (bundles,) in systems]).refute(proofs[0], files)
         return
     else:
         cases = (([bases], case) for bases, case in splitting(scope, size, evidence, files))
     for matroids, case in cases:
-        covers(families[index(case["family"])], case["map"], matroids, size)
+        covers(systems[index(case["family"])], case["map"], matroids, size)
 
 
-def check_family(scope: Scope, size: int, settled: int, files: Files, record: Any) -> None:
-    """The family of `record` has an EF1 allocation for all valuations of the question's class."""
-    family = [[read_mask(bundle, size) for bundle in bundles] for bundles in record["families"]]
-    shared = len(family) == 1
-    need(shared or (scope.target == "conjecture-4" and len(family) == scope.agents), "a family does not fit")
-    # The key `source` names the matroid that the family was made from. It serves a resumed search alone.
+def check_set_system(scope: Scope, size: int, settled: int, files: Files, record: Any) -> None:
+    """The set system of `record` has an EF1 allocation for all valuations of the question's class."""
+    system = [[read_mask(bundle, size) for bundle in bundles] for bundles in record["families"]]
+    shared = len(system) == 1
+    need(shared or (scope.target == "conjecture-4" and len(system) == scope.agents), "a family does not fit")
+    # The key `source` names the matroid that the set system was made from. It serves a resumed search alone.
     evidence = {key: value for key, value in record.items() if key not in ("families", "source")}
     if "added" in evidence:
         only(evidence, "added", "bases", "split")
         need(shared, "bundles cannot be handed around between different matroids")
-        extended_family(scope, size, settled, family[0], record)
+        extended_family(scope, size, settled, system[0], record)
         return
     # Equal lists become one object.
-    made: dict[tuple[int, ...], Structure] = {tuple(bundles): Family(bundles) for bundles in family}
-    structures = [made[tuple(bundles)] for bundles in _for_each(scope.agents, family)]
+    made: dict[tuple[int, ...], Structure] = {tuple(bundles): SetSystem(bundles) for bundles in system}
+    structures = [made[tuple(bundles)] for bundles in _for_each(scope.agents, system)]
     check_for_all(Existence(structures, size, NOTIONS["ef1"], scope.chores, scope.valuations), evidence, files)
 
 
 def extended_family(scope: Scope, size: int, settled: int, bundles: list[int], record: Any) -> None:
-    """The family holds each basis of a smaller matroid together with any one of the added goods.
+    """The set system holds each basis of a smaller matroid together with any one of the added goods.
 
     So it holds whatever the extension lemma makes of that matroid's EF1 allocation.
     """
@@ -85,7 +85,7 @@ def extended_family(scope: Scope, size: int, settled: int, bundles: list[int], r
 def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, scope: Scope) -> int:
     """Return the size of the smallest class that can be the one to extend by, when `smaller` has rank 2.
 
-    A bundle of the family is any added good with goods from two parallel classes of `smaller`. So one of
+    A bundle of the set system is any added good with goods from two parallel classes of `smaller`. So one of
     these classes can come last instead, if at most n of `goods` lie outside it. Sound because what remains,
     one of those goods and one added good to a bundle, is again a matroid of rank 2 that splits.
     """
@@ -94,7 +94,7 @@ def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, scope: 
 
 
 def splitting(scope: Scope, size: int, evidence: Rows, files: Files) -> Iterator[tuple[list[int], Any]]:
-    """Yield the bases and the case of each matroid that needs a family, up to isomorphism.
+    """Yield the bases and the case of each matroid that needs a set system, up to isomorphism.
 
     Only the rank of an even split matters. Sound because a matroid that splits into n independent sets
     does so with sizes within one. So its truncation to that rank splits too, and allows no more bundles.
@@ -127,10 +127,10 @@ def tuples(
         yield [first, *map(list, others)], case
 
 
-def covers(family: PerAgent, images: Any, matroids: PerAgent, size: int) -> None:
-    """After relabelling by `images`, each agent's bundles in the family are independent in her matroid."""
+def covers(system: PerAgent, images: Any, matroids: PerAgent, size: int) -> None:
+    """After relabelling by `images`, each agent's bundles in the set system are independent in her matroid."""
     move = relabelling(images, size)
-    for bases, bundles in zip(matroids, _for_each(len(matroids), family), strict=True):
+    for bases, bundles in zip(matroids, _for_each(len(matroids), system), strict=True):
         need(all(lies_in_some(move(bundle), bases) for bundle in bundles), "a case is not covered")
 
 

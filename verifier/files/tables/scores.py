@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
-from verifier.files.preferences import Preferences, Scale, Score, read_score, require_room
+from verifier.files.preferences import Preferences, Score, Scoring, read_score, require_room
 from verifier.files.source import Doubt, Source, some
 from verifier.files.tables import headings
 from verifier.files.tables.cells import is_number, read_numbers
@@ -161,8 +161,8 @@ def chosen(cells: Mapping[str, Sequence[str]], source: Source) -> Preferences:
     return Preferences(goods, rows, scale.best)
 
 
-def _scale(places: int, source: Source) -> Scale:
+def _scale(places: int, source: Source) -> Scoring:
     given = source.options.scores
-    scale = Scale(places, source, None if isinstance(given, Mapping) else given)
+    scale = Scoring(places, source, None if isinstance(given, Mapping) else given)
     scale.explain(source)
     return scale

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from verifier.model.names import choose
 from verifier.model.notions.base import Allocation, Bundle, Notion
 from verifier.model.notions.ef import EnvyFree
 from verifier.model.notions.ef1 import UpToOne
@@ -12,7 +11,6 @@ from verifier.model.notions.feasible import Feasible
 from verifier.model.notions.fef1 import FeasibleUpToOne
 from verifier.model.notions.judge import Judge, envious_pair, leftover, wasted_good
 from verifier.model.notions.mms import MaximinShare
-from verifier.runtime.errors import InputError
 
 __all__ = [
     "EF1",
@@ -24,7 +22,6 @@ __all__ = [
     "Notion",
     "envious_pair",
     "leftover",
-    "notion_named",
     "wasted_good",
 ]
 
@@ -34,10 +31,3 @@ NOTIONS: dict[str, Notion] = {
 }
 # The paper's algorithms are about these two.
 EF1, EPISTEMIC_EF1 = NOTIONS["ef1"], NOTIONS["epistemic-ef1"]
-
-
-def notion_named(name: object, chores: bool) -> Notion:
-    notion = choose(name, NOTIONS, "The notion")
-    if chores and not notion.for_chores:
-        raise InputError(f'The notion "{notion.name}" is defined for goods only. For chores use "ef1".')
-    return notion

@@ -11,7 +11,7 @@ from verifier.model.notions.base import Bundle, Notion, less_one
 from verifier.model.numbers import Exact
 from verifier.model.structures import Structure
 from verifier.model.valuations import Valuation
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 # Up to this size, the best independent subset of a bundle is found from those of its subsets.
 SMALL = 12
@@ -56,7 +56,7 @@ def _largest_parts(goods: Bundle, structure: Structure) -> list[Bundle]:
 
 def _best(goods: Bundle, valuation: Valuation, structure: Structure) -> Exact:
     """Return the value of the best subset of `goods` that is independent."""
-    effort.current().tick()
+    timing.current().tick()
     if valuation.weights is not None and structure.is_matroid:
         best_first = sorted(goods, key=valuation.weights.__getitem__, reverse=True)
         return valuation.value(structure.greedy(best_first).members)

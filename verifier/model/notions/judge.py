@@ -9,7 +9,7 @@ from verifier.model.notions.base import Bundle, Notion
 from verifier.model.numbers import Exact
 from verifier.model.structures import Structure
 from verifier.model.valuations import Valuation
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def wasted_good(judges: Sequence[Judge], size: int, allocation: Sequence[Bundle]
     """Return an agent and a leftover good that her bundle could take, if there are any."""
     spare = leftover(size, allocation)
     for agent, (judge, bundle) in enumerate(zip(judges, allocation)) if spare else ():
-        effort.current().tick()
+        timing.current().tick()
         for good in filter(judge.structure.holder(bundle).accepts, spare):
             return agent, good
     return None
@@ -72,7 +72,7 @@ def wasted_good(judges: Sequence[Judge], size: int, allocation: Sequence[Bundle]
 
 def envious_pair(judges: Sequence[Judge], allocation: Sequence[Bundle]) -> tuple[int, int] | None:
     """Return an agent and one whom she envies beyond what the notion allows, if there are any."""
-    clock = effort.current()
+    clock = timing.current()
     for agent, judge in enumerate(judges):
         clock.tick()
         for other, margin in enumerate(judge.margins(allocation[agent], allocation)):

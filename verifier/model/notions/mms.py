@@ -1,4 +1,4 @@
-"""Maximin shares: nobody compares bundles, but each agent must get her share. `allocate/maximin.py` finds those."""
+"""Maximin shares: nobody compares bundles, but each agent must get her share. `maximin.py` finds those."""
 
 from __future__ import annotations
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
-from verifier.runtime import effort
+from verifier.runtime import timing
 
 # A structure works on any hashable goods: the caller's names at the edge, 0..m-1 inside.
 Good = Any
@@ -29,7 +29,7 @@ class Holder:
         """
         if self.accepts(good):
             return None
-        effort.current().tick()
+        timing.current().tick()
         independent = self.structure.is_independent
         return [out for out in self.members if independent([good, *(g for g in self.members if g != out)])]
 

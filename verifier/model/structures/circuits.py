@@ -11,7 +11,7 @@ from verifier.model import limits
 from verifier.model.names import quoted
 from verifier.model.structures.base import Good, Structure
 from verifier.model.structures.hypergraph import Hypergraph
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 
 
@@ -38,7 +38,7 @@ class Circuits(Hypergraph):
 
         @cache
         def in_every_circuit_within(union: int) -> int:
-            effort.current().tick()
+            timing.current().tick()
             common = union
             for circuit in circuits:
                 if circuit & union == circuit and not (common := common & circuit):

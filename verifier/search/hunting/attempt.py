@@ -13,30 +13,30 @@ import numpy as np
 
 from ef1_encodings.backend import GaveUp
 from ef1_encodings.valuations.small import small_rows
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.search.hunting.formula import Formula
-from verifier.search.hunting.quarry import Family, Quarry
-from verifier.search.hunting.space import Array, Space, TooLarge
+from verifier.search.hunting.space import Array, FamilyTooLarge, Space
+from verifier.search.hunting.terms import Family, Hunt
 
 # How many fair allocations become clauses at a time. SAT takes nearly all at once, while CP-SAT slows with each.
 MONOTONE_BATCH, ADDITIVE_BATCH = 300_000, 20
 
 
-def attempt(quarry: Quarry, family: Family, budget: int, seed: int) -> dict[str, Any]:
+def attempt(hunt: Hunt, family: Family, budget: int, seed: int) -> dict[str, Any]:
     """The `status` is "refuted", "exhausted", "undecided" or "too large"."""
     start = time.process_time()
     try:
-        outcome = _search(Space(replace(quarry, size=family.symmetry.size), family), family.top, budget, seed)
+        outcome = _search(Space(replace(hunt, size=family.symmetry.size), family), family.top, budget, seed)
     except GaveUp:
         outcome = {"status": "undecided"}
-    except TooLarge:
+    except FamilyTooLarge:
         outcome = {"status": "too large"}
     return outcome | {"budget": budget, "seconds": round(time.process_time() - start, 2)}
 
 
 def _search(space: Space, top: int, budget: int, seed: int) -> dict[str, Any]:
     """Ask for values, and forbid the allocations that are fair under them, until none is."""
-    formula, rng, clock = Formula(space, top), np.random.default_rng(seed), effort.current()
+    formula, rng, clock = Formula(space, top), np.random.default_rng(seed), timing.current()
     batch = ADDITIVE_BATCH if formula.is_additive else MONOTONE_BATCH
     # The first matroid would show only its own few allocations.
     fair = np.arange(len(space.views))
@@ -63,7 +63,7 @@ def _symmetry_suffices(formula: Formula, budget: int) -> bool:
     if formula.space.structures or not always:
         return bool(always)
     for allocation in always:
-        effort.current().tick()
+        timing.current().tick()
         formula.exclude(allocation)
     return formula.scale.solve(budget) is None
 
@@ -100,7 +100,7 @@ def _lowered(space: Space, values: Array, refutes: Callable[[Array], bool]) -> t
 
     while before != (before := int(values.sum())):
         for node in space.nodes:
-            effort.current().tick()
+            timing.current().tick()
             for value in range(floor(node), values[node] + 1):
                 values[node] = value
                 if refutes(values):

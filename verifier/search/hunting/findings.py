@@ -9,54 +9,55 @@ from collections.abc import Iterable
 from typing import Any
 
 from verifier.answers.result import Result
-from verifier.checker.valuations import CLASSES
 from verifier.model.instance import Instance
 from verifier.model.structures import Bases
 from verifier.model.valuations import Additive, Listed, Valuation
 from verifier.search.hunting.attempt import sets_with
-from verifier.search.hunting.quarry import Blocks, Family, Permutation, Quarry, cycles
+from verifier.search.hunting.terms import Blocks, Family, Hunt, Permutation, cycles
 from verifier.search.proving.prove import refuted
 from verifier.search.targets.findings import splits_of
 
 Tried = Iterable[tuple[Family, dict[str, Any]]]
 
 
-def counterexample(quarry: Quarry, family: Family, outcome: dict[str, Any], given: Instance | None) -> Result:
+def counterexample(hunt: Hunt, family: Family, outcome: dict[str, Any], given: Instance | None) -> Result:
     """Write the values out, and solve that instance again for its certificate."""
     symmetry = family.symmetry
     block = symmetry.block_of
     home = {good: index for index, goods in enumerate(symmetry.twins) for good in goods}
     made: list[Valuation] = [
-        Additive([row[home[good]] if good in home else 0 for good in range(quarry.size)])
-        if CLASSES[quarry.valuations].additive
+        Additive([row[home[good]] if good in home else 0 for good in range(hunt.size)])
+        if hunt.question.valuations.additive
         else Listed((goods, value) for counts, value in row for goods in sets_with(counts, family))
         for row in outcome["rows"]
     ]
-    bare = given or _structure(quarry, family, outcome, block)
-    example = bare.with_valuations([made[block[agent]] for agent in range(quarry.agents)])
-    result = refuted(example, quarry.notion, quarry.pareto, quarry.partial)
+    bare = given or _structure(hunt, family, outcome, block)
+    example = bare.with_valuations([made[block[agent]] for agent in range(hunt.question.agents)])
+    result = refuted(example, hunt.question)
     result.instance = bare.without_valuations()
-    result.details = {"agents": quarry.agents, "valuations": quarry.valuations} | result.details
+    result.details = hunt.question.claim_keys() | result.details
     if given is None:
         result.details["splits"] = splits_of(example)
     _describe(result, example, family)
-    if not CLASSES[quarry.valuations].additive:
+    if not hunt.question.valuations.additive:
         result.details["table"] = _table(example, family, outcome["rows"])
     return result
 
 
-def _structure(quarry: Quarry, family: Family, outcome: dict[str, Any], block: dict[int, int]) -> Instance:
-    names = [f"g{good + 1}" for good in range(quarry.size)]
+def _structure(hunt: Hunt, family: Family, outcome: dict[str, Any], block: dict[int, int]) -> Instance:
+    names = [f"g{good + 1}" for good in range(hunt.size)]
     if family.structures:
-        return Instance(None, family.structures[0].renamed(dict(enumerate(names))), goods=names, chores=quarry.chores)
+        return Instance(
+            None, family.structures[0].renamed(dict(enumerate(names))), goods=names, chores=hunt.question.chores
+        )
     matroids = [
         Bases([[names[good] for good in goods] for counts in bases for goods in sets_with(counts, family)], names)
         for bases in outcome["bases"]
     ]
-    if not quarry.per_agent:
-        return Instance(None, matroids[0], goods=names, chores=quarry.chores)
-    structures = {f"a{agent + 1}": matroids[block[agent]] for agent in range(quarry.agents)}
-    return Instance(structures=structures, goods=names, chores=quarry.chores)
+    if not hunt.per_agent:
+        return Instance(None, matroids[0], goods=names, chores=hunt.question.chores)
+    structures = {f"a{agent + 1}": matroids[block[agent]] for agent in range(hunt.question.agents)}
+    return Instance(structures=structures, goods=names, chores=hunt.question.chores)
 
 
 def _describe(result: Result, example: Instance, family: Family) -> None:
@@ -113,10 +114,10 @@ def _top(family: Family, outcome: dict[str, Any]) -> str:
     return "any" if "any values" in outcome else str(family.top)
 
 
-def structures(quarry: Quarry, tried: Tried) -> dict[str, Any]:
+def structures(hunt: Hunt, tried: Tried) -> dict[str, Any]:
     """Return each structure that was drawn as an instance, by its name in the list of families."""
     drawn = {family.on: family for family, _ in tried if family.structures}
-    return {name: _structure(quarry, family, {}, {}).to_json() for name, family in drawn.items()}
+    return {name: _structure(hunt, family, {}, {}).to_json() for name, family in drawn.items()}
 
 
 def as_csv(tried: Tried) -> bytes:

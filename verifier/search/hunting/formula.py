@@ -10,8 +10,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from ef1_encodings.valuations.scales import Levels, Scale, Sums
-from verifier.checker.valuations import CLASSES
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.search.hunting.space import Array, Space
 
 
@@ -19,13 +18,13 @@ class Formula:
     """Variables are made when a clause first needs them."""
 
     def __init__(self, space: Space, top: int) -> None:
-        self.space, self.chores, clock = space, space.quarry.chores, effort.current()
-        self.is_additive = CLASSES[space.quarry.valuations].additive
+        self.space, self.chores, clock = space, space.hunt.question.chores, timing.current()
+        self.is_additive = space.hunt.question.valuations.additive
         # For each block of agents and class of twins, the unknown that is the value of one such good.
         singles = space.node[:, [space.index.get(int(unit), 0) for unit in space.units]]
         self.unknown = np.unique(singles, return_inverse=True)[1].reshape(singles.shape)
         self.scale: Scale = (
-            Sums(clock, top, self.unknown.max() + 1, space.quarry.size) if self.is_additive else Levels(clock, top)
+            Sums(clock, top, self.unknown.max() + 1, space.hunt.size) if self.is_additive else Levels(clock, top)
         )
         self.terms: dict[int, int] = {}
         self.weight, self.share, self.unwitnessed = cache(self._weight), cache(self._share), cache(self._unwitnessed)
@@ -106,7 +105,7 @@ class Formula:
             clause = list(map(self.unwitnessed, own))
         else:
             clause = [literal for node, view in zip(own, views) for literal in self._envies(node, view)]
-        if space.quarry.pareto:
+        if space.hunt.question.pareto:
             clause += self._dominated(own)
         self.exclude(allocation, clause)
 
@@ -121,12 +120,12 @@ class Formula:
         It is enough to state exchange for X + a against X + b + c.
         """
         space, scale = self.space, self.scale
-        self.key_of = space.node if space.quarry.per_agent else np.broadcast_to(space.shape, space.node.shape)
+        self.key_of = space.node if space.hunt.per_agent else np.broadcast_to(space.shape, space.node.shape)
         self.keys = np.stack([self.key_of[space.block[a]][space.allocations[:, a]] for a in space.agents], axis=1)
         self.independent = {key: scale.new() for key in np.unique(self.key_of).tolist()}
         larger = cache(lambda bundle: space.neighbours(bundle, 1))
         for key, variable in self.independent.items():
-            effort.current().tick()
+            timing.current().tick()
             block, bundle = divmod(key, len(space.counts))
             holds = cache(lambda other, block=block: self.independent[int(self.key_of[block, other])])
             for smaller in space.neighbours(bundle, -1).values():
@@ -136,9 +135,9 @@ class Formula:
                     if a not in (b, c):
                         joined = [holds(larger(grown[a])[new]) for new in {b, c}]
                         scale.add([-holds(grown[a]), -holds(larger(grown[b])[c]), *joined])
-        for block in range(len(space.node)) if space.quarry.per_agent else [0]:
+        for block in range(len(space.node)) if space.hunt.per_agent else [0]:
             agents = [a for a in space.agents if space.node[space.block[a], 0] == space.node[block, 0]]
-            splits = space.views[:, agents].reshape(-1, len(space.agents)) if space.quarry.per_agent else self.keys
+            splits = space.views[:, agents].reshape(-1, len(space.agents)) if space.hunt.per_agent else self.keys
             unique = np.unique(np.sort(splits), axis=0).tolist()
             scale.add([self._all_of([self.independent[key] for key in split]) for split in unique])
 

@@ -8,21 +8,22 @@ import random
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import asdict, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-from verifier.allocate.answers import answer
+from verifier.answers.answering import answer
 from verifier.answers.result import Result, checked
 from verifier.model.instance import Instance
-from verifier.runtime import effort
+from verifier.model.question import Effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.runtime.storage import write_atomically
-from verifier.search.hunting import findings, grounds
+from verifier.search.hunting import findings
 from verifier.search.hunting.attempt import attempt
-from verifier.search.hunting.quarry import Family, Quarry
+from verifier.search.hunting.families import freedom, tops
+from verifier.search.hunting.terms import Family, Hunt
 from verifier.search.running.store import SCRATCH, Store
-from verifier.search.running.workers import Task, Workers
+from verifier.search.running.workers import Call, Workers
 
 FIRST_BUDGET = 4_000
 # A second try has this much more budget, and waits for the families that are this much larger.
@@ -34,27 +35,25 @@ WRITE_SECONDS = 10
 
 
 def run_hunt(
-    quarry: Quarry,
+    hunt: Hunt,
     families: Callable[[random.Random], list[Family]],
     given: Instance | None,
     subject: Any,
-    workers: Workers,
-    folder: Path | None = None,
-    seed: int = 0,
-    time_limit: float | None = None,
+    effort: Effort,
 ) -> Result:
     """`given` is the structure, if the user gave one. `subject` tells this hunt from others in a folder."""
-    with Store(folder, {"hunt": subject, "seed": seed} | asdict(quarry)) as store:
-        queue = _Queue(quarry, store, seed, has_drawn=given is None)
+    folder, seed = effort.folder, effort.seed
+    with Workers.of(effort) as workers, Store(folder, {"hunt": subject, "seed": seed} | hunt.to_json()) as store:
+        queue = _Queue(hunt, store, seed, has_drawn=given is None)
 
         def work() -> Result:
-            effort.current().begin("Listing symmetries")
+            timing.current().begin("Listing symmetries")
             if not (found := queue.run(families(random.Random(seed)), workers)):
                 raise OutOfTime("No families are left to try.")
-            return checked(findings.counterexample(quarry, *found, given))
+            return checked(findings.counterexample(hunt, *found, given))
 
         try:
-            result = answer(Result("unknown", notion=quarry.notion), work, time_limit)
+            result = answer(Result("unknown", notion=hunt.question.notion.name), work, effort.time_limit)
         finally:
             queue.write_lists()
     if result.counterexample is None:
@@ -67,8 +66,8 @@ def run_hunt(
 
 
 class _Queue:
-    def __init__(self, quarry: Quarry, store: Store, seed: int, has_drawn: bool) -> None:
-        self.quarry, self.store, self.seed, self.has_drawn = quarry, store, seed, has_drawn
+    def __init__(self, hunt: Hunt, store: Store, seed: int, has_drawn: bool) -> None:
+        self.hunt, self.store, self.seed, self.has_drawn = hunt, store, seed, has_drawn
         self.rng, self.written_at = random.Random(seed), time.monotonic()
         self.waiting: list[tuple[float, float, int, Family]] = []
         self.tried: dict[str, tuple[Family, dict[str, Any]]] = {}
@@ -78,7 +77,7 @@ class _Queue:
         self.written_at = time.monotonic()
         if (folder := self.store.folder) and (tried := self.tried.values()):
             write_atomically(folder / "families.csv", findings.as_csv(tried))
-            if self.has_drawn and (drawn := findings.structures(self.quarry, tried)):
+            if self.has_drawn and (drawn := findings.structures(self.hunt, tried)):
                 write_atomically(folder / "structures.json", json.dumps(drawn).encode())
 
     def _push(self, rank: float, family: Family, budget: int) -> None:
@@ -86,7 +85,7 @@ class _Queue:
 
     def _record(self, rank: float, family: Family, outcome: dict[str, Any]) -> None:
         self.tried[family.key] = family, outcome
-        higher = [top for top in grounds.tops(self.quarry) if top > family.top]
+        higher = [top for top in tops(self.hunt) if top > family.top]
         if outcome["status"] == "refuted":
             self.found = self.found or (family, outcome)
         elif outcome["status"] == "undecided":
@@ -94,7 +93,7 @@ class _Queue:
         elif outcome["status"] == "exhausted" and higher and "any values" not in outcome:
             self._push(rank * NEXT_TOP_LATER[len(higher)], replace(family, top=higher[0]), outcome["budget"])
 
-    def _refill(self, tasks: deque[Task], count: int) -> int:
+    def _refill(self, tasks: deque[Call], count: int) -> int:
         """Add up to `count` tasks, passing over the tries that the folder holds. Return how many were added."""
         added = 0
         while self.waiting and added < count and not self.found:
@@ -102,14 +101,14 @@ class _Queue:
             if outcome := self.store.get(SCRATCH, f"{family.key}/{budget}"):
                 self._record(rank, family, outcome)
             else:
-                tasks.append(((rank, family), attempt, (self.quarry, family, budget, self.seed)))
+                tasks.append(((rank, family), attempt, (self.hunt, family, budget, self.seed)))
                 added += 1
         return added
 
     def run(self, families: list[Family], workers: Workers) -> tuple[Family, dict[str, Any]] | None:
         for family in families:
-            self._push(grounds.freedom(self.quarry, family), family, FIRST_BUDGET)
-        tasks, clock = deque[Task](), effort.current()
+            self._push(freedom(self.hunt, family), family, FIRST_BUDGET)
+        tasks, clock = deque[Call](), timing.current()
         width = workers.width()
         running = self._refill(tasks, width)
         for (rank, family), outcome in () if self.found else workers.run(tasks):

@@ -13,16 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from verifier.model.notions import NOTIONS
 from verifier.model.structures import Free
-from verifier.runtime import effort
-from verifier.search.hunting.quarry import Family, Quarry
+from verifier.runtime import timing
+from verifier.search.hunting.terms import Family, Hunt
 
 Array = np.ndarray[Any, Any]
 MOST_BUNDLES, MOST_ALLOCATIONS, MOST_RIVALS = 70_000, 3_000_000, 2_000
 
 
-class TooLarge(Exception):
+class FamilyTooLarge(Exception):
     """The family has too many bundles or allocations to list."""
 
 
@@ -43,19 +42,21 @@ def _orbit_labels(size: int, moves: list[Array]) -> Array:
 class Space:
     """Bundles are indices into `counts`. A node is the lowest `block * len(counts) + bundle` of its orbit."""
 
-    def __init__(self, quarry: Quarry, family: Family) -> None:
-        self.quarry, self.symmetry, self.structures = quarry, family.symmetry, family.structures
-        self.notion, self.agents = NOTIONS[quarry.notion], range(quarry.agents)
-        goods = range(quarry.size)
+    def __init__(self, hunt: Hunt, family: Family) -> None:
+        self.hunt, self.symmetry, self.structures = hunt, family.symmetry, family.structures
+        self.notion, self.agents = hunt.question.notion, range(hunt.question.agents)
+        goods = range(hunt.size)
         self.rank = (
-            max(kind.most(goods) for kind in self.structures) if self.structures else -(-len(goods) // quarry.agents)
+            max(kind.most(goods) for kind in self.structures)
+            if self.structures
+            else -(-len(goods) // hunt.question.agents)
         )
         self._list_bundles()
         self.block = self.symmetry.block_of
         self._label_orbits()
         allocations = self._allocations()
-        if quarry.pareto and len(allocations) > MOST_RIVALS:
-            raise TooLarge
+        if hunt.question.pareto and len(allocations) > MOST_RIVALS:
+            raise FamilyTooLarge
         # Each allocation's own nodes, as a rival; and the views of one allocation from each orbit.
         self.rivals = np.stack([self.node[self.block[a]][allocations[:, a]] for a in self.agents], axis=1)
         self.allocations = allocations[self._one_of_each_kind(allocations)]
@@ -72,7 +73,7 @@ class Space:
             counts = np.concatenate([np.column_stack([counts, np.full(len(counts), k)]) for k in range(size + 1)])
             counts = counts[counts.sum(axis=1) <= self.rank]
             if len(counts) > MOST_BUNDLES:
-                raise TooLarge
+                raise FamilyTooLarge
         self.counts, self.packed = counts, counts @ self.units
         self.unit_of = {good: int(unit) for unit, twins in zip(self.units, self.symmetry.twins) for good in twins}
         self.index = {packed: bundle for bundle, packed in enumerate(self.packed.tolist())}
@@ -122,7 +123,7 @@ class Space:
         )
 
     def _allocations(self) -> Array:
-        kinds, bundles = self.structures or [Free()] * self.quarry.agents, range(len(self.counts))
+        kinds, bundles = self.structures or [Free()] * self.hunt.question.agents, range(len(self.counts))
         allowed = {
             kind: self.packed[[isinstance(kind, Free) or kind.is_independent(self.goods(b)) for b in bundles]]
             for kind in set(kinds)
@@ -130,13 +131,13 @@ class Space:
         given, left = np.zeros((1, 0), dtype=np.int64), np.array([np.array(self.sizes) @ self.units])
         held = np.zeros(1, dtype=np.int64)
         for agent, kind in enumerate(kinds):
-            later = self.quarry.size if self.quarry.partial else self.rank * (len(kinds) - 1 - agent)
+            later = self.hunt.size if self.hunt.question.partial else self.rank * (len(kinds) - 1 - agent)
             rows, taken = (
                 self._choices(left, allowed[kind], held, later) if later else self._the_rest(left, allowed[kind])
             )
             given, left = np.column_stack([given[rows], np.searchsorted(self.packed, taken)]), left[rows] - taken
             held = held[rows] + self.counts.sum(axis=1)[given[:, -1]]
-        for agent, kind in enumerate(kinds) if self.quarry.partial else ():
+        for agent, kind in enumerate(kinds) if self.hunt.question.partial else ():
             for unit in self.units:
                 is_left = ((left | self.spare) - unit) & self.spare == self.spare
                 keep = ~(is_left & np.isin(self.packed[given[:, agent]] + unit, allowed[kind]))
@@ -146,16 +147,16 @@ class Space:
     def _choices(self, left: Array, options: Array, held: Array, later: int) -> tuple[Array, Array]:
         """Pair each rest with each bundle in it that leaves at most `later` goods."""
         sizes = self.counts.sum(axis=1)[np.searchsorted(self.packed, options)]
-        useful = sizes >= self.quarry.size - later - held.max(initial=0)
+        useful = sizes >= self.hunt.size - later - held.max(initial=0)
         options, sizes, rows, taken, total = options[useful], sizes[useful], [held[:0]], [left[:0]], 0
         for start in range(0, len(left), step := 1 + 10**6 // (1 + len(options))):
-            effort.current().tick()
+            timing.current().tick()
             fits = ((left[start : start + step, None] | self.spare) - options) & self.spare == self.spare
-            row, option = np.nonzero(fits & (held[start : start + step, None] + sizes >= self.quarry.size - later))
+            row, option = np.nonzero(fits & (held[start : start + step, None] + sizes >= self.hunt.size - later))
             rows.append(row + start)
             taken.append(options[option])
             if (total := total + len(row)) > MOST_ALLOCATIONS:
-                raise TooLarge
+                raise FamilyTooLarge
         return np.concatenate(rows), np.concatenate(taken)
 
     @staticmethod
@@ -165,7 +166,7 @@ class Space:
 
     def _one_of_each_kind(self, allocations: Array) -> Array:
         """Allocations in which the agents have the same views are fair or unfair together. A hash tells them apart."""
-        if self.quarry.pareto:
+        if self.hunt.question.pareto:
             # Who dominates an allocation depends on more than its views.
             return np.arange(len(allocations))
         hashes = np.zeros(len(allocations), dtype=np.uint64)
@@ -191,16 +192,16 @@ class Space:
         }
 
     def always_fair(self) -> Array:
-        """Return allocations that the symmetry alone makes as the quarry demands, whatever the values."""
-        if self.quarry.pareto or self.notion.by_shares:
+        """Return allocations that the symmetry alone makes as the question asks, whatever the values."""
+        if self.hunt.question.pareto or self.notion.by_shares:
             return np.arange(0)
         own, width = np.diagonal(self.views, axis1=1, axis2=2)[:, :, None], self.node.size
-        pairs = self.views * width + own if self.quarry.chores else own * width + self.views
+        pairs = self.views * width + own if self.hunt.question.chores else own * width + self.views
         return np.flatnonzero(np.isin(pairs, [light * width + heavy for light, heavy in self.safe]).all(axis=(1, 2)))
 
     def fair(self, values: Array, feasible: Array | None = None) -> Array:
-        """Return the allocations that are as the quarry demands, under these values of the nodes."""
-        diagonal, chores = np.arange(self.quarry.agents), self.quarry.chores
+        """Return the allocations that are as the question asks, under these values of the nodes."""
+        diagonal, chores = np.arange(self.hunt.question.agents), self.hunt.question.chores
         own_nodes, seen = self.views[:, diagonal, diagonal], values[self.views]
         own = values[own_nodes]
         if self.notion.by_shares:
@@ -218,7 +219,7 @@ class Space:
         if self.notion.epistemic:
             content = np.isin(own_nodes, own_nodes[content])
         found = np.flatnonzero(content.all(axis=1) if feasible is None else content.all(axis=1) & feasible)
-        if not self.quarry.pareto:
+        if not self.hunt.question.pareto:
             return found
         gains = (values[self.rivals][None] - own[found, None]) * (-1 if chores else 1)
         return np.asarray(found[~((gains >= 0).all(axis=2) & (gains > 0).any(axis=2)).any(axis=1)])

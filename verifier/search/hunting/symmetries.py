@@ -14,9 +14,9 @@ from itertools import combinations_with_replacement, islice, product
 from typing import Any, NamedTuple
 
 from verifier.model.structures import Structure
-from verifier.runtime import effort
-from verifier.search.hunting.quarry import Blocks, Permutation, Symmetry, cycles
-from verifier.search.proving.families import Family, symmetry_chain
+from verifier.runtime import timing
+from verifier.search.hunting.terms import Blocks, Permutation, Symmetry, cycles
+from verifier.search.proving.set_systems import SetSystem, symmetry_chain
 
 MOST_ORBITS, MOST_FOR_A_GROUP, LARGEST_GROUP, MOST_GOODS_FOR_AUTOMORPHISMS = 5, 3000, 24, 18
 
@@ -99,7 +99,7 @@ def of_any_goods(agents: int, size: int, identical: bool) -> Iterator[Symmetry]:
         most = size if order == 1 and size <= 9 else MOST_ORBITS
         pairs = product(islice(_orbits(actions, size, most), MOST_FOR_A_GROUP), _of_agents(actions, agents, identical))
         for goods, people in islice(pairs, 4 * MOST_FOR_A_GROUP):
-            effort.current().tick()
+            timing.current().tick()
             fixed = [
                 [sum(a.fixed[k] * 32**block for a, block in part) for k in range(order)] for part in (goods, people)
             ]
@@ -108,7 +108,7 @@ def of_any_goods(agents: int, size: int, identical: bool) -> Iterator[Symmetry]:
             if fixed[0].count(fixed[0][0]) == 1 and shape not in seen:
                 seen.add(shape)
                 (twins, on_goods), (alike, on_agents) = _laid_out(goods, range(size)), _laid_out(people, range(agents))
-                yield Symmetry(twins, alike, tuple(zip(on_agents, on_goods)) * (order > 1), order)
+                yield Symmetry(twins, alike, tuple(zip(on_agents, on_goods)) if order > 1 else (), order)
 
 
 def of_structures(
@@ -126,7 +126,7 @@ def of_structures(
         classes.setdefault(tuple(kind.profile(good) for kind in kinds), []).append(good)
     maps = [list(range(size))]
     if size <= MOST_GOODS_FOR_AUTOMORPHISMS:
-        maps += symmetry_chain([Family.of(kind, size) for kind in kinds], [1 << good for good in range(size)])[1]
+        maps += symmetry_chain([SetSystem.of(kind, size) for kind in kinds], [1 << good for good in range(size)])[1]
     whole, found = PermutationGroup([Element(images) for images in maps]), dict[Any, Symmetry]()
     places = {good: min(orbit) for orbit in whole.orbits() for good in orbit}
     ranks = cache(lambda goods: tuple(kind.most(goods) for kind in kinds))
@@ -138,7 +138,7 @@ def of_structures(
 
     teams = [[agent for agent, own in enumerate(structures) if own is kind] for kind in kinds]
     for attempt in range(count):
-        effort.current().tick()
+        timing.current().tick()
         group = PermutationGroup([element() for _ in range(rng.choice([1, 2]))] if attempt % 8 else [Element(size - 1)])
         if group.order() > LARGEST_GROUP:
             continue
@@ -154,7 +154,8 @@ def of_structures(
             people = sum(chosen, ()) if attempt else ((actions[-1], 1),) * len(structures)
             members = [agent for team in teams for agent in team]
         alike, on_agents = _laid_out(people, members)
-        symmetry = Symmetry(twins, alike, tuple(zip(on_agents, on_goods)) * (group.order() > 1), int(group.order()))
+        order = int(group.order())
+        symmetry = Symmetry(twins, alike, tuple(zip(on_agents, on_goods)) if order > 1 else (), order)
         found.setdefault(_look(symmetry, places, ranks), symmetry)
     return set(found.values())
 

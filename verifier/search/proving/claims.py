@@ -4,69 +4,78 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ef1_encodings.atoms import Atom
 from ef1_encodings.bits import colex, goods_of, mask_of, moved
 from ef1_encodings.valuations.formula import Setting, Unfairness
 from ef1_encodings.valuations.ties import WithTies
-from verifier.checker import ties
-from verifier.checker.valuations import CLASSES
 from verifier.matching import Matching
-from verifier.model.notions import NOTIONS, Notion
+from verifier.model.notions import Notion
+from verifier.model.question import Question
 from verifier.model.structures import Custom
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
-from verifier.search.proving.families import Family, allocations, maximal_allocations, symmetry_chain
+from verifier.search.proving.set_systems import SetSystem, allocations, maximal_allocations, symmetry_chain
 from verifier.search.running.cubes import conquer
 from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 
 # With Pareto optimality, the formula has a variable for each pair of allocations. So it takes at most this many.
 RIVALS = 800
+# The checker lists the allocations for any proof with ties, up to these sizes.
+GOODS_WITH_TIES, ALLOCATIONS_WITH_TIES = 16, 200_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Claim:
     """With `even`, the stronger claim that some fair allocation has bundles of sizes within one."""
 
-    setting: Setting
+    question: Question
+    size: int
+    # For each agent, her maximal bundles.
     bundles: tuple[tuple[int, ...], ...]
     even: bool = True
-    # A folder's question tells these, so they need not be in the names of its cubes.
-    pareto: bool = field(default=False, repr=False)
-    partial: bool = field(default=False, repr=False)
 
     @classmethod
-    def about(cls, families: Sequence[Family], notion: str, chores: bool, valuations: str) -> Claim:
-        shared = len(set(families)) == 1
-        setting = Setting(families[0].size, len(families), notion, chores, *CLASSES[valuations], shared)
-        return cls(setting, tuple(tuple(family.bundles) for family in families))
+    def about(cls, systems: Sequence[SetSystem], question: Question) -> Claim:
+        return cls(question, systems[0].size, tuple(tuple(system.bundles) for system in systems))
 
-    def families(self) -> list[Family]:
-        made = {bundles: Family(self.setting.size, bundles) for bundles in self.bundles}
+    def __repr__(self) -> str:
+        """This names the finished cubes in a folder, so it must not change. The folder's question tells the rest."""
+        return f"Claim(setting={self.setting!r}, bundles={self.bundles!r}, even={self.even!r})"
+
+    @property
+    def setting(self) -> Setting:
+        asked, kind, shared = self.question, self.question.valuations, len(set(self.bundles)) == 1
+        return Setting(self.size, asked.agents, asked.notion.name, asked.chores, kind.additive, kind.identical, shared)
+
+    def systems(self) -> list[SetSystem]:
+        made = {bundles: SetSystem(self.size, bundles) for bundles in self.bundles}
         return [made[bundles] for bundles in self.bundles]
 
     @property
     def has_ties(self) -> bool:
-        return self.pareto or NOTIONS[self.setting.notion].by_shares
+        return self.question.pareto or self.question.notion.by_shares
 
     @property
     def is_plain(self) -> bool:
         """Tell whether the shortcuts apply: picking, and even allocations first."""
-        return not (self.has_ties or self.partial)
+        return not (self.has_ties or self.question.partial)
 
     def formula(self) -> Unfairness | WithTies:
-        families, setting, notion = self.families(), self.setting, NOTIONS[self.setting.notion]
+        systems, setting, notion = self.systems(), self.setting, self.question.notion
         ordered = self.has_ties or not (setting.identical and setting.shared)
-        splits = list(maximal_allocations(families) if self.partial else allocations(families, self.even, ordered))
+        splits = list(
+            maximal_allocations(systems) if self.question.partial else allocations(systems, self.even, ordered)
+        )
         if self.has_ties:
-            if setting.size > ties.MOST_GOODS or len(splits) > (ties.MOST_ALLOCATIONS if notion.by_shares else RIVALS):
+            if setting.size > GOODS_WITH_TIES or len(splits) > (ALLOCATIONS_WITH_TIES if notion.by_shares else RIVALS):
                 raise OutOfTime(f"The structure has {len(splits):,} allocations, too many for this kind of proof.")
-            return WithTies(effort.current(), setting, sorted(splits), _Envy(notion, families), notion.by_shares)
-        formula = Unfairness(effort.current(), setting, splits, _Envy(notion, families))
-        pairs, maps = symmetry_chain(families, formula.points())
+            return WithTies(timing.current(), setting, sorted(splits), _Envy(notion, systems), notion.by_shares)
+        formula = Unfairness(timing.current(), setting, splits, _Envy(notion, systems))
+        pairs, maps = symmetry_chain(systems, formula.points())
         formula.sequence = [("less", 0, point, leader) for point, leader in pairs]
         for images in maps:
             formula.break_symmetry(
@@ -83,11 +92,11 @@ class Claim:
         setting = self.setting
         if not self.is_plain:
             return None
-        if not setting.shared or setting.size != 2 * setting.agents or not NOTIONS[setting.notion].follows_from_ef1:
+        if not setting.shared or setting.size != 2 * setting.agents or not self.question.notion.follows_from_ef1:
             return None
-        sets, picks = self.families()[0].sets, []
+        sets, picks = self.systems()[0].sets, []
         for picked in colex(setting.size, setting.agents):
-            effort.current().tick()
+            timing.current().tick()
             rest = goods_of((1 << setting.size) - 1 ^ picked)
             partners = {good: [other for other in rest if 1 << good | 1 << other in sets] for good in goods_of(picked)}
             matching = Matching(partners.__getitem__)
@@ -98,16 +107,16 @@ class Claim:
 
     def has_uneven(self) -> bool:
         """Tell whether some allocation has bundles whose sizes differ by more than one."""
-        splits = allocations(self.families(), ordered=not self.setting.shared)
+        splits = allocations(self.systems(), ordered=not self.setting.shared)
         return any(max(map(int.bit_count, split)) > min(map(int.bit_count, split)) + 1 for split in splits)
 
 
 class _Envy:
     """A notion on bit masks, as the formula asks for it."""
 
-    def __init__(self, notion: Notion, families: Sequence[Family]) -> None:
+    def __init__(self, notion: Notion, systems: Sequence[SetSystem]) -> None:
         self.notion, self.epistemic = notion, notion.epistemic
-        self.structures = [Custom(family.allows) for family in families]
+        self.structures = [Custom(system.allows) for system in systems]
         self.known: dict[tuple[int, int], list[list[int]]] = {}
 
     def remainders(self, agent: int, heavy: int) -> list[list[int]]:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, import_extra
 
 CONNECT_SECONDS, POLL_SECONDS, PATIENCE_SECONDS = 10, 1, 300
@@ -58,7 +58,7 @@ class Cluster:
             self._empty_since = None
         elif self._empty_since is None:
             self._empty_since = time.monotonic()
-            effort.current().warn(
+            timing.current().warn(
                 f"The Dask scheduler at {self.address} has no workers. Waiting up to {PATIENCE_SECONDS} s for one: "
                 f"dask worker {self.address} --nthreads 1"
             )

@@ -10,10 +10,10 @@ from typing import Any, Protocol
 from ef1_encodings.atoms import AtomFormula, Cube, cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.answers.proofs import store_proof
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.search.running.store import SCRATCH, Store
-from verifier.search.running.workers import Task, Workers
+from verifier.search.running.workers import Call, Workers
 
 # A cube that takes more conflicts than this is split. It also bounds the memory that one proof needs.
 CUBE_CONFLICTS = 300_000
@@ -38,7 +38,7 @@ def refutation(formula: AtomFormula, files: dict[str, bytes]) -> dict[str, Any]:
 def attack(job: Job, cube: Cube, conflicts: int) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Return one of: evidence; {"found": an object}; {"split": a way into smaller cubes}."""
     files: dict[str, bytes] = {}
-    effort.current().count("cubes")
+    timing.current().count("cubes")
     with job.formula() as formula:
         formula.assume(cube)
         try:
@@ -56,9 +56,9 @@ def attack(job: Job, cube: Cube, conflicts: int) -> tuple[dict[str, Any], dict[s
 def conquer(jobs: Sequence[Job], stage: str, store: Store, workers: Workers) -> list[dict[str, Any]]:
     """Return for each job its evidence, or {"found": an object}. Finished cubes are stored as they come."""
     stems = [f"cube/{fingerprint(job)}" for job in jobs]
-    tasks: deque[Task] = deque()
+    tasks: deque[Call] = deque()
     found: dict[int, dict[str, Any]] = {}
-    clock = effort.current()
+    clock = timing.current()
 
     def visit(job: int, path: str, cube: Cube) -> None:
         outcome = store.get(SCRATCH, stems[job] + path)

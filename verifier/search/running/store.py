@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from verifier.model.instance import FORMAT
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 from verifier.runtime.storage import network_file_system, write_atomically
-from verifier.search.running.workers import Task, Workers
+from verifier.search.running.workers import Call, Workers
 
 EVIDENCE, SCRATCH = "evidence", "scratch"
 
@@ -38,7 +38,7 @@ class Store:
                 raise InputError(f"{folder}: is not empty, and holds no search. Give a new folder.")
             folder.mkdir(parents=True, exist_ok=True)
             if kind := network_file_system(folder):
-                effort.current().warn(
+                timing.current().warn(
                     f"{folder} is on a network file system ({kind}), where SQLite's locks are unsafe. "
                     "Use a local disk, or make sure that no second run opens this folder."
                 )
@@ -97,12 +97,12 @@ class Store:
                 raise
             raise OutOfTime(f"{self.folder}: the disk is full, or cannot be written ({error}).") from None
 
-    def run(self, table: str, stage: str, tasks: Iterable[Task], workers: Workers) -> list[Any]:
+    def run(self, table: str, stage: str, tasks: Iterable[Call], workers: Workers) -> list[Any]:
         """Return the value of each task, running those not yet stored. A task returns a value and its files."""
         tasks = list(tasks)
         values = {name: self.get(table, name) for name, _, _ in tasks}
         waiting = deque(task for task in tasks if values[task[0]] is None)
-        clock = effort.current()
+        clock = timing.current()
         clock.begin(stage, len(tasks), len(tasks) - len(waiting))
         for name, (value, files) in workers.run(waiting):
             self.put(table, name, value, files)

@@ -10,13 +10,14 @@ from concurrent.futures.process import BrokenProcessPool
 from typing import Any, Self
 
 from verifier.model.numbers import whole
-from verifier.runtime import effort
+from verifier.model.question import Effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime, at
 from verifier.search.running.cluster import Cluster
 from verifier.search.running.processes import LocalPool
 
 # A name, a function at the top of a module, and its arguments.
-Task = tuple[Any, Callable[..., Any], tuple[Any, ...]]
+Call = tuple[Any, Callable[..., Any], tuple[Any, ...]]
 # A task's name, with its result and its counters.
 Finished = tuple[Any, tuple[Any, dict[str, int]]]
 MOST_REMOTE_TASKS = 4096
@@ -24,7 +25,7 @@ LOST = "The workers were lost, perhaps for want of memory."
 
 
 def _call(seconds: float, function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, dict[str, int]]:
-    with effort.separate(seconds) as clock:
+    with timing.separate(seconds) as clock:
         return function(*arguments), dict(clock.counts)
 
 
@@ -35,6 +36,10 @@ class Workers:
             self.count = cores if count is None else min(whole(count, 1), 1024)
         self._local: LocalPool | None = None
         self._cluster = None if scheduler is None else Cluster(scheduler)
+
+    @classmethod
+    def of(cls, effort: Effort) -> Self:
+        return cls(effort.workers, effort.scheduler)
 
     def __enter__(self) -> Self:
         return self
@@ -54,9 +59,9 @@ class Workers:
             self._local.close()
             self._local = None
 
-    def run(self, tasks: deque[Task], local: bool = False) -> Iterator[tuple[Any, Any]]:
+    def run(self, tasks: deque[Call], local: bool = False) -> Iterator[tuple[Any, Any]]:
         """Yield (name, result) as tasks end. The caller may add to `tasks` meanwhile."""
-        clock = effort.current()
+        clock = timing.current()
         running: dict[Future[Any], Any] = {}
         while tasks or running:
             clock.tick()
@@ -71,14 +76,14 @@ class Workers:
                 clock.counts.update(counts)
                 yield name, result
 
-    def _in_processes(self, tasks: deque[Task], running: dict[Future[Any], Any]) -> list[Finished]:
+    def _in_processes(self, tasks: deque[Call], running: dict[Future[Any], Any]) -> list[Finished]:
         self._local = self._local or LocalPool(self.count)
         try:
             return _advance(self._local, 2 * self.count, tasks, running)
         except (BrokenProcessPool, CancelledError):
             raise OutOfTime(LOST) from None
 
-    def _on_cluster(self, cluster: Cluster, tasks: deque[Task], running: dict[Future[Any], Any]) -> list[Finished]:
+    def _on_cluster(self, cluster: Cluster, tasks: deque[Call], running: dict[Future[Any], Any]) -> list[Finished]:
         cluster.watch()
         try:
             return _advance(cluster, MOST_REMOTE_TASKS, tasks, running)
@@ -91,17 +96,17 @@ class Workers:
 
     def map(self, function: Callable[..., Any], items: Iterable[Any]) -> list[Any]:
         """Apply `function` on this machine, where the files are."""
-        tasks = deque[Task]((index, function, (item,)) for index, item in enumerate(items))
+        tasks = deque[Call]((index, function, (item,)) for index, item in enumerate(items))
         # Lists of cases grow harder toward their end, and the hardest should not be left for last.
         tasks.reverse()
         return [result for _, result in sorted(self.run(tasks, local=True), key=lambda pair: pair[0])]
 
 
 def _advance(
-    pool: LocalPool | Cluster, most: int, tasks: deque[Task], running: dict[Future[Any], Any]
+    pool: LocalPool | Cluster, most: int, tasks: deque[Call], running: dict[Future[Any], Any]
 ) -> list[Finished]:
     """Keep up to `most` tasks running, and return those that end within a moment."""
     while tasks and len(running) < most:
         name, function, arguments = tasks.popleft()
-        running[pool.submit(_call, effort.current().remaining(), function, arguments)] = name
+        running[pool.submit(_call, timing.current().remaining(), function, arguments)] = name
     return [(running.pop(future), future.result()) for future in wait(running, 0.1, FIRST_COMPLETED).done]

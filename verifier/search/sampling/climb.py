@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ef1_encodings.bits import goods_of
-from verifier.runtime import effort
-from verifier.search.proving.families import Family, allocations
+from verifier.runtime import timing
+from verifier.search.proving.set_systems import SetSystem, allocations
 
 TOP_VALUE = 60
 Row = NDArray[np.int64]
@@ -21,11 +21,11 @@ Row = NDArray[np.int64]
 class Landscape:
     """Counts EF1 allocations in whole numbers. A bundle is worth the sum of the `features` that it holds."""
 
-    def __init__(self, families: Sequence[Family], chores: bool, additive: bool) -> None:
-        size, self.agents, self.chores = families[0].size, len(families), chores
+    def __init__(self, systems: Sequence[SetSystem], chores: bool, additive: bool) -> None:
+        size, self.agents, self.chores = systems[0].size, len(systems), chores
         # With one structure, list each split once and count its assignments by a table of permanents.
-        self.unordered = len(set(families)) == 1 and self.agents <= 4
-        splits = np.array(list(allocations(families, ordered=not self.unordered)), np.int64).reshape(-1, self.agents)
+        self.unordered = len(set(systems)) == 1 and self.agents <= 4
+        splits = np.array(list(allocations(systems, ordered=not self.unordered)), np.int64).reshape(-1, self.agents)
         bundles, places = np.unique(splits, return_inverse=True)
         self.places = np.ascontiguousarray(places.reshape(splits.shape).T)
         singles = [1 << good for good in range(size)]
@@ -76,7 +76,7 @@ def climb(land: Landscape, identical: bool, steps: int, rng: random.Random) -> t
     contents = [land.content(agent, rows[agent]) for agent in agents]
     fewest = land.count(contents)
     for _ in range(steps if width else 0):
-        effort.current().tick()
+        timing.current().tick()
         if not fewest:
             break
         # Counterexamples tend to have agents who agree, so a change often applies to all.

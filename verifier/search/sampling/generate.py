@@ -10,10 +10,10 @@ from ef1_encodings.bits import colex, goods_of, mask_of
 from verifier.matching import Matching
 from verifier.matroids.partition import Stuck, partition
 from verifier.model.structures import Budget, Graphic, Linear, Structure
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.search.targets.findings import good_names
 from verifier.search.targets.hypergraph_sweep import structure_of
-from verifier.search.targets.question import Question
+from verifier.search.targets.scope import Scope
 
 TRIES = 300
 
@@ -39,7 +39,7 @@ def splitting_matroid(rng: random.Random, size: int, parts: int) -> tuple[Struct
     """
     rank, tries = -(-size // parts), 0
     while True:
-        effort.current().tick()
+        timing.current().tick()
         matroid, tries = random_matroid(rng, size, rank), tries + 1
         try:
             partition([matroid] * parts, range(size))
@@ -70,18 +70,18 @@ def _orderable(matroid: Structure, first: Sequence[int], second: Sequence[int]) 
     return all(map(Matching(swaps.__getitem__).add, swaps))
 
 
-def colourable_structure(rng: random.Random, question: Question, size: int) -> Structure:
-    """Return a structure of the question's class, on named goods, that has a colouring planted in it."""
+def colourable_structure(rng: random.Random, scope: Scope, size: int) -> Structure:
+    """Return a structure of the scope's class, on named goods, that has a colouring planted in it."""
     colours = [
-        good % question.agents if question.target == "problem-4" else rng.randrange(question.agents)
+        good % scope.question.agents if scope.target == "problem-4" else rng.randrange(scope.question.agents)
         for good in range(size)
     ]
-    parts = [mask_of(good for good in range(size) if colours[good] == c) for c in range(question.agents)]
-    if question.structure_class == "budgets":
+    parts = [mask_of(good for good in range(size) if colours[good] == c) for c in range(scope.question.agents)]
+    if scope.structure_class == "budgets":
         sizes = [rng.randint(0, 20) for _ in range(size)]
         return Budget(dict(zip(good_names(size), sizes)), max(sum(sizes[g] for g in goods_of(part)) for part in parts))
-    possible = [edge for edge in colex(size, question.uniform or rng.randint(2, 4)) if all(edge & ~p for p in parts)]
+    possible = [edge for edge in colex(size, scope.uniform or rng.randint(2, 4)) if all(edge & ~p for p in parts)]
     rng.shuffle(possible)
-    structure = structure_of(question, size, list(islice(possible, rng.randint(0, 4 * size))))
+    structure = structure_of(scope, size, list(islice(possible, rng.randint(0, 4 * size))))
     assert structure is not None
     return structure

@@ -12,8 +12,8 @@ from contextlib import closing
 from ef1_encodings.bits import goods_of, moved
 from ef1_encodings.shrinking import Shrinker
 from verifier.model.structures import Bases
-from verifier.runtime import effort
-from verifier.search.proving.families import Family, allocations, embedding
+from verifier.runtime import timing
+from verifier.search.proving.set_systems import SetSystem, allocations, embedding
 from verifier.search.sampling.generate import partition_matroid, splitting_matroid
 
 SPLITS = 6
@@ -26,32 +26,32 @@ def minimal_matroid(rng: random.Random, size: int, parts: int) -> Bases:
 def minimal_matroids(rng: random.Random, size: int, parts: int, draws: int, most: int) -> list[Bases]:
     """Return up to `most` that hold no copy of another, the fewest bases first."""
     # This one has the fewest allocations that we know of, but is seldom drawn.
-    groups = Family.of(partition_matroid(size, parts), size)
-    kept: list[Family] = []
-    for family in sorted([groups, *_draws(rng, size, parts, draws)], key=lambda family: len(family.bundles)):
-        if len(kept) < most and not any(embedding([smaller], [family]) for smaller in kept):
-            kept.append(family)
+    groups = SetSystem.of(partition_matroid(size, parts), size)
+    kept: list[SetSystem] = []
+    for system in sorted([groups, *_draws(rng, size, parts, draws)], key=lambda system: len(system.bundles)):
+        if len(kept) < most and not any(embedding([smaller], [system]) for smaller in kept):
+            kept.append(system)
     return list(map(_as_bases, kept))
 
 
-def _as_bases(family: Family) -> Bases:
-    return Bases(map(goods_of, family.bundles), range(family.size))
+def _as_bases(system: SetSystem) -> Bases:
+    return Bases(map(goods_of, system.bundles), range(system.size))
 
 
-def _draws(rng: random.Random, size: int, parts: int, count: int) -> list[Family]:
-    with closing(Shrinker(effort.current(), size, -(-size // parts))) as shrinker:
+def _draws(rng: random.Random, size: int, parts: int, count: int) -> list[SetSystem]:
+    with closing(Shrinker(timing.current(), size, -(-size // parts))) as shrinker:
         return [_draw(shrinker, rng, size, parts) for _ in range(count)]
 
 
-def _draw(shrinker: Shrinker, rng: random.Random, size: int, parts: int) -> Family:
+def _draw(shrinker: Shrinker, rng: random.Random, size: int, parts: int) -> SetSystem:
     """Shrink a random matroid. Each round keeps one split, so a round for another split may drop more."""
-    family = Family.of(splitting_matroid(rng, size, parts)[0], size)
+    system = SetSystem.of(splitting_matroid(rng, size, parts)[0], size)
     for _ in range(SPLITS):
         images = rng.sample(range(size), size)
-        family = Family(size, [moved(basis, images) for basis in family.bundles])
-        split = next(allocations([family] * parts, ordered=False))
-        family = Family(size, shrinker.shrink(family.bundles, split))
-    return family
+        system = SetSystem(size, [moved(basis, images) for basis in system.bundles])
+        split = next(allocations([system] * parts, ordered=False))
+        system = SetSystem(size, shrinker.shrink(system.bundles, split))
+    return system
 
 
 def in_words(matroid: Bases) -> str:

@@ -9,9 +9,9 @@ from typing import Any
 from ef1_encodings.backend import GaveUp
 from ef1_encodings.bits import mask_of
 from ef1_encodings.coverage import Uncovered
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
-from verifier.search.proving.families import Family, allocations, relabelled
+from verifier.search.proving.set_systems import SetSystem, allocations, relabelled
 from verifier.search.running import cubes
 from verifier.search.running.store import SCRATCH, Store
 from verifier.search.running.workers import Workers
@@ -20,7 +20,7 @@ from verifier.search.targets.reduction import Reduction, through
 
 @dataclass(frozen=True)
 class Coverage:
-    """The claim that every matroid which splits holds a copy of one of the families in `records`."""
+    """The claim that every matroid which splits holds a copy of one of the set systems in `records`."""
 
     size: int
     agents: int
@@ -41,16 +41,16 @@ class Coverage:
         known, size = reduction or self.reduction(), self.size
 
         def cover(bases: list[int]) -> Iterator[tuple[list[int], str, Sequence[Any]]]:
-            if covering := known.cover([Family(size, bases)]):
-                yield relabelled(known.families[covering[0]][0], covering[1]), "covered", covering
+            if covering := known.cover([SetSystem(size, bases)]):
+                yield relabelled(known.systems[covering[0]][0], covering[1]), "covered", covering
 
-        formula = Uncovered(effort.current(), size, self.agents, cover)
+        formula = Uncovered(timing.current(), size, self.agents, cover)
         formula.break_symmetries()
         if size % 2 == 0 and any(r["families"] == arcs["families"] for r in self.records for arcs in self.arcs()):
             formula.forbid_swaps()
         if 1 in self.peelable and (size - 1) % self.agents == 0:
             # One good more than a multiple: most matroids have a good whose contraction splits.
-            parts = [Family(size, [m for m in formula.ind if m.bit_count() < formula.rank])] * self.agents
+            parts = [SetSystem(size, [m for m in formula.ind if m.bit_count() < formula.rank])] * self.agents
             for good in range(size):
                 for split in allocations(parts, ordered=False, goods=(1 << size) - 1 ^ 1 << good):
                     formula.block([part | 1 << good for part in split], "extends", [good, split])
@@ -66,16 +66,16 @@ def first_records(size: int, agents: int) -> tuple[dict[str, Any], ...]:
 
 
 def discover(job: Coverage, conflicts: int, seconds: float | None = None) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Add a minimal matroid for each one that is not covered. Return the families, and a proof if one came."""
+    """Add a minimal matroid for each one that is not covered. Return the set systems, and a proof if one came."""
     reduction, files = job.reduction(), dict[str, bytes]()
-    plain = Uncovered(effort.current(), job.size, job.agents, lambda bases: ())
+    plain = Uncovered(timing.current(), job.size, job.agents, lambda bases: ())
     with job.formula(reduction) as formula, plain:
         try:
-            with effort.limited(seconds):
+            with timing.limited(seconds):
                 while (model := formula.solve(conflicts)) is not None:
-                    reduction.add([Family(job.size, plain.shrink(formula.realised(model)))])
+                    reduction.add([SetSystem(job.size, plain.shrink(formula.realised(model)))])
         except (GaveUp, OutOfTime):
-            effort.current().tick()
+            timing.current().tick()
             reduction.prune()
             return {"records": reduction.records}, files
         within = reduction.prune()
@@ -86,7 +86,7 @@ def discover(job: Coverage, conflicts: int, seconds: float | None = None) -> tup
 
 
 def cover_all(job: Coverage, store: Store, workers: Workers) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """Return the families, and the proof that they cover every matroid."""
+    """Return the set systems, and the proof that they cover every matroid."""
     while True:
         name = f"discover/{job.size}/{job.even}/{cubes.fingerprint(job)}"
         stage = f"{job.size} goods: finding the minimal matroids"
@@ -96,5 +96,5 @@ def cover_all(job: Coverage, store: Store, workers: Workers) -> tuple[list[dict[
         if "found" not in evidence:
             return found["records"], evidence
         reduction = job.reduction()
-        reduction.add([Family(job.size, evidence["found"])])
+        reduction.add([SetSystem(job.size, evidence["found"])])
         job = Coverage(job.size, job.agents, job.even, job.peelable, tuple(reduction.records))

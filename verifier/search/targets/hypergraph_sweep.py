@@ -12,27 +12,27 @@ from ef1_encodings.bits import colex, goods_of, mask_of, maximal
 from ef1_encodings.valuations.farkas import realise, worth
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
+from verifier.model.question import Effort
 from verifier.model.structures import Budget, Conflicts, Hypergraph, Structure
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.runtime.storage import write_atomically
-from verifier.search.proving.families import Family, embedding
 from verifier.search.proving.prove import prove
+from verifier.search.proving.set_systems import SetSystem, embedding
 from verifier.search.running.store import EVIDENCE, Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets.findings import Finding, good_names
-from verifier.search.targets.question import Question
+from verifier.search.targets.scope import Scope
 
 CHUNK = 10
 
 
-def sweep_size(question: Question, size: int, settled: int, store: Store, workers: Workers) -> Finding:
-    listing = [(f"cases/{size}/0", _list_all, (question, size))]
+def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:
+    listing = [(f"cases/{size}/0", _list_all, (scope, size))]
     (cases,) = store.run(EVIDENCE, f"{size} goods: listing the structures", listing, workers)
     edges = [case["edges"] for case in cases]
     tasks = [
-        (f"verdicts/{size}/{k:08}", _decide, (question, size, edges[k : k + CHUNK]))
-        for k in range(0, len(edges), CHUNK)
+        (f"verdicts/{size}/{k:08}", _decide, (scope, size, edges[k : k + CHUNK])) for k in range(0, len(edges), CHUNK)
     ]
     verdicts = [v for chunk in store.run(EVIDENCE, f"{size} goods: proving", tasks, workers) for v in chunk]
     decided = [(case, verdict) for case, verdict in zip(edges, verdicts) if "status" in verdict]
@@ -55,26 +55,26 @@ def _as_csv(decided: list[tuple[list[int], Any]]) -> bytes:
     return text.getvalue().encode()
 
 
-def possible_edges(question: Question, size: int) -> list[int]:
-    return colex(size, question.uniform) if question.uniform else [m for m in range(1 << size) if m.bit_count() > 1]
+def possible_edges(scope: Scope, size: int) -> list[int]:
+    return colex(size, scope.uniform) if scope.uniform else [m for m in range(1 << size) if m.bit_count() > 1]
 
 
-def _list_all(question: Question, size: int) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
+def _list_all(scope: Scope, size: int) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
     """Add one hyperedge at a time while a colouring is left, and record which listed one each step gives."""
     colourings = {
-        frozenset(mask_of(good for good in range(size) if colours[good] == c) for c in range(question.agents))
-        for colours in product(range(question.agents), repeat=size)
-        if question.target != "problem-4" or abs(2 * sum(colours) - size) < 2
+        frozenset(mask_of(good for good in range(size) if colours[good] == c) for c in range(scope.question.agents))
+        for colours in product(range(scope.question.agents), repeat=size)
+        if scope.target != "problem-4" or abs(2 * sum(colours) - size) < 2
     }
     cases: list[dict[str, Any]] = [{"edges": [], "next": {}}]
-    alike: dict[Any, list[tuple[int, Family]]] = {}
+    alike: dict[Any, list[tuple[int, SetSystem]]] = {}
     for case in cases:
-        effort.current().tick()
+        timing.current().tick()
         edges = case["edges"]
         proper = [parts for parts in colourings if all(edge & ~part for edge in edges for part in parts)]
-        for new in possible_edges(question, size):
+        for new in possible_edges(scope, size):
             if all(edge & ~new for edge in edges) and any(all(new & ~part for part in parts) for parts in proper):
-                larger = Family(size, [new, *(edge for edge in edges if new & ~edge)])
+                larger = SetSystem(size, [new, *(edge for edge in edges if new & ~edge)])
                 rivals = alike.setdefault(_shape(larger), [])
                 match = next(([k, images] for k, rival in rivals if (images := embedding([larger], [rival]))), None)
                 case["next"][new] = match or [len(cases), list(range(size))]
@@ -84,22 +84,22 @@ def _list_all(question: Question, size: int) -> tuple[list[dict[str, Any]], dict
     return cases, {}
 
 
-def _shape(hypergraph: Family) -> Any:
+def _shape(hypergraph: SetSystem) -> Any:
     """Return what isomorphic hypergraphs share. Between two of one shape, an embedding is an isomorphism."""
     degrees = hypergraph.degrees
     edges = (tuple(sorted(degrees[good] for good in goods_of(edge))) for edge in hypergraph.bundles)
     return tuple(sorted(edges))
 
 
-def _decide(question: Question, size: int, cases: list[list[int]]) -> tuple[list[Any], dict[str, bytes]]:
+def _decide(scope: Scope, size: int, cases: list[list[int]]) -> tuple[list[Any], dict[str, bytes]]:
     verdicts, files = [], dict[str, bytes]()
     for edges in cases:
-        structure = structure_of(question, size, edges)
+        structure = structure_of(scope, size, edges)
         if structure is None:
             verdicts.append({"no_budget": _trade(size, edges)})
             continue
-        instance = Instance(None, structure, goods=good_names(size), chores=question.chores)
-        result = prove(instance, question.agents, "ef1", question.valuations)
+        instance = Instance(None, structure, goods=good_names(size), chores=scope.question.chores)
+        result = prove(instance, scope.question, Effort())
         if result.status == "unknown":
             raise OutOfTime(result.message)
         result.stats = {}
@@ -112,11 +112,11 @@ def _independent(size: int, edges: Sequence[int]) -> list[int]:
     return [mask for mask in range(1 << size) if all(edge & ~mask for edge in edges)]
 
 
-def structure_of(question: Question, size: int, edges: Sequence[int]) -> Structure | None:
-    """Return the structure that forbids `edges`, in the form of the question's class; None if it has no such form."""
+def structure_of(scope: Scope, size: int, edges: Sequence[int]) -> Structure | None:
+    """Return the structure that forbids `edges`, in the form of the scope's class; None if it has no such form."""
     names = good_names(size)
-    if question.structure_class != "budgets":
-        return (Conflicts if question.uniform == 2 else Hypergraph)([[names[g] for g in goods_of(e)] for e in edges])
+    if scope.structure_class != "budgets":
+        return (Conflicts if scope.uniform == 2 else Hypergraph)([[names[g] for g in goods_of(e)] for e in edges])
     bundles = maximal(_independent(size, edges))
     sizes = realise(list(product(bundles, edges)), size)
     return None if isinstance(sizes, dict) else Budget(dict(zip(names, sizes)), max(worth(sizes, b) for b in bundles))

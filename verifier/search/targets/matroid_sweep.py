@@ -1,4 +1,4 @@
-"""One size of Conjectures 1, 2 and 4: reduce the matroids to a few families, and settle those.
+"""One size of Conjectures 1, 2 and 4: reduce the matroids to a few set systems, and settle those.
 
 A matroid that splits into n independent sets splits evenly, so its truncation to the rank of the largest
 part splits too, and has fewer allocations. Only that rank is looked at.
@@ -11,66 +11,73 @@ from itertools import combinations_with_replacement, permutations, product
 from typing import Any
 
 from ef1_encodings.bits import goods_of, moved
-from verifier.checker.search.extension import is_extensible
-from verifier.checker.valuations import CLASSES
 from verifier.model.instance import Instance
+from verifier.model.question import Question
 from verifier.model.structures import Bases
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.search.proving.claims import Claim, settle
-from verifier.search.proving.families import Family
 from verifier.search.proving.prove import with_rows
+from verifier.search.proving.set_systems import SetSystem
 from verifier.search.running.store import EVIDENCE, SCRATCH, Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets import catalogue
 from verifier.search.targets.coverage import Coverage, cover_all, first_records
 from verifier.search.targets.findings import Finding, good_names
-from verifier.search.targets.question import Question
 from verifier.search.targets.reduction import Covering, through
+from verifier.search.targets.scope import Scope
 
 # A case: the bases of the one matroid, or of each agent's.
 Case = Sequence[Sequence[int]]
 CHUNK, FIRST_WAVE, MOST_TUPLES = 200, 100, 5_000_000
 
 
-def uses_catalogue(question: Question, size: int) -> bool:
+def uses_catalogue(scope: Scope, size: int) -> bool:
     """Tell whether the matroids of this size come from the catalogue. Warn if they were meant to, and cannot."""
-    if question.target == "conjecture-4":
+    if scope.target == "conjecture-4":
         return True
-    reason = catalogue.why_not(size, -(-size // question.agents))
-    if question.catalogue and reason:
-        effort.current().warn(f"{reason} Going on without the catalogue for {size} goods.")
-    return question.catalogue and not reason
+    reason = catalogue.why_not(size, -(-size // scope.question.agents))
+    if scope.catalogue and reason:
+        timing.current().warn(f"{reason} Going on without the catalogue for {size} goods.")
+    return scope.catalogue and not reason
 
 
-def start(question: Question, size: int, settled: int, listed: bool, even: bool = True) -> Coverage:
-    """Return the job of covering one size, before any family is known. `listed` says that the catalogue is used."""
-    agents, kind = question.agents, CLASSES[question.valuations]
-    counts = () if question.target == "conjecture-4" else range(size - settled, agents + 1)
+def _can_add(question: Question, count: int, rank: int) -> bool:
+    """Tell whether the extension lemma of docs/soundness.md adds `count` items to bundles of at most `rank`."""
+    if count == 1:
+        return True
+    kind = question.valuations
+    return kind.additive and count > 1 and (not question.chores or kind.identical or rank <= 1 or count <= 4)
+
+
+def start(scope: Scope, size: int, settled: int, listed: bool, even: bool = True) -> Coverage:
+    """Return the job of covering one size, before any set system is known. `listed` says that the catalogue is used."""
+    agents = scope.question.agents
+    counts = () if scope.target == "conjecture-4" else range(size - settled, agents + 1)
     smaller_rank = -(-size // agents) - 1
-    peelable = tuple(count for count in counts if is_extensible(agents, kind, question.chores, count, smaller_rank))
+    peelable = tuple(count for count in counts if _can_add(scope.question, count, smaller_rank))
     return Coverage(size, agents, even, peelable, () if listed else first_records(size, agents))
 
 
-def claim_of(question: Question, size: int, bundles: Case) -> Claim:
-    families = [Family(size, each) for each in bundles] * (question.agents // len(bundles))
-    return Claim.about(families, "ef1", question.chores, question.valuations)
+def claim_of(scope: Scope, size: int, bundles: Case) -> Claim:
+    systems = [SetSystem(size, each) for each in bundles] * (scope.question.agents // len(bundles))
+    return Claim.about(systems, scope.question)
 
 
-def sweep_size(question: Question, size: int, settled: int, store: Store, workers: Workers) -> Finding:
+def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:
     """First ask for even allocations only. If that stronger claim fails where the real one holds, ask again."""
-    listed = uses_catalogue(question, size)
+    listed = uses_catalogue(scope, size)
     for even in (True, False):
-        job = start(question, size, settled, listed, even)
+        job = start(scope, size, settled, listed, even)
         if listed:
-            records, rows, counts = from_catalogue(question, job, store, workers)
+            records, rows, counts = from_catalogue(scope, job, store, workers)
         else:
             records, evidence = cover_all(job, store, workers)
             rows, counts = {f"coverage/{size}/0": [evidence]}, {}
         hard = [record for record in records if "added" not in record]
         counts |= {"minimal": len(records), "from a smaller size": len(records) - len(hard)}
         stage = f"{size} goods: proving the minimal cases"
-        outcomes = settle([claim_of(question, size, record["families"]) for record in hard], stage, store, workers)
+        outcomes = settle([claim_of(scope, size, record["families"]) for record in hard], stage, store, workers)
         sources = [record["source"] for record, outcome in zip(hard, outcomes) if "found" in outcome]
         if not sources:
             for record, outcome in zip(hard, outcomes):
@@ -78,44 +85,42 @@ def sweep_size(question: Question, size: int, settled: int, store: Store, worker
             rows |= {f"families/{size}/{index:06}": [record] for index, record in enumerate(records)}
             store.put_all(EVIDENCE, rows)
             return Finding(counts)
-        for source, outcome in zip(
-            sources, settle([claim_of(question, size, s) for s in sources], stage, store, workers)
-        ):
+        for source, outcome in zip(sources, settle([claim_of(scope, size, s) for s in sources], stage, store, workers)):
             if "found" in outcome:
-                example = with_rows(matroid_instance(question, size, source), outcome["found"], question.valuations)
+                example = with_rows(matroid_instance(scope, size, source), outcome["found"], scope.question.valuations)
                 return Finding(counts, example, complete=False)
     raise AssertionError("A family of all useful bundles has the same allocations as its matroid.")
 
 
-def matroid_instance(question: Question, size: int, case: Case) -> Instance:
+def matroid_instance(scope: Scope, size: int, case: Case) -> Instance:
     names = good_names(size)
     matroids = [Bases([[names[good] for good in goods_of(basis)] for basis in bases], names) for bases in case]
-    if question.target != "conjecture-4":
-        return Instance(None, matroids[0], goods=names, chores=question.chores)
+    if scope.target != "conjecture-4":
+        return Instance(None, matroids[0], goods=names, chores=scope.question.chores)
     structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)}
-    return Instance(structures=structures, goods=names, chores=question.chores)
+    return Instance(structures=structures, goods=names, chores=scope.question.chores)
 
 
 def from_catalogue(
-    question: Question, job: Coverage, store: Store, workers: Workers
+    scope: Scope, job: Coverage, store: Store, workers: Workers
 ) -> tuple[list[dict[str, Any]], dict[str, Any], dict[str, int]]:
-    """Return the families, the rows that show how each case is covered, and counts for the report."""
+    """Return the set systems, the rows that show how each case is covered, and counts for the report."""
     size, rank = job.size, -(-job.size // job.agents)
     listed: list[dict[str, Any]] = [{"bits": bits} for bits in catalogue.matroids(size, rank)]
     find_dense = catalogue.dense_finder(size, rank, job.agents, 1)
     for entry in listed:
-        effort.current().tick()
+        timing.current().tick()
         if dense := find_dense(entry["bits"]):
             entry["dense"] = dense
     entries = [entry for entry in listed if "dense" not in entry]
     cases: list[Case] = [[catalogue.bases_of(size, rank, entry["bits"])] for entry in entries]
     groups = {f"cases/{size}/{rank}": listed}
-    if question.target == "conjecture-4":
+    if scope.target == "conjecture-4":
         cases = _tuples([case[0] for case in cases], size, job.agents)
         entries = groups[f"tuples/{size}"] = [{} for _ in cases]
     records, coverings = _reduce(job, cases, store, workers)
-    for entry, (family, images) in zip(entries, coverings):
-        entry |= {"family": family, "map": images}
+    for entry, (system, images) in zip(entries, coverings):
+        entry |= {"family": system, "map": images}
     rows = {f"{name}/{k:08}": all_[k : k + CHUNK] for name, all_ in groups.items() for k in range(0, len(all_), CHUNK)}
     return records, rows, {"cases": len(cases)}
 
@@ -124,7 +129,7 @@ def _tuples(matroids: list[Sequence[int]], size: int, agents: int) -> list[Case]
     """The first agent's matroid is taken up to isomorphism, and the others' up to their order."""
     copies = set()
     for bases, images in product(matroids, permutations(range(size))):
-        effort.current().tick()
+        timing.current().tick()
         copies.add(tuple(sorted(moved(basis, images) for basis in bases)))
     cases: list[Case] = []
     for first in matroids:
@@ -137,11 +142,11 @@ def _tuples(matroids: list[Sequence[int]], size: int, agents: int) -> list[Case]
 
 def _cover_chunk(job: Coverage, cases: list[Case]) -> tuple[list[Covering | None], dict[str, bytes]]:
     reduction = job.reduction()
-    return [reduction.cover([Family(job.size, bases) for bases in case]) for case in cases], {}
+    return [reduction.cover([SetSystem(job.size, bases) for bases in case]) for case in cases], {}
 
 
 def _reduce(job: Coverage, cases: list[Case], store: Store, workers: Workers) -> tuple[list[Any], list[Covering]]:
-    """Take the cases with the fewest bases first. Their families cover nearly all the rest, in parallel."""
+    """Take the cases with the fewest bases first. Their set systems cover nearly all the rest, in parallel."""
     name = f"reduce/{job.size}/{job.even}"
     if stored := store.get(SCRATCH, name):
         return stored[0], stored[1]
@@ -150,7 +155,7 @@ def _reduce(job: Coverage, cases: list[Case], store: Store, workers: Workers) ->
 
     def take(indices: list[int]) -> None:
         for index in indices:
-            case = [Family(job.size, bases) for bases in cases[index]]
+            case = [SetSystem(job.size, bases) for bases in cases[index]]
             covered[index] = reduction.cover(case) or reduction.add(case)
 
     take(order[:FIRST_WAVE])

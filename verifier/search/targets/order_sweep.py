@@ -10,13 +10,13 @@ from ef1_encodings.bits import colex, goods_of
 from ef1_encodings.coverage import Unordered
 from verifier.model.instance import Instance
 from verifier.model.structures import Revlex
-from verifier.runtime import effort
+from verifier.runtime import timing
 from verifier.search.running.cubes import conquer
 from verifier.search.running.store import EVIDENCE, Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets import catalogue
 from verifier.search.targets.findings import Finding, good_names
-from verifier.search.targets.question import Question
+from verifier.search.targets.scope import Scope
 
 CHUNK = 2000
 
@@ -29,14 +29,14 @@ class AllOrdered:
     rank: int
 
     def formula(self) -> Unordered:
-        return Unordered(effort.current(), self.size, self.rank, partial(cyclic_order, self.size, self.rank))
+        return Unordered(timing.current(), self.size, self.rank, partial(cyclic_order, self.size, self.rank))
 
 
-def sweep_size(question: Question, size: int, settled: int, store: Store, workers: Workers) -> Finding:
+def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:
     """The ranks that the catalogue lacks are proved by SAT. A rank's proof serves for its dual too."""
-    ranks, clock = range(size // 2 + 1), effort.current()
-    unlisted = [rank for rank in ranks if not question.catalogue or catalogue.why_not(size, rank)]
-    if question.catalogue and unlisted:
+    ranks, clock = range(size // 2 + 1), timing.current()
+    unlisted = [rank for rank in ranks if not scope.catalogue or catalogue.why_not(size, rank)]
+    if scope.catalogue and unlisted:
         clock.warn(f"{catalogue.why_not(size, unlisted[0])} Going on without the catalogue where it has no list.")
     outcomes = conquer([AllOrdered(size, rank) for rank in unlisted], f"{size} goods: proving", store, workers)
     counts = {"ranks by proof": len({*unlisted, *(size - rank for rank in unlisted)})} if unlisted else {}
@@ -69,7 +69,7 @@ def _from_catalogue(size: int, ranks: list[int], store: Store, workers: Workers)
 
 
 def _decide(size: int, rank: int, matroids: list[str]) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
-    find_dense, clock = catalogue.dense_finder(size, rank, size, rank), effort.current()
+    find_dense, clock = catalogue.dense_finder(size, rank, size, rank), timing.current()
     cases: list[dict[str, Any]] = []
     for bits in matroids:
         clock.tick()

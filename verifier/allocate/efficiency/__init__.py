@@ -1,0 +1,1 @@
+"""Optima, Pareto optimality and maximin shares; and the improvements that `solve` makes unasked."""

@@ -1,0 +1,124 @@
+"""Maximin shares. Each comes with a split that reaches it, and a proof that no split does better."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from itertools import combinations
+from typing import Any
+
+from ef1_encodings.protocols import LeftOut
+from verifier.allocate.exact import by_bundles
+from verifier.allocate.request import Request
+from verifier.answers.proofs import Impossible
+from verifier.matroids.balance import balance
+from verifier.model.notions import Allocation, Judge
+from verifier.model.numbers import Exact, magnitude, to_json
+from verifier.model.shares import least_share
+from verifier.optima.goals import Leximin
+from verifier.optima.problem import Problem
+from verifier.optima.tree import Tree
+from verifier.runtime import timing, turns
+
+# Bundles up to this size may trade two goods at once, when a split is evened out.
+PAIRS_UP_TO = 60
+
+
+def find_shares(request: Request, start: Allocation) -> tuple[list[Exact], list[Allocation]]:
+    """Return each agent's share as a utility, and her best split. Put them into `request`, with their evidence."""
+    instance, judges, clock = request.instance, request.judges, timing.current()
+    found: list[tuple[Allocation, dict[str, Any]]] = []
+    for agent, judge in enumerate(judges):
+        clock.begin("Finding maximin shares", len(judges), agent)
+        twin = next((found[other] for other in range(agent) if judges[other].same_as(judge)), None)
+        found.append(twin or _best_split(judge, request.size, start, request.files))
+    shares = [min(map(judge.utility, split)) for judge, (split, _) in zip(judges, found)]
+    request.details["shares"] = {
+        label: to_json(magnitude(share)) for label, share in zip(instance.agent_labels, shares)
+    }
+    request.details["share_evidence"] = {
+        label: {"split": list(map(instance.labelled, split))} | evidence
+        for label, (split, evidence) in zip(instance.agent_labels, found)
+    }
+    return shares, [split for split, _ in found]
+
+
+def _best_split(
+    judge: Judge, size: int, split: Allocation, files: dict[str, bytes]
+) -> tuple[Allocation, dict[str, Any]]:
+    if judge.weights is not None:
+        split, evidence = _by_bundles(judge, size, _evened_out(judge, split), files)
+        if evidence is not None:
+            return split, evidence
+    problem, goal = Problem([judge] * len(split), size, fair=False), Leximin(depth=1)
+    goal.aim_above(problem.utilities(split))
+    tree = Tree(problem, goal, accepts=lambda guess: True)
+    for better in tree.solutions():
+        split = better if judge.weights is None else _evened_out(judge, better)
+        goal.aim_above(problem.utilities(split))
+    return split, {"reason": "tree", "proof": tree.log.store(files)}
+
+
+def _by_bundles(
+    judge: Judge, size: int, split: Allocation, files: dict[str, bytes]
+) -> tuple[Allocation, dict[str, Any] | None]:
+    """Probe downward from what sums allow, since few bundles fit near that. If a list is too long, give no evidence."""
+    sign, values = -1 if judge.chores else 1, sorted(judge.weights or (), reverse=True)
+    # In signed units. The worst good bundle is the cheapest, as with chores; and the other way round.
+    ceiling, stride = -least_share(values, len(split), LeftOut.NOTHING, not judge.chores), 1
+    while True:
+        reached = min(sign * int(judge.valuation.value(part)) for part in split)
+        if judge.chores and reached == 0:
+            return split, {"reason": "nothing"}
+        probe = max(reached, ceiling - stride)
+        try:
+            layers = turns.run(by_bundles.better_split(judge, size, len(split), sign * probe))
+        except Impossible as impossible:
+            if probe == reached:
+                files |= impossible.files
+                return split, impossible.evidence
+            ceiling, stride = probe, stride * 3
+            continue
+        if layers is None:
+            return split, None
+        split, stride = _evened_out(judge, layers[None]), sum(values)
+
+
+def _evened_out(judge: Judge, split: Allocation) -> Allocation:
+    """Bring pairs of bundles closer in value, by trades of up to two goods each way."""
+    weights, sign = judge.weights or (), -1 if judge.chores else 1
+    holders = [judge.structure.holder(part) for part in split]
+    balance(holders, weights)
+    starts = [split, [list(holder.members) for holder in holders]]
+    parts = list(max(starts, key=lambda parts: min(map(judge.utility, parts))))
+
+    def offers(part: list[int]) -> list[tuple[int, tuple[int, ...]]]:
+        sets = [goods for count in range(2 + (len(part) <= PAIRS_UP_TO)) for goods in combinations(part, count)]
+        return sorted((sign * sum(map(weights.__getitem__, goods)), goods) for goods in sets)
+
+    def trade(worst: int, other: int) -> bool:
+        gap = sign * int(judge.valuation.value(parts[other]) - judge.valuation.value(parts[worst]))
+        theirs, trades = offers(parts[other]), []
+        for worth, given in offers(parts[worst]):
+            place = bisect_left(theirs, (worth + (gap + 1) // 2,))
+            near = theirs[max(0, place - 2) : place + 2]
+            trades += [(abs(2 * (more - worth) - gap), given, taken) for more, taken in near if 0 < more - worth < gap]
+        for _, given, taken in sorted(trades)[:50]:
+            new = (
+                [*(g for g in parts[worst] if g not in given), *taken],
+                [*(g for g in parts[other] if g not in taken), *given],
+            )
+            if all(map(judge.structure.is_independent, new)):
+                parts[worst], parts[other] = new
+                return True
+        return False
+
+    while True:
+        timing.current().tick()
+        order = sorted(range(len(parts)), key=lambda part: judge.utility(parts[part]))
+        if not any(trade(low, high) for low, high in _pairs(order)):
+            return parts
+
+
+def _pairs(order: list[int]) -> list[tuple[int, int]]:
+    """Pair the worst bundle with each other, and then each other with the best."""
+    return [(order[0], high) for high in order[:0:-1]] + [(low, order[-1]) for low in order[1:-1]]

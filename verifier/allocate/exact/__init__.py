@@ -1,0 +1,1 @@
+"""Methods that always decide, given the time, and prove their "no"."""

@@ -1,0 +1,1 @@
+"""Quick methods that often find a fair allocation. A failure proves nothing."""

@@ -1,0 +1,45 @@
+"""Envy-cycle elimination (Lipton, Markakis, Mossel and Saberi), as a first try for monotone valuations.
+
+Without constraints it always reaches EF1. With them it stops when no suitable agent may take the next good.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from verifier.model.notions import Allocation, Judge
+from verifier.runtime import timing
+
+
+def eliminate_envy_cycles(judges: Sequence[Judge], size: int) -> Allocation | None:
+    agents, chores = range(len(judges)), judges[0].chores
+    sign = -1 if chores else 1
+    bundles: Allocation = [[] for _ in agents]
+    liking = [[sign * judge.valuation.value(()) for _ in agents] for judge in judges]
+    held = list(agents)
+    for good in range(size):
+        while True:
+            timing.current().tick()
+            # Goods go to an agent whom nobody envies, chores to one who envies nobody. Failing that, each
+            # agent points to one who envies her, or for chores to the holder of her favourite bundle.
+            if chores:
+                top = [max(agents, key=lambda j: (liking[i][held[j]], j == i)) for i in agents]
+            else:
+                top = [next((i for i in agents if liking[i][held[j]] > liking[i][held[i]]), j) for j in agents]
+            if free := [agent for agent in agents if top[agent] == agent]:
+                break
+            walk = [0]
+            while top[walk[-1]] not in walk:
+                walk.append(top[walk[-1]])
+            before = list(held)
+            for agent in walk[walk.index(top[walk[-1]]) :]:
+                taker, giver = (agent, top[agent]) if chores else (top[agent], agent)
+                held[taker] = before[giver]
+        takers = (held[a] for a in free if judges[a].structure.is_independent([*bundles[held[a]], good]))
+        if (index := next(takers, None)) is None:
+            return None
+        bundles[index].append(good)
+        for agent, judge in enumerate(judges):
+            liking[agent][index] = sign * judge.valuation.value(bundles[index])
+    allocation = [bundles[index] for index in held]
+    return allocation if all(j.structure.is_independent(b) for j, b in zip(judges, allocation)) else None

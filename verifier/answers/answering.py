@@ -1,0 +1,31 @@
+"""The frame around every question: a time limit, a check of the answer, and `unknown` when time runs out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from verifier.answers.proofs import Impossible
+from verifier.answers.result import Result, checked
+from verifier.model import limits
+from verifier.runtime import timing
+from verifier.runtime.errors import OutOfTime
+
+
+def answer(no: Result, work: Callable[[], Result], time_limit: float | None) -> Result:
+    """Return the checked result of `work`, or `no` with the evidence if it raises `Impossible`."""
+    with timing.limited(time_limit) as clock:
+        try:
+            try:
+                result = work()
+            except Impossible as impossible:
+                if no.instance and len(no.instance.goods) <= limits.TABULATED_GOODS:
+                    # A "no" rests on what the caller's functions promise, so test that where we can.
+                    no.instance.tabulated()
+                details = no.details | {"evidence": impossible.evidence}
+                result = replace(no, message=impossible.message, details=details, _files=no._files | impossible.files)
+            return result if result._is_checked else checked(result)
+        except (OutOfTime, MemoryError) as error:
+            message = f"{str(error) or 'Memory ran out.'} {clock.belief}".strip()
+            asked = {key: value for key, value in no.details.items() if key != "share_evidence"}
+            return replace(no, status="unknown", message=message, details=asked, stats=dict(clock.counts))

@@ -1,0 +1,115 @@
+"""Which cases a search is about. A folder belongs to one scope."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from verifier.model import limits
+from verifier.model.names import choose
+from verifier.model.notions import EF1
+from verifier.model.numbers import whole
+from verifier.model.question import Question, class_named
+from verifier.runtime.errors import InputError, at
+
+# For each target: the default number of agents, and whether it is about one shared valuation.
+TARGETS = {
+    "conjecture-1": (2, True),
+    "conjecture-2": (3, False),
+    "conjecture-3": (2, False),
+    "conjecture-4": (2, False),
+    "problem-1": (2, True),
+    "problem-4": (2, True),
+}
+# The size of a hyperedge in each class of Problem 1; 0 allows any.
+STRUCTURE_CLASSES = {"conflicts": 2, "hypergraphs": 0, "budgets": 0}
+# The kinds of structure on which each target is hunted. The first is the default.
+HUNT_CLASSES = {
+    "conjecture-1": ("matroids", "graphic", "minimal"),
+    "conjecture-2": ("matroids", "graphic", "minimal"),
+    "conjecture-4": ("matroids",),
+    "problem-1": ("conflicts", "hypergraphs", "budgets"),
+    "problem-4": ("conflicts",),
+}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The question, and the structures on which it is asked."""
+
+    target: str
+    question: Question
+    max_goods: int
+    structure_class: str | None = None
+    uniform: int = 0
+    catalogue: bool = True
+    sample: int = 0
+    seed: int = 0
+
+    def to_json(self) -> dict[str, Any]:
+        question = self.question
+        asked = {"target": self.target, "agents": question.agents, "max_goods": self.max_goods}
+        asked |= {"valuations": question.valuations.name, "chores": question.chores, "class": self.structure_class}
+        return asked | {"uniform": self.uniform, "catalogue": self.catalogue, "sample": self.sample, "seed": self.seed}
+
+    def title(self) -> str:
+        name, question = self.target.replace("-", " ").capitalize(), self.question
+        if self.target == "conjecture-3":
+            return name
+        words = [f"{question.agents} agents", f"{question.valuations.name} valuations"]
+        words.append("chores" if question.chores else "goods")
+        if self.structure_class:
+            words.append(self.structure_class)
+        if self.target == "problem-4":
+            words.append(f"{self.uniform}-uniform")
+        return f"{name} ({', '.join(words)})"
+
+
+def scope_of(
+    target: str,
+    agents: int | None = None,
+    max_goods: int = 6,
+    valuations: str = "additive",
+    chores: bool = False,
+    structure_class: str | None = None,
+    uniform: int | None = None,
+    catalogue: bool = True,
+    sample: int | None = None,
+    seed: int = 0,
+) -> Scope:
+    """Fill in the defaults, and refuse what the target would ignore."""
+    usual_agents, shared = choose(target, TARGETS, "The target")
+    class_named(valuations)
+    misfits = {
+        "--class": structure_class not in (None, "minimal") and target != "problem-1",
+        "--class minimal": structure_class == "minimal" and "minimal" not in HUNT_CLASSES.get(target, ()),
+        "--class minimal without --sample": structure_class == "minimal" and not sample,
+        "--uniform": uniform and target != "problem-4",
+        "--no-catalogue": not catalogue and target not in ("conjecture-1", "conjecture-2", "conjecture-3"),
+        "--chores": chores and target == "conjecture-3",
+        "--agents other than 2": agents not in (None, 2) and target == "problem-4",
+    }
+    for option, misfit in misfits.items():
+        if misfit:
+            raise InputError(f"{option} has no meaning for {target}. Leave it out.")
+    with at("--max-goods"):
+        if whole(max_goods, 1) > limits.CLAIM_SIZE:
+            raise InputError(f"is past the limit of {limits.CLAIM_SIZE} goods in a search.")
+    with at("--agents"):
+        if whole(usual_agents if agents is None else agents, 1) > limits.CLAIM_SIZE:
+            raise InputError(f"is past the limit of {limits.CLAIM_SIZE} agents in a search.")
+    if shared:
+        valuations = {"additive": "identical", "monotone": "identical-monotone"}.get(valuations, valuations)
+    if target == "problem-1":
+        structure_class = structure_class or "conflicts"
+        uniform = choose(structure_class, STRUCTURE_CLASSES, "The class")
+    elif target == "problem-4":
+        with at("--uniform"):
+            uniform = whole(uniform or 2, 2)
+    if target == "conjecture-3":
+        agents, valuations = 2, "additive"
+    with at("--sample"):
+        sample = whole(sample or 0)
+    question = Question(EF1, agents or usual_agents, bool(chores), valuations=class_named(valuations))
+    seed = seed if sample else 0
+    return Scope(target, question, max_goods, structure_class, uniform or 0, bool(catalogue), sample, seed)
