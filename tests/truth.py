@@ -3,8 +3,9 @@
 import itertools
 import json
 import math
+import re
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import networkx as nx
@@ -13,6 +14,23 @@ CASES = Path(__file__).parent / "cases"
 MATROIDS = ["free", "uniform", "laminar", "graphic", "linear", "transversal", "bases", "revlex"]
 OTHERS = ["conflicts", "hypergraph", "budget", "overlapping"]
 NOTIONS = ["epistemic-ef1", "ef1", "efx", "ef", "fef1"]
+OVER_SPLITS = ["mms", "pareto", "eef", "eef1", "eefx", "mefs", "m1s", "mxs", "pmms", "gmms"]
+BUILT_IN = ["feasible", "ef", "ef1", "efx", "efx_positive", "fef1", "prop", "prop1", "propx", "eq", "eq1", "eqx"]
+BUILT_IN += ["balanced", "aps", *OVER_SPLITS]
+SCALED = ("ef", "ef1", "efk", "efx", "prop", "mms")
+EXPRESSIONS = [
+    *((name, "3/4") for name in ("ef", "ef1", "efx", "prop", "mms")),
+    *((outer, inner) for outer in ("epistemic", "least") for inner in ("prop1", "eq1", "efx_positive", ("ef", "1/2"))),
+    *((outer, inner) for outer in ("pairwise", "groupwise") for inner in ("prop", "aps", "pareto", ("mms", "2/3"))),
+    ("efk", 2),
+    ("least", "efx"),
+    ("mms", 0),
+    ("mms", "3/2"),
+    ("and", "ef1", "balanced"),
+    ("and", "eq1", "pareto"),
+    ("or", "ef", ("and", "mms", "eqx")),
+    ("epistemic", ("and", "ef1", "balanced")),
+]
 
 
 def case(name):
@@ -145,6 +163,156 @@ class Truth:
             fine = {agent: self.epistemic(agent) for agent in self.agents}
             return [x for x in self.feasible() if all(x[agent] in fine[agent] for agent in self.agents)]
         return [x for x in self.feasible() if all(self.content(notion, agent, x) for agent in self.agents)]
+
+
+class Literature(Truth):
+    """The notions as the papers state them, with entitlements and either sign. An allocation may be of some agents."""
+
+    def __init__(self, data, partial=False):
+        super().__init__(data, partial)
+        self.w = {agent: Fraction(data.get("entitlements", {}).get(agent, 1)) for agent in self.agents}
+        self.splits, self.anyprice = cache(self._splits), cache(self._anyprice)
+
+    def _splits(self, agents, items):
+        every = (
+            {a: frozenset(g for g, owner in zip(items, owners) if owner == a) for a in agents}
+            for owners in itertools.product(agents, repeat=len(items))
+        )
+        return [x for x in every if all(self.fits(a, x[a]) for a in agents)]
+
+    def _anyprice(self, i, budget, items):
+        """The best utility that no prices put out of her reach. The prices have the sign of the items."""
+        from scipy.optimize import linprog
+
+        sign = {"goods": (0, 1), "chores": (-1, 0), "mixed": (-1, 1)}[self.data.get("kind", "goods")]
+        for level in sorted({self.utility(i, bundle) for bundle in subsets(items)}, reverse=True):
+            wanted = [bundle for bundle in subsets(items) if self.utility(i, bundle) >= level]
+            rows = [[float(budget) - (g in bundle) for g in items] + [1] for bundle in wanted]
+            if (
+                -linprog([0] * len(items) + [-1], rows, [0] * len(rows), bounds=[sign] * len(items) + [(0, 1)]).fun
+                < 1e-9
+            ):
+                return level
+
+    def meets(self, notion, i, x):
+        """`notion` is a name, or a tuple of a name and its arguments."""
+        name, *given = (notion,) if isinstance(notion, str) else notion
+        short = {"eef": "ef", "eef1": "ef1", "eefx": "efx"}, {"mefs": "ef", "m1s": "ef1", "mxs": "efx_positive"}
+        for outer, table in zip(
+            ("epistemic", "least", "pairwise", "groupwise"), (*short, {"pmms": "mms"}, {"gmms": "mms"})
+        ):
+            if name in table:
+                name, given = outer, [table[name]]
+        own, others, items = x[i], [j for j in x if j != i], tuple(sorted(frozenset().union(*x.values())))
+        u, w, budget = partial(self.utility, i), self.w, self.w[i] / sum(self.w[j] for j in x)
+        alpha = Fraction(given[-1]) if len(given) > (name == "efk") and name in SCALED else 1
+
+        def no_envy(j, mine=frozenset(), hers=frozenset()):
+            theirs = self.utility(j, x[j] - hers) if name in ("eq", "eq1", "eqx") else u(x[j] - hers)
+            return u(own - mine) * w[j] >= alpha * theirs * w[i]
+
+        def up_to(j, k):
+            pairs = itertools.product(subsets(own), subsets(x[j]))
+            return any(no_envy(j, mine, hers) for mine, hers in pairs if len(mine | hers) <= k)
+
+        def wanted(among):
+            return [more for more in subsets(among) if u(own | more) > u(own)]
+
+        def unwanted():
+            return [less for less in subsets(own) if u(own - less) > u(own)]
+
+        def best_part(bundle):
+            return max(u(part) for part in subsets(bundle) if self.fits(i, part))
+
+        due, splits = budget * u(frozenset(items)), partial(self.splits, tuple(x), items)
+        match name:
+            case "and" | "or":
+                return (all if name == "and" else any)(self.meets(part, i, x) for part in given)
+            case "feasible":
+                return True
+            case "ef" | "eq":
+                return all(map(no_envy, others))
+            case "ef1" | "eq1" | "efk":
+                return all(up_to(j, given[0] if name == "efk" else 1) for j in others)
+            case "efx" | "eqx" if self.chores:
+                return all(no_envy(j, mine={c}) for j in others for c in own)
+            case "efx" | "eqx":
+                return all(no_envy(j, hers={g}) for j in others for g in x[j])
+            case "efx_positive":
+                envied = [j for j in others if not no_envy(j)]
+                by_hers = (no_envy(j, hers=more) for j in envied for more in wanted(x[j]))
+                return all(by_hers) and all(no_envy(j, mine=less) for j in envied for less in unwanted())
+            case "fef1" if self.chores:
+                return all(up_to(j, 1) for j in others if self.fits(i, x[j]))
+            case "fef1":
+                return all(u(own) * w[j] >= min(best_part(x[j] - {g}) for g in x[j]) * w[i] for j in others if x[j])
+            case "prop":
+                return u(own) >= alpha * due
+            case "prop1":
+                return max(u(own), *(u(own | {g}) for g in items), *(u(own - {g}) for g in items), u(own)) >= due
+            case "propx":
+                after = [own | more for more in wanted(set(items) - own)] + [own - less for less in unwanted()]
+                return u(own) >= due or all(u(bundle) >= due for bundle in after)
+            case "mms":
+                return u(own) >= alpha * w[i] * max(min(u(y[j]) / w[j] for j in y) for y in splits())
+            case "aps":
+                return u(own) >= self.anyprice(i, budget, items)
+            case "balanced":
+                return max(map(len, x.values())) - len(own) < 2
+            case "pareto":
+                no_worse = [y for y in splits() if all(self.utility(j, y[j]) >= self.utility(j, x[j]) for j in x)]
+                return u(own) == max(u(y[i]) for y in no_worse)
+            case "epistemic":
+                return any(self.meets(given[0], i, y) for y in splits() if y[i] == own)
+            case "least":
+                return any(self.meets(given[0], i, y) for y in splits() if u(y[i]) <= u(own))
+            case "pairwise" | "groupwise":
+                groups = [g for g in subsets(others) if len(g) == 1 or (g and name == "groupwise")]
+                return all(self.meets(given[0], i, {j: x[j] for j in x if j == i or j in g}) for g in groups)
+        raise ValueError(notion)
+
+    def is_fair(self, notion, bundles):
+        return all(self.meets(notion, agent, bundles) for agent in self.agents)
+
+    def fair(self, notion):
+        return [bundles for bundles in self.feasible() if self.is_fair(notion, bundles)]
+
+
+def written(notion):
+    """Return a notion of `Literature` as the text of --notion."""
+    if not isinstance(notion, tuple):
+        return str(notion)
+    name, *given = map(written, notion)
+    return "(" + f" {name} ".join(given) + ")" if name in ("and", "or") else f"{name}({', '.join(given)})"
+
+
+def applies(notion, data, partial=False):
+    """Tell whether a notion has a meaning for this instance."""
+    words = set(re.findall(r"\w+", written(notion)))
+    if data.get("kind") == "mixed" and words & {"efx", "eefx", "eqx", "fef1"}:
+        return False
+    if "aps" in words and not all(Truth(data).fits(a, frozenset(data["goods"])) for a in Truth(data).agents):
+        return False
+    return not (partial and words & {*OVER_SPLITS, "epistemic", "least"})
+
+
+def random_setting(rng, size, agents):
+    """Return an instance of any kind: of either sign or both, perhaps monotone, weighted or under structures."""
+    kind, structures = (
+        rng.choice(["goods", "goods", "chores", "mixed"]),
+        rng.choice([["free"], ["free"], MATROIDS + OTHERS]),
+    )
+    monotone, per_agent = kind != "mixed" and rng.random() < 0.25, rng.random() < 0.2
+    make = rng.choice([random_instance, random_twins])
+    data = make(rng, structures, size, agents, kind == "chores", monotone, per_agent) | {"kind": kind}
+    names = list(data.get("valuations") or data["monotone_valuations"])
+    if monotone and rng.random() < 0.2:
+        data["monotone_valuations"][names[0]] = [*data["monotone_valuations"][names[0]], {"goods": [], "value": 1}]
+    if kind == "mixed":
+        data["valuations"] = {a: [rng.choice([x, x, f"-{x}"]) for x in row] for a, row in data["valuations"].items()}
+    if rng.random() < 0.5:
+        data["entitlements"] = {agent: rng.choice([1, 1, 2, 3, "1/2"]) for agent in names}
+    return data
 
 
 def frozen(allocation):

@@ -11,6 +11,7 @@
 
 from verifier.answers.result import Result
 from verifier.api import (
+    audit,
     build_epi_ef1_partition,
     certify,
     check,
@@ -75,6 +76,7 @@ __all__ = [
     "Uniform",
     "Verdict",
     "VerifierError",
+    "audit",
     "build_epi_ef1_partition",
     "certify",
     "check",

@@ -18,6 +18,7 @@ from verifier.allocate.solve import solve as solve_instance
 from verifier.answers.result import Result, check_result
 from verifier.checker import Verdict
 from verifier.files.certificates import check_certificate, read_certificate
+from verifier.files.definitions import read_texts
 from verifier.matroids import density
 from verifier.model import limits
 from verifier.model.instance import Instance
@@ -31,15 +32,21 @@ from verifier.runtime.errors import InputError, at
 PathLike = str | os.PathLike[str]
 Goods = Iterable[Any] | None
 Counts = Mapping[Any, int] | int | None
+Definitions = PathLike | Iterable[PathLike] | None
+Entitlements = Mapping[Any, Any] | Iterable[Any] | None
 
 
-def _instance(valuations: Any, structure: Any, chores: bool = False, **parts: Any) -> Instance:
+def _instance(
+    valuations: Any, structure: Any, chores: bool = False, mixed: bool = False, entitlements: Any = None, **parts: Any
+) -> Instance:
     given = valuations if valuations is not None else structure
     if not isinstance(given, Instance):
-        return Instance(valuations, structure, chores=chores, **parts)
+        return Instance(valuations, structure, chores=chores, mixed=mixed, entitlements=entitlements, **parts)
     if any(part is not None for part in parts.values()) or (given is valuations and structure is not None):
         raise InputError("An Instance already has its goods, structures, copies and order. Leave them out.")
-    return given.as_chores() if chores else given
+    given = given.as_chores() if chores else given
+    given = given.as_mixed() if mixed else given
+    return given if entitlements is None else given.with_entitlements(entitlements)
 
 
 def _path(given: PathLike | None) -> Path | None:
@@ -59,8 +66,8 @@ def load(source: PathLike | Mapping[str, Any], **options: Any) -> Instance:
     reads a graph for its structure alone. What is left out, and any warning, goes to the logger "verifier".
     """
     if isinstance(source, Mapping):
-        instance = instance_from_json(source)
-        return instance.as_chores() if options.get("chores") else instance
+        given = files.Options.of(**{key: options[key] for key in ("chores", "mixed", "entitlements") if key in options})
+        return _instance(instance_from_json(source, given.mixed), None, given.chores, given.mixed, given.entitlements)
     return _logged(files.read(source, files.Options.of(**options)))
 
 
@@ -98,23 +105,37 @@ def solve(
     copies: Counts = None,
     forbidden: Mapping[Any, Iterable[Any]] | None = None,
     quotas: Counts = None,
+    define: Definitions = None,
+    entitlements: Entitlements = None,
+    mixed: bool = False,
     time_limit: float | None = None,
 ) -> Result:
     """Find a fair allocation (`found`), or prove that there is none (`none`).
 
-    The first arguments are those of `Instance`, or an `Instance`. `notion` is "epistemic-ef1" unless
-    `method` is "cyclic". `objective` is "nash", "leximin" or "utilitarian". `pareto` also demands Pareto
-    optimality. With `partial`, the goods that no bundle can take are left over.
+    The first arguments are those of `Instance`, or an `Instance`. `notion` is an expression such as "mms(3/4)", over
+    the built-in notions and those of `define`, which is a file or a text. It is "epistemic-ef1" unless `method` is
+    "cyclic". `objective` is "nash", "leximin" or "utilitarian". `pareto` also demands Pareto optimality. With
+    `partial`, the goods that no bundle can take are left over.
 
     >>> result = solve({"Ann": {"a": 3, "b": 1}, "Bo": {"a": 1, "b": 3}}, notion="ef")
     >>> result.allocation
     {'Ann': ['a'], 'Bo': ['b']}
     """
     rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
-    instance = _instance(valuations, structure, chores, structures=structures, goods=goods, order=order, **rules)
+    instance = _instance(
+        valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, order=order, **rules
+    )
     effort = Effort(time_limit, oracle, method, explain)
     notion = notion or ("ef1" if method == "cyclic" else "epistemic-ef1")
-    question = ask(instance, notion, objective=objective, pareto=pareto, partial=partial, method=method)
+    question = ask(
+        instance,
+        notion,
+        definitions=read_texts(define),
+        objective=objective,
+        pareto=pareto,
+        partial=partial,
+        effort=effort,
+    )
     return solve_instance(instance, question, effort)
 
 
@@ -133,6 +154,9 @@ def certify(
     copies: Counts = None,
     forbidden: Mapping[Any, Iterable[Any]] | None = None,
     quotas: Counts = None,
+    define: Definitions = None,
+    entitlements: Entitlements = None,
+    mixed: bool = False,
     time_limit: float | None = None,
 ) -> Result:
     """Decide whether `allocation` is feasible and fair (`fair`) or not (`unfair`).
@@ -141,9 +165,44 @@ def certify(
     'unfair'
     """
     rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
-    instance = _instance(valuations, structure, chores, structures=structures, goods=goods, **rules)
-    question = ask(instance, notion, pareto=pareto, partial=partial)
-    return certify_instance(instance, allocation, question, Effort(time_limit, oracle))
+    instance = _instance(
+        valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
+    )
+    effort = Effort(time_limit, oracle)
+    question = ask(instance, notion, definitions=read_texts(define), pareto=pareto, partial=partial, effort=effort)
+    return certify_instance(instance, allocation, question, effort)
+
+
+def audit(
+    valuations: Any,
+    structure: Any = None,
+    *,
+    allocation: Mapping[Any, Iterable[Any]],
+    structures: Mapping[Any, Any] | None = None,
+    goods: Goods = None,
+    chores: bool = False,
+    partial: bool = False,
+    copies: Counts = None,
+    forbidden: Mapping[Any, Iterable[Any]] | None = None,
+    quotas: Counts = None,
+    define: Definitions = None,
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    time_limit: float | None = None,
+) -> Result:
+    """Judge `allocation` by each built-in notion, and by those of `define`. The result is true if it is feasible.
+
+    >>> notions = audit({"Ann": [3, 1], "Bo": [3, 1]}, allocation={"Ann": [0], "Bo": [1]}).notions
+    >>> notions["ef"], notions["efx"], notions["mms"]
+    ('unfair', 'fair', 'fair')
+    """
+    from verifier.allocate.audit import audit as audit_instance
+
+    rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
+    instance = _instance(
+        valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
+    )
+    return audit_instance(instance, allocation, read_texts(define), partial, Effort(time_limit))
 
 
 def check(certificate: Result | Mapping[str, Any] | PathLike) -> Verdict:
@@ -246,6 +305,7 @@ def prove(
     goods: Goods = None,
     chores: bool = False,
     notion: str = "ef1",
+    define: Definitions = None,
     valuations: str = "additive",
     pareto: bool = False,
     partial: bool = False,
@@ -264,7 +324,15 @@ def prove(
     from verifier.search.proving.prove import prove as prove_instance
 
     instance = _instance(None, structure, chores, structures=structures, goods=goods)
-    question = ask_for_all(instance, notion, agents=agents, valuations=valuations, pareto=pareto, partial=partial)
+    question = ask_for_all(
+        instance,
+        notion,
+        definitions=read_texts(define),
+        agents=agents,
+        valuations=valuations,
+        pareto=pareto,
+        partial=partial,
+    )
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
     if estimate:
         from verifier.search.estimate import estimate_proof
@@ -288,6 +356,7 @@ def hunt(
     goods: Goods | int = None,
     chores: bool = False,
     notion: str = "ef1",
+    define: Definitions = None,
     valuations: str = "additive",
     pareto: bool = False,
     partial: bool = False,
@@ -313,7 +382,15 @@ def hunt(
     else:
         instance = subjects.unconstrained(target, goods, chores)
         agents, valuations = subjects.defaults_of(target, agents, valuations)
-    question = ask_for_all(instance, notion, agents=agents, valuations=valuations, pareto=pareto, partial=partial)
+    question = ask_for_all(
+        instance,
+        notion,
+        definitions=read_texts(define),
+        agents=agents,
+        valuations=valuations,
+        pareto=pareto,
+        partial=partial,
+    )
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(out))
     if target is None:
         return subjects.hunt_on(instance, question, effort)

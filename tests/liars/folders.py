@@ -107,7 +107,7 @@ def is_true(claim, message):
     example = Truth(claim["counterexample"])
     is_smallest = search["sample"] or all(len(example.goods) <= size for size in known)
     is_refutable = search["target"] in ("conjecture-4", "problem-1", "problem-4")
-    return is_refutable and is_smallest and example.chores == search["chores"] and not example.fair("ef1")
+    return is_refutable and is_smallest and example.chores == search.get("chores", False) and not example.fair("ef1")
 
 
 def about_families(rng, tally):

@@ -26,18 +26,31 @@ def certify(instance: Instance, allocation: Any, question: Question, effort: Eff
 
     def work() -> Result:
         _require_feasible(instance, judges, bundles)
+        if question.expression:
+            return _by_definition(request, bundles)
         if chosen.by_shares:
             _require_shares(request, bundles)
         witnesses = _witnesses(instance, judges, bundles, effort.oracle) if chosen.epistemic else {}
         if not chosen.epistemic and (pair := envious_pair(judges, bundles)):
             agent, other = (instance.agent_labels[index] for index in pair)
-            message = f"It is not {chosen.title}: {quoted(agent)} envies {quoted(other)} too much."
+            judge = judges[pair[0]]
+            gap = judge.valuation.unscaled(judge.bar(bundles[pair[1]]) - judge.standing(bundles[pair[0]]))
+            message = f"It is not {chosen.title}: {quoted(agent)} envies {quoted(other)} too much, by {shown(gap)}."
             raise Impossible(message, {"reason": "envy", "agent": agent, "other": other})
         if question.pareto:
             _require_undominated(request, bundles)
         return request.result(Solution(bundles, witnesses), "fair")
 
     return answer(replace(request.no("unfair"), allocation=instance.named(bundles)), work, effort.time_limit)
+
+
+def _by_definition(request: Request, bundles: Allocation) -> Result:
+    from verifier.allocate.defined.verdicts import judged
+
+    solution = judged(request, bundles)
+    if request.question.pareto:
+        _require_undominated(request, bundles)
+    return request.result(solution, "fair")
 
 
 def _require_feasible(instance: Instance, judges: Sequence[Judge], bundles: Allocation) -> None:
@@ -72,9 +85,9 @@ def _require_shares(request: Request, bundles: Allocation) -> None:
 
 
 def _require_undominated(request: Request, bundles: Allocation) -> None:
-    from verifier.allocate.efficiency.pareto import dominating
+    from verifier.allocate.defined.search import rival_or_proof
 
-    instance, found = request.instance, dominating(request.judges, request.size, bundles, request.files)
+    instance, found = request.instance, rival_or_proof(request, bundles)
     if isinstance(found, dict):
         request.details["pareto_evidence"] = found
         return

@@ -17,22 +17,32 @@ class Request:
         self.size, self.judges = len(instance.goods), instance.judges(question.notion, question.partial)
         self.details = question.flags()
         self.files: dict[str, bytes] = {}
+        if question.expression and question.expression.definitions:
+            self.details["definitions"] = question.expression.definitions
 
     def no(self, status: str) -> Result:
         """Return the frame of a "no". It shares `details` and `files`, and so sees what is added to them later."""
-        notion = self.question.notion.name
-        return Result(status, notion=notion, instance=self.instance, details=self.details, _files=self.files)
+        result = Result(status, notion=self.question.name, instance=self.instance, _format=self._format())
+        result.details, result._files = self.details, self.files
+        return result
+
+    def _format(self) -> int:
+        return 3 if self.question.expression else 1
 
     def result(self, solution: Solution, status: str = "found") -> Result:
         question, notion = self.question, self.question.notion
         if status == "found":
             subject = "This allocation is"
         else:
-            subject = "The allocation is feasible and" if notion.has_envy or notion.by_shares else "The allocation is"
+            subject = "The allocation is" if question.name == "feasible" else "The allocation is feasible and"
         # A remark on witnesses may follow, so the notion comes last.
         title = f"Pareto optimal and {notion.title}" if question.pareto else notion.title
+        title = question.title if question.expression else title
         result = Result(status, f"{subject} {title}", details=dict(self.details), _files=dict(self.files))
         with_allocation(result, self.instance, notion, solution.allocation, solution.witnesses)
+        result.notion, result._format = question.name, self._format()
+        if solution.evidence:
+            result.details["evidence"] = solution.evidence
         if question.partial:
             spare = result.details["leftover"] = self.instance.labelled(leftover(self.size, solution.allocation))
             if spare:

@@ -27,6 +27,8 @@ def _oracles(instance: Instance, oracle: str) -> Oracles:
     structure = instance.shared_structure()
     if structure is None:
         raise InputError("The paper's routines are for one structure that all agents share. Use solve.")
+    if instance.mixed or instance.has_entitlements():
+        raise InputError("The paper's routines are for equal entitlements and values of one sign. Use solve.")
     return Oracles(structure, len(instance.goods), oracle)
 
 

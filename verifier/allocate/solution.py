@@ -18,6 +18,8 @@ class Solution:
     allocation: Allocation
     witnesses: dict[int, Allocation] = field(default_factory=dict)
     levels: list[Level] | None = None
+    # For a notion that is judged by its definition.
+    evidence: dict[str, Any] | None = None
 
 
 def found(instance: Instance, notion: Notion, allocation: Allocation, witnesses: dict[int, Allocation]) -> Result:

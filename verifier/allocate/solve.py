@@ -31,6 +31,10 @@ def solve(instance: Instance, question: Question, effort: Effort) -> Result:
     def work() -> Result:
         if effort.method == "cyclic":
             return _by_cyclic_cut(instance, request.judges)
+        if question.expression:
+            from verifier.allocate.defined.search import solve_by_definition
+
+            return solve_by_definition(request)
         if question.objective or question.pareto or question.notion.by_shares:
             from verifier.allocate.efficiency.optimum import best_result
 

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 
 from verifier.model.instance import Instance
 from verifier.model.names import printable
-from verifier.model.notions import NOTIONS
+from verifier.model.notions import FEASIBLE
 from verifier.model.numbers import exact, shown
+from verifier.model.question import known_notion
 
 MOST_NAMES = 24
 
@@ -39,17 +40,19 @@ def allocation_table(result: Answer) -> list[list[str]]:
     instance = result.instance
     if instance is None or result.allocation is None or result.notion is None:
         return []
-    notion, bundles, table = NOTIONS[result.notion], instance.numbered(result.allocation), []
-    noun, worth = ("Chores", "Cost") if instance.chores else ("Goods", "Value")
+    notion, bundles, table = known_notion(instance, result.notion) or FEASIBLE, instance.numbered(result.allocation), []
+    noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")
     for agent, (label, judge) in enumerate(zip(instance.agent_labels, instance.judges(notion))):
         valuation, own = judge.valuation, bundles[agent]
         row = {"Agent": printable(label), noun: some_names(instance.labelled(own))}
         row[worth] = shown(valuation.unscaled(valuation.value(own)))
+        if instance.has_entitlements():
+            row["Entitlement"] = shown(instance.numbered_entitlements()[agent])
         if notion.has_envy:
             margins = [(m, other) for other, m in enumerate(judge.margins(own, bundles)) if other != agent]
             row["Margin"] = shown(valuation.unscaled(min(margins)[0])) if margins else ""
             row["Nearest envy"] = printable(instance.agent_labels[min(margins)[1]]) if margins else ""
-        if notion.epistemic and result:
+        if result and (notion.epistemic or result.witnesses):
             row["Witness"] = "her own" if instance.agents[agent] in result.witnesses else "this allocation"
         if "shares" in result.details:
             row["Maximin share"] = shown(exact(result.details["shares"][label]))
@@ -92,6 +95,7 @@ def html(result: Answer) -> str:
     parts = [f"<p><b>{escape(result.status)}</b>: {escape(printable(result.message))}</p>"]
     if result.order is not None:
         parts.append(f"<p>{escape(some_names(list(map(str, result.order))))}</p>")
-    if rows := allocation_table(result) or valuation_table(result):
+    audited = result.details["table"] if "notions" in result.details else None
+    if rows := audited or allocation_table(result) or valuation_table(result):
         parts.append(f"<table>{cells(rows[0], 'th')}{''.join(cells(row, 'td') for row in rows[1:])}</table>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from verifier.runtime.errors import Fault
 from verifier.runtime.storage import write_atomically
 
 YES = ("found", "fair", "holds", "valid")
-# A certificate is in format 1 unless it claims something that format 1 cannot.
+# A certificate has the earliest format that can hold its claim.
 FORMAT_2_KEYS, FORMAT_2_NOTIONS = {"objective", "pareto", "partial"}, ("mms", "feasible")
 Bundles = dict[Any, list[Any]]
 
@@ -46,12 +46,19 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
     _files: dict[str, bytes] = field(default_factory=dict)
     _folder: Path | None = None
+    # 3 if the notion is judged by its definition.
+    _format: int = 1
     _is_checked: bool = field(default=False, init=False, compare=False)
 
     @property
     def objective(self) -> dict[str, Any] | None:
         """The `name` of the objective, its `value`, and whether that is proved `optimal`; else perhaps a `bound`."""
         return self.details.get("objective")
+
+    @property
+    def notions(self) -> dict[str, str] | None:
+        """For an audit: whether each notion calls the allocation "fair" or "unfair", or is "unknown"."""
+        return self.details.get("notions")
 
     @property
     def shares(self) -> dict[Any, Exact] | None:
@@ -90,14 +97,20 @@ class Result:
         """Return the certificate. It names long proofs, which only `save` writes out."""
         return self._certificate(tabulate=True)
 
-    def _certificate(self, tabulate: bool) -> dict[str, Any]:
-        is_new = not FORMAT_2_KEYS.isdisjoint(self.details) or self.notion in FORMAT_2_NOTIONS
-        data: dict[str, Any] = {"format": 1 + is_new, "status": self.status, "message": self.message}
+    def _without(self, keys: Collection[str]) -> dict[str, Any]:
+        return {key: entry for key, entry in self._certificate(False, keys).items() if key not in keys}
+
+    def _certificate(self, tabulate: bool, left_out: Collection[str] = ()) -> dict[str, Any]:
+        data: dict[str, Any] = {"format": self._format, "status": self.status, "message": self.message}
+        if not FORMAT_2_KEYS.isdisjoint(self.details) or self.notion in FORMAT_2_NOTIONS:
+            data["format"] = max(2, self._format)
         if self.notion:
             data["notion"] = self.notion
         for key, instance in (("instance", self.instance), ("counterexample", self.counterexample)):
-            if instance:
+            if instance and key not in left_out:
                 data[key] = instance.to_json() if tabulate else instance.for_checker()
+                if instance.mixed or "entitlements" in data[key]:
+                    data["format"] = 3
         if instance := self.instance:
             agent_label: dict[Name, str] = dict(zip(instance.agents, instance.agent_labels))
 

@@ -13,13 +13,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .claims import read_claim
-from .errors import Invalid, Refused
+from .errors import Invalid, Refused, TooLarge
 from .files import Files
 from .reading import loads
 from .search.folder import check_search
 from .verdicts import check_claim
 
-__all__ = ["Files", "Invalid", "Refused", "Verdict", "check", "loads"]
+__all__ = ["Files", "Invalid", "Refused", "TooLarge", "Verdict", "check", "loads"]
 
 # The rules read a certificate as if it had the right shape. If it has not, one of these is raised.
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, StopIteration, TypeError, ValueError)

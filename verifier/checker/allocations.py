@@ -22,6 +22,7 @@ from .structures import as_budget
 def check_fair(claim: Fair, files: Files) -> None:
     """The allocation is feasible, and no agent envies: in her witness if she has one, else in the allocation."""
     instance, bundles = claim.question.instance, claim.bundles
+    assume(instance, VALUES)
     fault = instance.why_infeasible(bundles)
     need(fault is None, f"the allocation {fault}")
     if claim.leftover is not None:
@@ -46,7 +47,7 @@ def check_fair(claim: Fair, files: Files) -> None:
 
 def check_none(instance: Instance, evidence: Evidence, files: Files) -> None:
     """No allocation is feasible and meets the notion."""
-    assume(instance, VALUES)
+    need(instance.valuations, "there are no valuations")
     match evidence["reason"]:
         case "dense":
             only(evidence, "reason", "goods")
@@ -61,6 +62,7 @@ def check_none(instance: Instance, evidence: Evidence, files: Files) -> None:
             no_allocation(instance, evidence, files)
         case "proof":
             only(evidence, "reason", "proof")
+            assume(instance, VALUES)
             replay(evidence["proof"], files, Division(instance, files.tick).justify)
         case _:
             raise Invalid("the reason is none for this verdict")
@@ -111,7 +113,7 @@ def check_unfair(instance: Instance, bundles: Bundles, evidence: Evidence, files
             need(shares is not None and instance.utility(agent, own) < shares[agent], "she may have her share")
         case "envy":
             only(why, "reason", "other")
-            assume(instance, NOT_EPISTEMIC)
+            assume(instance, VALUES, NOT_EPISTEMIC)
             need(instance.envies(agent, own, [set(bundles[instance.agent(why["other"])])]), "the pair shows no envy")
         case _:
             check_no_witness(instance, agent, own, why, files)

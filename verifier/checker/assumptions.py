@@ -15,9 +15,10 @@ class Assumption(NamedTuple):
     holds: Callable[[Instance], object]
 
 
-VALUES = Assumption("valuations", lambda instance: instance.valuations)
-ADDITIVE = Assumption("additive values", lambda instance: instance.valuations and instance.additive)
-GOODS = Assumption("goods, not chores", lambda instance: not instance.chores)
+VALUES = Assumption("valuations of one sign", lambda instance: instance.valuations and not instance.mixed)
+ADDITIVE = Assumption("additive values of one sign", lambda instance: VALUES.holds(instance) and instance.additive)
+GOODS = Assumption("goods alone", lambda instance: instance.kind == "goods")
+NO_STRUCTURE = Assumption("that every bundle is allowed", Instance.allows_everything)
 ONE_STRUCTURE = Assumption("one structure for all agents", Instance.has_one_structure)
 ALL_GIVEN_OUT = Assumption("every good to be given out", lambda instance: not instance.partial)
 LEFTOVERS = Assumption("that goods may be left over", lambda instance: instance.partial)

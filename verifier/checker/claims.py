@@ -6,33 +6,55 @@ of a verdict come from the claim alone. So nothing is printed, or can be read in
 
 from __future__ import annotations
 
+import ast
 from dataclasses import dataclass
 from typing import Any
 
 from .errors import Invalid, need
 from .instance import MOST_AGENTS, Instance
-from .reading import Entries, Number, index, number
+from .language import Definitions, read_expression
+from .reading import Entries, Number, index, number, signed_number
 from .scores import OBJECTIVES, Score
 from .valuations import CLASSES
 
 # These keys claim nothing, and are the only ones that pass unchecked.
 FOR_PEOPLE = ("message", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 Bundles = list[list[int]]
 # The part of a certificate that a rule reads, as JSON. The rule refuses each key of it that it does not use.
 Evidence = Any
 
 
 @dataclass(frozen=True)
+class Defined:
+    """A notion as an expression, over the library and the certificate's own definitions."""
+
+    expression: ast.expr
+    definitions: Definitions
+
+    def __str__(self) -> str:
+        text = ast.unparse(self.expression)
+        text = f"({text})" if isinstance(self.expression, ast.BoolOp) else text
+        return f"{text}, as the certificate defines it," if self.definitions.own else text
+
+
+@dataclass(frozen=True)
 class Question:
-    """What is asked of an allocation. The instance holds the notion."""
+    """What is asked of an allocation. The notion is the instance's, unless it is `defined` here."""
 
     instance: Instance
     pareto: bool
     partial: bool
+    defined: Defined | None = None
+
+    @property
+    def notion(self) -> str:
+        return str(self.defined or self.instance.notion.name)
 
     def __str__(self) -> str:
-        words = f"{self.instance.notion.name} for {'chores' if self.instance.chores else 'goods'}"
+        words = f"{self.notion} for {'mixed items' if self.instance.mixed else self.instance.kind}"
+        if not self.instance.has_equal_entitlements():
+            words += " with the stated entitlements"
         if self.pareto:
             words += " and Pareto optimal"
         if self.partial:
@@ -40,10 +62,10 @@ class Question:
         return words
 
     def with_feasibility(self) -> str:
-        return str(self) if self.instance.notion.name == "feasible" else f"feasible and {self}"
+        return str(self) if self.notion == "feasible" else f"feasible and {self}"
 
     def met_by(self, quantifier: str) -> str:
-        subject = "allocation" if self.instance.notion.name == "feasible" else "feasible allocation"
+        subject = "allocation" if self.notion == "feasible" else "feasible allocation"
         return f"{quantifier} {subject} is {self}"
 
 
@@ -87,6 +109,7 @@ class Fair:
     shares: list[Share] | None
     pareto_evidence: Evidence
     objective: Objective | None
+    evidence: Evidence
 
     def __str__(self) -> str:
         words = f"the allocation is {self.question.with_feasibility()}"
@@ -162,14 +185,26 @@ class Refuted:
         return f"{words}, though each agent's structure splits into {self.agents} independent sets"
 
 
-Claim = Fair | Unfair | NoneIsFair | Ordered | NoOrdering | Holds | Refuted
+@dataclass(frozen=True)
+class Audit:
+    """One allocation, judged by several notions. The first verdict says whether it is feasible."""
+
+    verdicts: list[Fair | Unfair]
+
+    def __str__(self) -> str:
+        met = [verdict.question.notion for verdict in self.verdicts[1:] if isinstance(verdict, Fair)]
+        failed = [verdict.question.notion for verdict in self.verdicts[1:] if isinstance(verdict, Unfair)]
+        return f"{self.verdicts[0]}; it meets {', '.join(met) or 'nothing'}; it fails {', '.join(failed) or 'nothing'}"
+
+
+Claim = Fair | Unfair | NoneIsFair | Ordered | NoOrdering | Holds | Refuted | Audit
 
 
 def opened(certificate: Any) -> tuple[str, Entries]:
     """Return the status of a certificate, and the keys that say what it claims."""
     entries = Entries(certificate, "this kind of certificate")
     version, status = entries.take("format"), entries.take("status")
-    need(type(version) is int and version in FORMATS, "its format is not 1 or 2")
+    need(type(version) is int and version in FORMATS, "its format is not 1, 2 or 3")
     need(status != "unknown", "it has no answer yet, so it claims nothing")
     entries.pass_over(FOR_PEOPLE)
     return status, entries
@@ -190,11 +225,13 @@ def read_claim(certificate: Any) -> Claim:
             claim = _read_holds(entries)
         case None, "refuted":
             claim = _read_refuted(entries)
+        case "audit", "fair" | "unfair":
+            claim = _read_audit(status, entries)
         case "order", "found":
-            instance = Instance(entries.take("instance"))
+            instance = Instance(entries.take("instance"), "feasible")
             claim = Ordered(instance, instance.numbers(entries.take("order")))
         case "order", "none":
-            claim = NoOrdering(Instance(entries.take("instance")), entries.take("evidence"))
+            claim = NoOrdering(Instance(entries.take("instance"), "feasible"), entries.take("evidence"))
         case _:
             raise Invalid(f"the status {str(status)[:40]!r} claims nothing about this question")
     entries.finish()
@@ -203,14 +240,29 @@ def read_claim(certificate: Any) -> Claim:
 
 def _read_question(entries: Entries, data: Any) -> Question:
     pareto, partial = entries.flag("pareto"), entries.flag("partial")
-    return Question(Instance(data, entries.take("notion"), partial), pareto, partial)
+    instance, notion = Instance(data, "feasible", partial), entries.take("notion")
+    if instance.has_rules_for(notion) and "definitions" not in entries:
+        instance.use_rules_of(notion, partial)
+        return Question(instance, pareto, partial)
+    defined = Defined(read_expression(notion), Definitions(entries.optional("definitions", "")))
+    used = defined.definitions.reached_from(defined.expression)
+    need(used >= defined.definitions.own.keys(), "a definition is not used")
+    need(not (partial and "splits" in used), "splits has no meaning with leftovers")
+    need(not instance.mixed or used.isdisjoint({"efx", "eqx", "fef1"}), "the notion has no meaning for mixed items")
+    return Question(instance, pareto, partial, defined)
+
+
+def _read_question_for_all(entries: Entries, data: Any) -> Question:
+    question = _read_question(entries, data)
+    need(question.defined is None, "no rule for all valuations is proved for this notion and instance")
+    return question
 
 
 def _read_fair(entries: Entries) -> Fair:
     question = _read_question(entries, entries.take("instance"))
     instance, witnesses, is_ef1 = question.instance, {}, None
     for name, witness in Entries(entries.optional("witnesses", {}), "the witnesses").rest().items():
-        need(instance.notion.epistemic, "this notion has no witnesses")
+        need(instance.notion.epistemic or question.defined, "this notion has no witnesses")
         witnesses[instance.agent(name)] = instance.bundles(witness)
     if instance.notion.epistemic and "ef1" in entries:
         is_ef1 = entries.flag("ef1")
@@ -220,10 +272,11 @@ def _read_fair(entries: Entries) -> Fair:
         witnesses=witnesses,
         is_ef1=is_ef1,
         leftover=instance.numbers(entries.take("leftover")) if "leftover" in entries else None,
-        order=instance.numbers(entries.take("order")) if "order" in entries else None,
+        order=instance.numbers(entries.take("order")) if "order" in entries and not question.defined else None,
         shares=_read_shares(instance, entries),
         pareto_evidence=entries.take("pareto_evidence") if question.pareto else None,
         objective=_read_objective(instance, entries) if "objective" in entries else None,
+        evidence=entries.optional("evidence", {"reason": "definition"}) if question.defined else None,
     )
 
 
@@ -235,6 +288,25 @@ def _read_unfair(entries: Entries) -> Unfair:
         need(entries.optional("evidence") in (None, {"reason": "dominated"}), "the evidence is for another reason")
         return Unfair(question, bundles, shares, instance.bundles(entries.take("dominated_by")), None)
     return Unfair(question, bundles, shares, None, entries.take("evidence"))
+
+
+def _read_audit(status: str, entries: Entries) -> Audit:
+    """Each verdict is a certificate without the keys that all share. `notions` repeats their statuses."""
+    shared = {key: entries.take(key) for key in ("instance", "allocation")}
+    shared |= {"format": FORMATS[-1], "partial": entries.flag("partial")}
+    statuses, parts = entries.take("notions"), Entries(entries.take("verdicts"), "the verdicts")
+    need(next(iter(statuses.items())) == ("feasible", status), "the status does not tell whether it is feasible")
+    verdicts = []
+    for notion, stated in statuses.items():
+        if stated != "unknown":
+            part, given = parts.take(notion), shared | {"notion": notion, "status": stated}
+            need(given.keys().isdisjoint(part) and "pareto" not in part, "a verdict is on another question")
+            verdict = read_claim(given | part)
+            if not isinstance(verdict, Fair | Unfair):
+                raise Invalid("a verdict is of another kind")
+            verdicts.append(verdict)
+    parts.finish()
+    return Audit(verdicts)
 
 
 def read_none(question: Question, entries: Entries) -> NoneIsFair:
@@ -274,10 +346,11 @@ def _read_score(name: str, stated: Entries, instance: Instance) -> Score:
     value, agents = stated.take("value"), len(instance.agents)
     if name == "nash":
         return [index(stated.take("positive"), agents + 1), number(value)]
+    read = signed_number if instance.mixed else number
     if name == "utilitarian":
-        return [instance.signed(number(value))]
+        return [instance.signed(read(value))]
     need(type(value) is list and 0 < len(value) <= agents, "the value of the objective is malformed")
-    return [instance.signed(number(entry)) for entry in value]
+    return [instance.signed(read(entry)) for entry in value]
 
 
 def _read_class(instance: Instance, entries: Entries) -> tuple[int, str]:
@@ -290,13 +363,13 @@ def _read_class(instance: Instance, entries: Entries) -> tuple[int, str]:
 
 
 def _read_holds(entries: Entries) -> Holds:
-    question = _read_question(entries, entries.take("instance"))
+    question = _read_question_for_all(entries, entries.take("instance"))
     return Holds(question, *_read_class(question.instance, entries), entries.take("evidence"))
 
 
 def _read_refuted(entries: Entries) -> Refuted:
     asked, given = entries.take("instance"), entries.take("counterexample")
-    bare, question = Instance(asked), _read_question(entries, given)
+    bare, question = Instance(asked), _read_question_for_all(entries, given)
     for key in ("structure", "structures"):
         need(given.get(key) == asked.get(key), "the counterexample is on another structure")
     need(question.instance.goods == bare.goods, "the counterexample is on other goods")

@@ -27,7 +27,7 @@ Utilities = tuple[Number, ...]
 def confirm(claim: Claim, tick: Callable[[], object]) -> None:
     """Reject a "no", an optimum, a share or a claim of Pareto optimality that enumeration shows to be false."""
     if isinstance(claim, NoOrdering) and min(MOST_WORK, MOST_GOODS_IN_AN_ORDERING) >= claim.instance.size:
-        _agree(not _has_ordering(claim.instance), "an ordering")
+        agree(not _has_ordering(claim.instance), "an ordering")
     if not isinstance(claim, Fair | Unfair | NoneIsFair) or work(claim.question.instance) > MOST_WORK:
         return
     every = AllAllocations(claim.question, tick)
@@ -35,10 +35,10 @@ def confirm(claim: Claim, tick: Callable[[], object]) -> None:
         _confirm_shares(every, claim.shares)
     match claim:
         case NoneIsFair():
-            _agree(not any(map(every.is_as_asked, every.feasible)), "a fair allocation")
+            agree(not any(map(every.is_as_asked, every.feasible)), "a fair allocation")
         case Unfair():
             is_feasible = claim.question.instance.why_infeasible(claim.bundles) is None
-            _agree(not (is_feasible and every.is_as_asked(_masks(claim.bundles))), "that the allocation is fair")
+            agree(not (is_feasible and every.is_as_asked(_masks(claim.bundles))), "that the allocation is fair")
         case Fair():
             _confirm_best(every, claim)
 
@@ -50,7 +50,7 @@ def work(instance: Instance) -> int:
     return int(owners**size * agents**2 + 2**size * size * agents)
 
 
-def _agree(is_true: bool, found: str) -> None:
+def agree(is_true: bool, found: str) -> None:
     need(is_true, f"its evidence was accepted, but enumeration finds {found}. Please report this certificate")
 
 
@@ -59,20 +59,20 @@ def _masks(bundles: Bundles) -> Allocation:
 
 
 def _confirm_shares(every: AllAllocations, shares: list[Share]) -> None:
-    _agree([share.utility for share in shares] == every.shares, "other maximin shares")
+    agree([share.utility for share in shares] == every.shares, "other maximin shares")
 
 
 def _confirm_best(every: AllAllocations, claim: Fair) -> None:
     own, objective = every.utilities(_masks(claim.bundles)), claim.objective
     if claim.question.pareto:
-        _agree(not every.is_dominated(own), "an allocation that dominates it")
+        agree(not every.is_dominated(own), "an allocation that dominates it")
     if objective is None:
         return
     unbeaten = score(objective.name, own) if objective.optimal else objective.bound
     if unbeaten is not None:
         # A bound for leximin may be about the worst-off agents alone.
         better = (x for x in every.feasible if score(objective.name, every.utilities(x))[: len(unbeaten)] > unbeaten)
-        _agree(not any(map(every.is_as_asked, better)), "a better allocation")
+        agree(not any(map(every.is_as_asked, better)), "a better allocation")
 
 
 def _has_ordering(instance: Instance) -> bool:

@@ -1,4 +1,4 @@
-"""The two ways in which a check can end early."""
+"""The ways in which a check can end early."""
 
 from __future__ import annotations
 
@@ -9,6 +9,10 @@ class Invalid(Exception):
 
 class Refused(Exception):
     """The certificate is past a limit, so it is neither valid nor invalid."""
+
+
+class TooLarge(MemoryError):
+    """The check would need more room or time than there can be, so the answer is unknown."""
 
 
 def need(condition: object, otherwise: str) -> None:

@@ -8,12 +8,12 @@ from typing import Any
 
 from .errors import Invalid, need, within
 from .notions import NOTIONS
-from .reading import Number, index, number, only, weights
+from .reading import Number, index, number, only, scaled, weights
 from .sets import Goods
 from .structures import Structure, read_structure
 from .valuations import Additive, Function, Listed, Valuation
 
-KEYS = {"format", "description", "kind", "goods", "order", "structure", "structures", "$schema"}
+KEYS = {"format", "description", "kind", "goods", "order", "structure", "structures", "entitlements", "$schema"}
 MOST_GOODS, MOST_AGENTS, MOST_VALUES = 1_000_000, 10_000, 200_000_000
 # These structures list every good, and so give the goods an order.
 LIST_ALL_GOODS = ("graphic", "linear", "transversal", "bases", "budget")
@@ -29,10 +29,10 @@ class Instance:
         need(index(data.get("format", 1)) == 1, "the format of the instance is not 1")
         rows = data.get(rows_key, {})
 
-        self.chores = {"goods": False, "chores": True}[data.get("kind", "goods")]
-        need(notion in NOTIONS, "the notion is unknown")
-        self.notion = NOTIONS[notion]
-        need(self.notion.for_chores or not self.chores, "the notion is not defined for chores")
+        self.kind = data.get("kind", "goods")
+        need(self.kind in ("goods", "chores", "mixed"), "the kind is unknown")
+        self.chores, self.mixed = self.kind == "chores", self.kind == "mixed"
+        need("monotone_valuations" not in data or not self.mixed, "mixed values must be additive")
 
         names = data["goods"] if "goods" in data else list(dict.fromkeys(map(str, _goods_named_in(data))))
         self.goods = list(map(str, names))
@@ -50,11 +50,43 @@ class Instance:
         self.structures = self._structures(data)
         self.valuations = [self._valuation(row) for row in rows.values()]
 
-        need(not self.notion.by_shares or (self.has_one_structure() and not partial), "there are no maximin shares")
+        self.entitlements = self._entitlements(data)
+
+        self.use_rules_of(notion, partial)
         # Whether goods may be left over. None ever is if some agent may hold them all.
         self.partial = partial and not any(kind.independent(range(self.size)) for kind in set(self.structures))
         # Each agent's maximin share as a utility, once the shares have been checked.
         self.shares: list[Number] | None = None
+
+    def has_rules_for(self, notion: Any) -> bool:
+        """Tell whether the rules that are written for this notion apply here. Elsewhere only its definition does."""
+        if type(notion) is not str or notion not in NOTIONS or self.mixed:
+            return False
+        known = NOTIONS[notion]
+        if known.by_shares and not self.has_one_structure():
+            return False
+        return self.has_equal_entitlements() and (known.for_chores or not self.chores)
+
+    def use_rules_of(self, notion: Any, partial: bool) -> None:
+        """Set the notion that the rules see. Those for `feasible` never look at the entitlements."""
+        need(notion == "feasible" or self.has_rules_for(notion), "a rule is not proved for this notion and instance")
+        self.notion = NOTIONS[notion]
+        need(not (self.notion.by_shares and partial), "there are no maximin shares with leftovers")
+
+    def allows_everything(self) -> bool:
+        return all(structure.independent(range(self.size)) for structure in set(self.structures))
+
+    def has_equal_entitlements(self) -> bool:
+        return len(set(self.entitlements)) <= 1
+
+    def _entitlements(self, data: Any) -> list[Number]:
+        if "entitlements" not in data:
+            return [1 for _ in self.agents]
+        stated = data["entitlements"]
+        need(type(stated) is dict and set(stated) == set(self.agents), "the entitlements are not the agents'")
+        entitlements = [number(stated[agent]) for agent in self.agents]
+        need(all(entitlements), "an entitlement is 0")
+        return entitlements
 
     def numbers(self, names: Any) -> list[int]:
         """Read a list of the names of different goods."""
@@ -93,7 +125,7 @@ class Instance:
             need(set(row) <= self.position.keys(), "a value is for an unknown good")
             row = [row.get(good, 0) for good in self.goods]
         need(type(row) is list and len(row) == self.size, "a row of values has the wrong length")
-        return Additive(*weights(row))
+        return Additive(*(scaled(row) if self.mixed else weights(row)))
 
     def has_one_structure(self) -> bool:
         return len(set(self.structures)) == 1

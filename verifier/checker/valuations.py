@@ -1,15 +1,15 @@
-"""What a bundle is worth to one agent. For chores, the value is a cost. A larger set is never worth less."""
+"""What a bundle is worth to one agent. For chores it is a cost. Unless signs are mixed, more is never less."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from .reading import Number, number
-from .sets import Goods
+from .sets import Goods, members
 
 MOST_KNOWN = 100_000
 
@@ -19,6 +19,10 @@ class Valuation(ABC):
 
     @abstractmethod
     def value(self, goods: Goods) -> Number: ...
+
+    def table(self, goods: Sequence[int]) -> list[Number]:
+        """Return the value of each subset of `goods`. In a subset's index, bit k stands for the k-th of them."""
+        return [self.value([goods[place] for place in members(bits)]) for bits in range(1 << len(goods))]
 
     def profile(self, good: int) -> Hashable:
         """Two goods with one profile can be swapped without changing the value of any set."""
@@ -37,6 +41,12 @@ class Additive(Valuation):
 
     def value(self, goods: Goods) -> int:
         return sum(self.values(goods))
+
+    def table(self, goods: Sequence[int]) -> list[Number]:
+        sums: list[Number] = [0]
+        for weight in self.values(goods):
+            sums += [total + weight for total in sums]
+        return sums
 
     def profile(self, good: int) -> Hashable:
         return self.weights[good]
@@ -60,6 +70,17 @@ class Listed(Valuation):
                 self._known.clear()
             self._known[held] = next((value for listed, value in self._best_first if listed <= held), 0)
         return self._known[held]
+
+    def table(self, goods: Sequence[int]) -> list[Number]:
+        """Enter the listed sets. Then, good by good, raise each set to its value without that good."""
+        values: list[Number] = [0] * (1 << len(goods))
+        bit, at_hand = {good: 1 << place for place, good in enumerate(goods)}, frozenset(goods)
+        for listed, value in reversed(self._best_first):
+            if listed <= at_hand:
+                values[sum(map(bit.__getitem__, listed))] = value
+        for one in bit.values():
+            values = [max(value, values[bits ^ one]) if bits & one else value for bits, value in enumerate(values)]
+        return values
 
     def profile(self, good: int) -> Hashable:
         return frozenset((listed - {good}, value) for listed, value in self.entries if good in listed)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from . import enumeration
 from .allocations import check_fair, check_none, check_unfair
-from .claims import Bundles, Claim, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
+from .claims import Audit, Bundles, Claim, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
+from .definitions.verdicts import check_defined
 from .errors import need
 from .files import Files
 from .instance import Instance
@@ -18,6 +19,12 @@ from .valuations import CLASSES
 def check_claim(claim: Claim, files: Files) -> None:
     """Accept only if the evidence proves the claim, and on a small instance only if enumeration agrees."""
     match claim:
+        case Audit():
+            for verdict in claim.verdicts:
+                check_claim(verdict, files)
+        case Fair() | Unfair() | NoneIsFair() if claim.question.defined:
+            check_defined(claim, files)
+            return
         case Fair():
             _fair(claim, files)
         case Unfair():

@@ -10,7 +10,6 @@ from typing import NoReturn
 import verifier
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
-from verifier.model.notions import NOTIONS
 from verifier.model.question import METHODS, OBJECTIVES, ORACLES, VALUATION_CLASSES
 from verifier.pictures import VIEWS
 from verifier.runtime.errors import InputError
@@ -66,6 +65,8 @@ def _instance(command: argparse.ArgumentParser, agents: str | None, each: bool =
     add = command.add_argument_group("reading any file").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=f"the reader, whatever the ending: {', '.join(FORMATS)}")
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode, such as cp1250")
+    add("--mixed", action="store_true", help="the values are utilities of either sign")
+    add("--entitlements", metavar="A,B|NAME", help="a positive weight for each agent, or their column")
     add = command.add_argument_group("reading graphs").add_argument
     add("--weight", metavar="ATTR", help="the edge attribute, or A,B,C with one for each agent")
     add("--repeated", choices=CHOICES["repeated"], help="whether an edge that is listed twice is one good or two")
@@ -92,9 +93,15 @@ def _instance(command: argparse.ArgumentParser, agents: str | None, each: bool =
     )
 
 
+def _define(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--define", action="append", metavar="FILE", help="more notions; the file is never executed")
+
+
 def _fairness(command: argparse.ArgumentParser, default: str | None) -> None:
     if default:
-        command.add_argument("--notion", choices=NOTIONS, help=f"default: {default}")
+        examples = 'ef1, efx, prop1, pmms, mms(3/4), epistemic(efx), "ef1 and balanced"'
+        command.add_argument("--notion", metavar="EXPRESSION", help=f"such as {examples}; default: {default}")
+        _define(command)
         command.add_argument("--pareto", action="store_true", help="also demand Pareto optimality")
         command.add_argument("--partial", action="store_true", help="leave over the goods that no bundle can take")
     command.add_argument("--chores", action="store_true", help="the items are chores, whatever the file says")
@@ -137,6 +144,13 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("--objective", choices=OBJECTIVES, help="the best of the fair allocations, with a proof")
     solve.add_argument("--explain", action="store_true", help="show each level of the Hall driver")
     certify.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")
+
+    audit = command("audit", "Judge an allocation by every notion")
+    _instance(audit, "graph: this many agents share one value (default: as few as possible)", each=False)
+    audit.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")
+    audit.add_argument("--partial", action="store_true", help="goods that no bundle can take may be left over")
+    _fairness(audit, None)
+    _define(audit)
 
     show = command("show", "Show how a file is understood")
     _instance(show, "graph: this many agents share one value")

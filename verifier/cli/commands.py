@@ -23,26 +23,34 @@ from verifier.search.targets.scope import TARGETS
 def solve(args: Namespace, reading: Reading) -> Result:
     options = _options(args, "notion", "oracle", "method", "explain", "objective", "pareto", "partial")
     with in_file(reading.name):
-        result = api.solve(reading.instance, **options)
+        result = api.solve(reading.instance, define=_files_of(args), **options)
     if args.explain and result and "levels" not in result.details:
         note("There are no levels to explain: this answer did not come from the Hall driver.")
     return result
 
 
-def certify(args: Namespace, reading: Reading) -> Result:
-    instance, allocation = reading.instance, read_allocation(args.allocation)
+def _allocation(args: Namespace, reading: Reading) -> dict[str, list[str]]:
+    allocation = read_allocation(args.allocation)
     with in_file(reading.name):
-        instance.numbered_valuations()
+        reading.instance.numbered_valuations()
     with in_file(file_name(args.allocation)):
-        instance.numbered(allocation)
-    return api.certify(
-        instance,
-        allocation=allocation,
-        notion=args.notion or "epistemic-ef1",
-        oracle=args.oracle,
-        pareto=args.pareto,
-        partial=args.partial,
-    )
+        reading.instance.numbered(allocation)
+    return allocation
+
+
+def _files_of(args: Namespace) -> list[Path]:
+    return [Path(name) for name in args.define or ()]
+
+
+def certify(args: Namespace, reading: Reading) -> Result:
+    options = _options(args, "oracle", "pareto", "partial")
+    options["notion"] = args.notion or "epistemic-ef1"
+    return api.certify(reading.instance, allocation=_allocation(args, reading), define=_files_of(args), **options)
+
+
+def audit(args: Namespace, reading: Reading) -> Result:
+    allocation = _allocation(args, reading)
+    return api.audit(reading.instance, allocation=allocation, define=_files_of(args), partial=args.partial)
 
 
 def check(args: Namespace) -> Result:
@@ -59,7 +67,7 @@ def check(args: Namespace) -> Result:
 
 def _reason(certificate: Any) -> object:
     evidence = certificate.get("evidence") if certificate["status"] in ("none", "unfair", "refuted") else None
-    is_about_envy = certificate.get("notion", "mms") != "mms"
+    is_about_envy = certificate.get("notion", "mms") != "mms" and certificate["format"] < 3
     return evidence.get("reason") if isinstance(evidence, dict) and is_about_envy else None
 
 
@@ -87,6 +95,7 @@ def _options(args: Namespace, *keys: str) -> dict[str, Any]:
 
 def prove(args: Namespace, reading: Reading) -> Result:
     options = _options(args, "valuations", "pareto", "partial", "scheduler", "state", "estimate", "seed")
+    options["define"] = _files_of(args)
     with in_file(reading.name):
         return api.prove(
             reading.instance, args.agents, notion=args.notion or "ef1", workers=args.workers or 1, **options
@@ -106,6 +115,9 @@ def hunt(args: Namespace) -> Result:
     require_a_safe_output(args)
     options = _options(args, "goods", "chores", "valuations", "pareto", "partial", "structure_class")
     options |= _options(args, "out", "seed", "workers", "scheduler") | {"notion": args.notion or "ef1"}
+    options["define"] = _files_of(args)
+    if is_target and (args.mixed or args.entitlements):
+        raise InputError("A claim about all valuations takes no entitlements and no mixed values.")
     if not is_target and args.goods is not None:
         raise InputError("--goods is for a target. An instance has its own goods.")
     return api.hunt(args.instance if is_target else read(args).instance, args.agents, **options)
@@ -118,7 +130,7 @@ def draw(args: Namespace) -> None:
 
 
 ON_AN_INSTANCE: dict[str, Callable[[Namespace, Reading], Result | None]] = {
-    command.__name__: command for command in (solve, certify, order, prove, show)
+    command.__name__: command for command in (solve, certify, audit, order, prove, show)
 }
 OTHERS: dict[str, Callable[[Namespace], Result | None]] = {
     command.__name__: command for command in (check, search, hunt, draw)

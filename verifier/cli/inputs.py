@@ -12,7 +12,7 @@ from verifier.runtime import timing
 from verifier.runtime.errors import InputError
 
 # Whether each command needs values. `show` takes them if there are any.
-NEEDS_VALUES = {"solve": True, "certify": True, "show": None}
+NEEDS_VALUES = {"solve": True, "certify": True, "audit": True, "show": None}
 
 
 def file_name(path: str) -> str:
@@ -32,7 +32,12 @@ def require_a_safe_output(args: Namespace) -> None:
         output = Path(args.output)
         if output.is_dir() or not output.parent.is_dir():
             raise InputError(f"{output}: cannot be written. Give a file name in a folder that exists.")
-        for path in (args.instance, getattr(args, "allocation", "-"), args.structure or "-"):
+        for path in (
+            args.instance,
+            getattr(args, "allocation", "-"),
+            args.structure or "-",
+            *(getattr(args, "define", None) or ()),
+        ):
             if path != "-" and output.resolve() == Path(path).resolve():
                 raise InputError(f"{output}: is an input, which -o would overwrite. Give another name.")
 

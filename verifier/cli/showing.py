@@ -28,6 +28,8 @@ def show(args: Namespace, reading: Reading) -> None:
         data = instance.to_json()
         if instance.agents:
             print("\nAgents:", some_names(instance.agent_labels))
+        if "entitlements" in data:
+            print("Entitlements:", some_names(list(map(shown, instance.numbered_entitlements()))))
         terminal.table(_values(instance, data))
         if len(instance.goods) > MOST_GOODS or len(instance.agents) > MOST_AGENTS:
             print(f"\nThis shows at most {MOST_GOODS} goods and {MOST_AGENTS} agents. --json prints all.")

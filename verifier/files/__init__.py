@@ -17,6 +17,7 @@ from verifier.files.reading import Reading
 from verifier.files.source import PathLike, Source, opened, rest_of
 from verifier.model import limits
 from verifier.model.instance import Instance
+from verifier.model.names import quoted
 from verifier.model.structures import Structure, structure_from_json
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at, in_file
@@ -39,7 +40,16 @@ def _read(source: Source) -> Reading:
 
 def _reading(instance: Instance, source: Source, name: str) -> Reading:
     """Hand over the account so far, and start a new one."""
-    instance = instance.as_chores() if source.options.chores else instance
+    options = source.options
+    instance = instance.as_chores() if options.chores else instance.as_mixed() if options.mixed else instance
+    if isinstance(options.entitlements, str) and not source.has_read_entitlements:
+        raise InputError(
+            f"has no column {quoted(options.entitlements)}. Give --entitlements as numbers, such as 2,1,1."
+        )
+    if options.entitlements is not None and not source.has_read_entitlements:
+        if instance.has_entitlements():
+            source.leave_out("its own entitlements, by --entitlements")
+        instance = instance.with_entitlements(options.entitlements)
     reading = Reading(name, instance, source.notes, source.left_out, source.warnings)
     source.notes, source.left_out, source.warnings = [], [], []
     return reading
@@ -98,7 +108,9 @@ def _load_structure(path: PathLike, main: Source) -> Callable[[list[str]], Struc
         with in_file(source.name):
             data = parse_json(source.text()) if Path(path).suffix.lower() == ".json" else None
             if isinstance(data, dict) and ("type" in data or "structure" in data):
-                if "type" not in data and (rest := [k for k in ("copies", "forbidden", "quotas") if k in data]):
+                if "type" not in data and (
+                    rest := [k for k in ("copies", "forbidden", "quotas", "entitlements") if k in data]
+                ):
                     main.leave_out(f"the {', '.join(rest)} of {source.name}")
                 with at("structure"):
                     return structure_from_json(data.get("structure", data), data.get("goods", goods))

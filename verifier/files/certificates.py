@@ -14,7 +14,7 @@ from verifier.files.options import Options
 from verifier.files.source import Source
 from verifier.model.names import json_names, mapping
 from verifier.runtime import timing
-from verifier.runtime.errors import InputError, at, in_file
+from verifier.runtime.errors import InputError, OutOfTime, at, in_file
 from verifier.runtime.storage import write_atomically
 
 
@@ -60,6 +60,8 @@ def check_certificate(
         files.export = write
     try:
         return checker.check(certificate, files, timing.current().tick)
+    except checker.TooLarge as error:
+        raise OutOfTime(str(error)) from None
     except checker.Refused as refusal:
         raise InputError(str(refusal)) from None
 

@@ -9,7 +9,7 @@ from verifier.files.source import Source, some
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import fields, json_names, listed, mapping, quoted, unknown
-from verifier.model.numbers import non_negative, whole
+from verifier.model.numbers import item_value, non_negative, whole
 from verifier.model.structures import Capacities
 from verifier.runtime.errors import InputError, at
 
@@ -17,6 +17,7 @@ UNDERSTOOD = (
     "agents",
     "items",
     "agent_capacities",
+    "agent_entitlements",
     "item_capacities",
     "agent_conflicts",
     "item_conflicts",
@@ -24,7 +25,7 @@ UNDERSTOOD = (
     "category_capacities",
     "agent_category_capacities",
 )
-MEANINGLESS = ("agent_entitlements", "agent_target_weights", "item_weights", "initial_agent_order")
+MEANINGLESS = ("agent_target_weights", "item_weights", "initial_agent_order")
 Rows = dict[str, Mapping[str, Any]]
 
 
@@ -42,7 +43,7 @@ def read_fairpyx(data: Mapping[str, Any], source: Source) -> Instance:
     """An item with k seats becomes k goods, of which an agent may hold one."""
     for key in MEANINGLESS:
         if data.get(key) is not None:
-            raise InputError(f"has {quoted(key)}, which has no meaning here: all agents and items count alike.")
+            raise InputError(f"has {quoted(key)}, which has no meaning here.")
     data = fields({key: value for key, value in data.items() if value is not None}, ["valuations"], UNDERSTOOD)
     with at("valuations"):
         rows = {agent: _keyed(row) for agent, row in _keyed(data["valuations"]).items()}
@@ -90,8 +91,18 @@ def read_fairpyx(data: Mapping[str, Any], source: Source) -> Instance:
         valuations[agent] = {}
         for item in row.keys() & copies.keys():
             with at("valuations", agent, item):
-                valuations[agent] |= dict.fromkeys(copies[item], non_negative(row[item]))
-    return Instance(valuations, structures=structures, goods=goods)
+                valuations[agent] |= dict.fromkeys(copies[item], item_value(row[item], source.options.mixed))
+    weights = data.get("agent_entitlements")
+    with at("agent_entitlements"):
+        # One number for all agents says nothing. As in fairpyx, an agent who is not listed has 1.
+        stated = (
+            dict.fromkeys(rows, 1) | dict(_about(weights, rows, "an agent"))
+            if isinstance(weights, dict | list)
+            else None
+        )
+        if stated is None and weights is not None:
+            non_negative(weights)
+    return Instance(valuations, structures=structures, goods=goods, entitlements=stated, mixed=source.options.mixed)
 
 
 def _agents(data: Mapping[str, Any], rows: Rows, source: Source) -> Rows:

@@ -49,11 +49,11 @@ def read_object(data: Any, source: Source) -> Instance:
     if isinstance(data, dict) and "status" in data and ("instance" in data or "counterexample" in data):
         key = "counterexample" if "counterexample" in data else "instance"
         source.note(f"This is a certificate; its {key} is used.")
-        instance, vertices = instance_from_json(data[key]), data.get("vertices")
+        instance, vertices = instance_from_json(data[key], source.options.mixed), data.get("vertices")
         if isinstance(vertices, dict):
             instance.vertices = {name: for_pictures(at) for name, at in vertices.items() if isinstance(at, dict)}
         return instance
-    return read_fairpyx(data, source) if is_fairpyx(data) else instance_from_json(data)
+    return read_fairpyx(data, source) if is_fairpyx(data) else instance_from_json(data, source.options.mixed)
 
 
 def _read_table(source: Source) -> Instance:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -41,6 +42,9 @@ class Options:
     format: str | None = None
     encoding: str | None = None
     chores: bool = False
+    mixed: bool = False
+    # Numbers in the order of the agents or by their names, or the name of their column.
+    entitlements: Sequence[object] | Mapping[Any, object] | str | None = None
     # None reads a graph's values if the file or the options say what they are.
     needs_values: bool | None = True
 
@@ -56,10 +60,18 @@ class Options:
                 elif key in LISTS:
                     parts = _split(value) if isinstance(value, str) else listed(value)
                     given[key] = _scores(parts) if key == "scores" else list(map(str, parts))
+                elif key == "entitlements" and isinstance(value, str) and re.fullmatch(r"[-+\d\s.,/]+", value):
+                    given[key] = _split(value)
                 elif key == "names":
                     given[key] = str(value)
         options = cls(**given)
-        for group in (("ranks", "choices", "as_values"), ("long", "choices"), ("long", "transpose"), ("long", "names")):
+        for group in (
+            ("chores", "mixed"),
+            ("ranks", "choices", "as_values"),
+            ("long", "choices"),
+            ("long", "transpose"),
+            ("long", "names"),
+        ):
             if len(both := [flag(key) for key in group if getattr(options, key)]) > 1:
                 raise InputError(f"Give {both[0]} or {both[1]}, not both.")
         return options

@@ -10,7 +10,7 @@ from typing import Any
 from verifier.files.source import Source, some
 from verifier.model import limits
 from verifier.model.instance import Instance
-from verifier.model.numbers import Exact, non_negative, shown, whole
+from verifier.model.numbers import Exact, item_value, shown, whole
 from verifier.model.structures import Uniform
 from verifier.runtime.errors import InputError, at
 
@@ -18,8 +18,10 @@ from verifier.runtime.errors import InputError, at
 Score = Exact | None
 
 
-def read_score(given: object) -> Score:
-    return None if isinstance(given, str) and given.casefold() == "forbidden" else non_negative(given)
+def read_score(given: object, source: Source) -> Score:
+    return (
+        None if isinstance(given, str) and given.casefold() == "forbidden" else item_value(given, source.options.mixed)
+    )
 
 
 @dataclass
@@ -31,6 +33,7 @@ class Preferences:
     best: Exact | None = None
     quotas: dict[str, int] | None = None
     copies: dict[str, int] | None = None
+    entitlements: dict[str, Exact] | None = None
     rules: dict[str, Any] = field(default_factory=dict)
 
     def instance(self, source: Source) -> Instance:
@@ -43,6 +46,8 @@ class Preferences:
                 self.rules |= {"quotas": most} if source.structure else {"structure": Uniform(most)}
         with at("--copies"):
             self.rules["copies"] = self.copies or (None if options.copies is None else whole(options.copies, 1))
+        self.rules |= {"entitlements": self.entitlements, "mixed": options.mixed}
+        source.has_read_entitlements = self.entitlements is not None
         if self.rules["copies"]:
             source.note("An agent may hold one copy of a good.")
         instance = self.built(options.chores)
@@ -77,7 +82,7 @@ class Scoring:
 
     def __init__(self, places: int, source: Source, given: Sequence[object] | None) -> None:
         with at("--scores"):
-            self.scores = [read_score(score) for score in given or ()] or list(reversed(range(places)))
+            self.scores = [read_score(score, source) for score in given or ()] or list(reversed(range(places)))
             if len(self.scores) > places:
                 raise InputError(f"has {len(self.scores)} numbers, but there are {places} places to score.")
         known, chores = [score for score in self.scores if score is not None], source.options.chores

@@ -37,6 +37,8 @@ class Source:
         self.structure: Callable[[list[str]], Structure] | None = None
         # Whether only the content told the format.
         self.is_guessed = False
+        # Whether the reader has found the column that `--entitlements` names.
+        self.has_read_entitlements = False
         self._text: str | None = None
         with in_file(self.name):
             self.data = _read(path) if data is None else data

@@ -12,7 +12,7 @@ from verifier.model import limits
 from verifier.model.copies import copied_structure, copied_valuation, copy_names, restricted
 from verifier.model.names import Name, distinct, labels, listed, mapping, quoted, unknown
 from verifier.model.notions import Allocation, Judge, Notion
-from verifier.model.numbers import Exact, all_plain, non_negative, whole
+from verifier.model.numbers import Exact, all_plain, exact, item_value, shown, to_json, whole
 from verifier.model.structures import Custom, Graphic, Structure, as_structure
 from verifier.model.valuations import Additive, Function, Listed, Valuation
 from verifier.runtime.errors import InputError, at
@@ -34,6 +34,8 @@ class Instance:
     `copies` gives a good's number of copies, of which an agent may hold one. `forbidden` gives an agent's
     forbidden goods, and `quotas` the most goods that she may hold. One number stands for all alike.
 
+    `entitlements` are positive weights, by agent or in the agents' order. With `mixed`, values have either sign.
+
     >>> Instance({"Ann": {"a": 1}, "Bo": {"b": "1/3"}}).goods
     ['a', 'b']
     """
@@ -51,8 +53,12 @@ class Instance:
         copies: Mapping[Name, int] | int | None = None,
         forbidden: Mapping[Name, Iterable[Name]] | None = None,
         quotas: Mapping[Name, int] | int | None = None,
+        entitlements: Mapping[Name, Any] | Iterable[Any] | None = None,
+        mixed: bool = False,
     ) -> None:
-        self.chores, self.description = bool(chores), description
+        self.chores, self.mixed, self.description = bool(chores), bool(mixed), description
+        if chores and mixed:
+            raise InputError("Give --chores or --mixed, not both. With --mixed, a chore has a negative value.")
         # For pictures: a vertex's "name", and its place "at".
         self.vertices: dict[str, dict[str, Any]] = {}
         # Scores that come from rankings must be turned round to be costs. This makes that instance.
@@ -79,6 +85,7 @@ class Instance:
         with at("copies"):
             self._write_out(_counts(copies, self.goods, "one of the goods", 1))
         self._restrict(forbidden, quotas)
+        self._entitlements = _entitlements(entitlements, self.agents)
 
     def _write_out(self, counts: Mapping[Name, int]) -> None:
         """Replace each good by its copies."""
@@ -163,6 +170,8 @@ class Instance:
         return Function(lambda goods: valuation.unscaled(valuation.value(self.numbers(goods))), self.goods)
 
     def _valuation(self, row: Any) -> Valuation:
+        if self.mixed and (isinstance(row, SetValues) or callable(row)):
+            raise InputError("is not additive, but mixed values must be.")
         if isinstance(row, SetValues):
             return Listed((self.numbers(goods), value) for goods, value in row)
         if callable(row):
@@ -178,7 +187,7 @@ class Instance:
         index = 0
         try:
             for index, value in enumerate(values):
-                values[index] = non_negative(value)
+                values[index] = item_value(value, self.mixed)
         except InputError:
             with at(self.goods[index]):
                 raise
@@ -243,6 +252,33 @@ class Instance:
             raise InputError('There are no valuations. Give "valuations" or "monotone_valuations".')
         return self._valuations
 
+    def numbered_entitlements(self) -> list[Exact]:
+        return self._entitlements or [1 for _ in self.agents]
+
+    def has_entitlements(self) -> bool:
+        """Tell whether some agents are entitled to more than others."""
+        return len(set(self._entitlements or ())) > 1
+
+    def with_entitlements(self, entitlements: Any) -> Instance:
+        twin = copy.copy(self)
+        twin._entitlements = _entitlements(entitlements, self.agents)
+        if original := self.for_chores:
+            twin.for_chores = lambda: original().with_entitlements(entitlements)
+        return twin
+
+    @property
+    def kind(self) -> str:
+        return "mixed" if self.mixed else "chores" if self.chores else "goods"
+
+    def as_mixed(self) -> Instance:
+        if self.chores:
+            raise InputError("The values are the costs of chores, but --mixed is for utilities. Leave it out.")
+        if any(valuation.weights is None for valuation in self._valuations):
+            raise InputError("The valuations are not additive, but with --mixed they must be.")
+        twin = copy.copy(self)
+        twin.mixed = True
+        return twin
+
     def numbered_order(self) -> list[int] | None:
         return self._order
 
@@ -253,6 +289,8 @@ class Instance:
         return [Judge(valuation, structure, notion, self.chores, partial) for valuation, structure in pairs]
 
     def as_chores(self) -> Instance:
+        if self.mixed:
+            raise InputError("The values are utilities of either sign, but --chores is for costs. Leave it out.")
         if self.for_chores and not self.chores:
             return self.for_chores()
         twin = copy.copy(self)
@@ -264,7 +302,7 @@ class Instance:
         twin = copy.copy(self)
         twin.__dict__.pop("agent_labels", None)
         twin._valuations, twin._order, twin.description = list(valuations), None, ""
-        twin.for_chores = None
+        twin.for_chores = twin._entitlements = None
         if not self.is_per_agent and len(valuations) != len(self.agents):
             twin.agents = [f"a{number + 1}" for number in range(len(valuations))]
         return twin
@@ -301,7 +339,7 @@ class Instance:
         data: dict[str, Any] = {"format": FORMAT}
         if self.description:
             data["description"] = self.description
-        data |= {"kind": "chores" if self.chores else "goods", "goods": list(self.good_labels)}
+        data |= {"kind": self.kind, "goods": list(self.good_labels)}
         names = dict(enumerate(self.good_labels))
         specs = {structure: structure.renamed(names).to_json() for structure in set(self._structures)}
         if self.is_per_agent:
@@ -312,6 +350,8 @@ class Instance:
             rows = {valuation: valuation.to_json(self.good_labels) for valuation in set(self._valuations)}
             key = "monotone_valuations" if self._valuations[0].weights is None else "valuations"
             data[key] = {agent: rows[v] for agent, v in zip(self.agent_labels, self._valuations)}
+        if self._entitlements:
+            data["entitlements"] = dict(zip(self.agent_labels, map(to_json, self._entitlements)))
         if self._order is not None:
             data["order"] = [self.good_labels[good] for good in self._order]
         return data
@@ -320,8 +360,9 @@ class Instance:
         """Say in one line what the instance is."""
         shared = self.shared_structure()
         constraint = shared.type if shared else "one for each agent"
-        agents = f"{len(self.agents)} agents, " if self.agents else ""
-        return f"{agents}{len(self.goods)} {'chores' if self.chores else 'goods'}, constraint: {constraint}"
+        weighted = " with entitlements" if self.has_entitlements() else ""
+        agents = f"{len(self.agents)} agents{weighted}, " if self.agents else ""
+        return f"{agents}{len(self.goods)} {'mixed items' if self.mixed else self.kind}, constraint: {constraint}"
 
     def __repr__(self) -> str:
         return f"<Instance: {self.summary()}>"
@@ -338,6 +379,28 @@ def _counts(given: Any, names: Sequence[Name], noun: str, least: int) -> dict[Na
         with at(name):
             counts[name] = whole(count, least)
     return counts
+
+
+def _entitlements(given: Any, agents: Sequence[Name]) -> list[Exact] | None:
+    if given is None:
+        return None
+    with at("entitlements"):
+        given = _plain(given)
+        if not isinstance(given, Mapping):
+            if len(weights := listed(given)) != len(agents):
+                raise InputError(f"has {len(weights)} numbers, but there are {len(agents)} agents.")
+            given = dict(zip(agents, weights))
+        for name in given.keys() - set(agents):
+            raise unknown(name, agents, "an agent")
+        found = []
+        for agent in agents:
+            if agent not in given:
+                raise InputError(f"lacks the agent {quoted(agent)}.")
+            with at(agent):
+                found.append(exact(given[agent]))
+                if found[-1] <= 0:
+                    raise InputError(f"is {shown(found[-1])}, but must be positive.")
+    return found
 
 
 def _rows(valuations: Any) -> dict[Name, Any]:

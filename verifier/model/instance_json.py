@@ -22,13 +22,15 @@ KEYS = (
     "copies",
     "forbidden",
     "quotas",
+    "entitlements",
     "format",
     "description",
     "$schema",
 )
 
 
-def instance_from_json(data: Any) -> Instance:
+def instance_from_json(data: Any, mixed: bool = False) -> Instance:
+    """With `mixed`, the values of goods may have either sign, whatever the file says."""
     with at("The instance"):
         fields(data, (), KEYS)
     version = data.get("format", FORMAT)
@@ -56,12 +58,17 @@ def instance_from_json(data: Any) -> Instance:
             with at(agent):
                 forbidden[agent] = json_names(names)
     ordered = goods is not None or any(s and s.lists_all_goods for s in [structure, *(structures or {}).values()])
+    kind = choose(data.get("kind", "goods"), {kind: kind for kind in ("goods", "chores", "mixed")}, "kind")
+    with at("entitlements"):
+        entitlements = mapping(data["entitlements"]) if "entitlements" in data else None
     return Instance(
         _valuations(data, ordered),
         structure,
         structures=structures,
         goods=goods,
-        chores=choose(data.get("kind", "goods"), {"goods": False, "chores": True}, "kind"),
+        chores=kind == "chores",
+        mixed=kind == "mixed" or (mixed and kind == "goods"),
+        entitlements=entitlements,
         order=order,
         description=data.get("description", ""),
         copies=data.get("copies"),

@@ -18,6 +18,10 @@ COPIED_SETS = 2_000_000
 CIRCUITS = 3_000
 FIELD = 2**40
 TABULATED_GOODS = 16
+# All definitions together, and one notion. Nesting counts operators, loops and calls, into the callees too.
+DEFINITION_CHARACTERS, NOTION_CHARACTERS, DEFINITION_NESTING = 40_000, 1_000, 80
+# How many versions of the definitions there may be, for different sorts and notions as their arguments.
+DEFINITION_VARIANTS = 1_000
 # The most goods, and the most agents, in a claim about all valuations.
 CLAIM_SIZE = 24
 

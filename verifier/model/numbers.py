@@ -63,6 +63,13 @@ def non_negative(value: object) -> Exact:
     return number
 
 
+def item_value(value: object, mixed: bool) -> Exact:
+    number = exact(value)
+    if number.numerator < 0 and not mixed:
+        raise InputError(f"is {shown(number)}, but must not be negative. For utilities of either sign, give --mixed.")
+    return number
+
+
 def all_plain(values: Sequence[object]) -> bool:
     """Tell quickly that `non_negative` would return every one of `values` unchanged."""
     return set(map(type, values)) == {int} and min(values) >= 0 and max(values) < _TOO_LONG  # type: ignore

@@ -2,20 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from verifier.model import limits
+from verifier.model.definitions.reading import Text
+from verifier.model.definitions.tree import Expression
 from verifier.model.instance import Instance
 from verifier.model.names import choose
-from verifier.model.notions import NOTIONS, Notion
+from verifier.model.notions import FEASIBLE, NOTIONS, Notion
 from verifier.model.numbers import whole
 from verifier.runtime.errors import InputError, at
 
 OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")
 METHODS = ("auto", "cyclic")
+
+
+# Other ways to write the notions that have methods and proofs of their own.
+ALIASES = {"eef1": "epistemic-ef1", "epistemic(ef1)": "epistemic-ef1"}
+
+
+class NoMeaning(InputError):
+    """The notion is well formed, but is not defined in this setting."""
 
 
 class ValuationClass(NamedTuple):
@@ -41,6 +52,7 @@ VALUATION_CLASSES = {
 class Question:
     """What is asked of an allocation. `ask` and `ask_for_all` make one, and refuse those that have no meaning."""
 
+    # If no method is written for the notion in this setting, this is `feasible`, and `expression` has the notion.
     notion: Notion
     agents: int
     chores: bool = False
@@ -50,10 +62,16 @@ class Question:
     objective: str | None = None
     # Only a claim about all valuations looks at this.
     valuations: ValuationClass = VALUATION_CLASSES["additive"]
+    expression: Expression | None = None
+
+    @property
+    def name(self) -> str:
+        return self.expression.text if self.expression else self.notion.name
 
     @property
     def title(self) -> str:
-        return f"{self.notion.title} and Pareto optimal" if self.pareto else self.notion.title
+        title = self.expression.text if self.expression else self.notion.title
+        return f"{title} and Pareto optimal" if self.pareto else title
 
     def flags(self) -> dict[str, Any]:
         """Return the keys of a certificate that say what is asked beside the notion."""
@@ -88,18 +106,24 @@ def ask(
     instance: Instance,
     notion: object,
     *,
+    definitions: Sequence[Text] = (),
     objective: str | None = None,
     pareto: bool = False,
     partial: bool = False,
-    method: str = "auto",
+    effort: Effort | None = None,
 ) -> Question:
     """Return a question about the valuations that `instance` has."""
-    chosen = choose(notion, NOTIONS, "The notion")
-    question = Question(chosen, len(instance.agents), instance.chores, bool(pareto), bool(partial), objective)
+    known, expression = _notion(instance, notion, definitions)
+    agents = len(instance.agents)
+    question = Question(known, agents, instance.chores, bool(pareto), bool(partial), objective, expression=expression)
     _require_meaning(question, instance)
     instance.numbered_valuations()
-    if method == "cyclic":
+    if effort and effort.method == "cyclic":
         _require_a_cyclic_cut(question)
+    if effort and effort.oracle != "auto" and expression:
+        raise InputError(
+            f"--oracle picks a solver, but here {question.name} is decided by its definition. Leave it out."
+        )
     return question
 
 
@@ -107,19 +131,53 @@ def ask_for_all(
     instance: Instance,
     notion: object,
     *,
+    definitions: Sequence[Text] = (),
     agents: int | None,
     valuations: object,
     pareto: bool = False,
     partial: bool = False,
 ) -> Question:
     """Return a question about all valuations of a class, on the structure that `instance` has."""
-    chosen = choose(notion, NOTIONS, "The notion")
-    if not (chosen.has_envy or chosen.by_shares):
+    known, expression = _notion(instance, notion, definitions)
+    if expression:
+        raise InputError(
+            "A claim about all valuations takes ef, ef1, efx, eef1, fef1 for goods, or mms with one structure for all "
+            "agents. It takes no entitlements and no mixed values."
+        )
+    if not (known.has_envy or known.by_shares):
         raise InputError(f'The notion "{notion}" does not depend on the valuations. Use solve, or another notion.')
     kind, count = class_named(valuations), _agents_of(instance, agents)
-    question = Question(chosen, count, instance.chores, bool(pareto), bool(partial), valuations=kind)
+    question = Question(known, count, instance.chores, bool(pareto), bool(partial), valuations=kind)
     _require_meaning(question, instance)
     return question
+
+
+def _notion(instance: Instance, notion: object, definitions: Sequence[Text]) -> tuple[Notion, Expression | None]:
+    """Return the notion as the methods know it, or else `feasible` and the expression."""
+    known = known_notion(instance, notion)
+    if known and not definitions:
+        return known, None
+    from verifier.model.definitions.notions import Notions
+
+    expression = Notions(definitions).expression(notion)
+    known = known_notion(instance, expression.text)
+    return (known, None) if known else (FEASIBLE, expression)
+
+
+def known_notion(instance: Instance, name: object) -> Notion | None:
+    """The methods and their proofs are for equal entitlements, and for values of one sign."""
+    known = NOTIONS.get(ALIASES.get(name, name)) if isinstance(name, str) else None
+    if known is None or instance.mixed or instance.has_entitlements():
+        return None
+    if (instance.chores and not known.for_chores) or (known.by_shares and instance.shared_structure() is None):
+        return None
+    return known
+
+
+def own_notions(definitions: Sequence[Text]) -> list[str]:
+    from verifier.model.definitions.notions import Notions
+
+    return Notions(definitions).own_notions()
 
 
 def class_named(name: object) -> ValuationClass:
@@ -131,17 +189,20 @@ def _one_of(name: object, names: tuple[str, ...], what: str) -> None:
 
 
 def _require_meaning(question: Question, instance: Instance) -> None:
-    notion = question.notion
-    if question.chores and not notion.for_chores:
-        raise InputError(f'The notion "{notion.name}" is defined for goods only. For chores use "ef1".')
+    uses = question.expression.uses if question.expression else frozenset()
     if question.objective is not None:
         _one_of(question.objective, OBJECTIVES, "The objective")
-    if question.objective == "nash" and question.chores:
-        raise InputError('The objective "nash" is defined for goods only. For chores use leximin or utilitarian.')
-    if notion.by_shares and question.partial:
-        raise InputError('The notion "mms" cannot go with --partial: a maximin share comes from splitting all goods.')
-    if notion.by_shares and instance.shared_structure() is None:
-        raise InputError('The notion "mms" needs one structure that all agents share, but theirs differ.')
+    if question.objective == "nash" and instance.kind != "goods":
+        raise InputError('The objective "nash" is defined for goods only. Use leximin or utilitarian.')
+    if instance.mixed and (one_sign := sorted(uses & {"efx", "eqx", "fef1"})):
+        raise NoMeaning(f'The notion "{one_sign[0]}" is for goods or for chores, and has no meaning with --mixed.')
+    if question.partial and (question.notion.by_shares or "splits" in uses):
+        raise NoMeaning(f'The notion "{question.name}" cannot go with --partial: it ranges over splits of all items.')
+    if question.partial and question.pareto and instance.mixed:
+        raise NoMeaning("With --mixed, --pareto cannot go with --partial.")
+    goods = range(len(instance.goods))
+    if "aps" in uses and not all(structure.is_independent(goods) for structure in set(instance.numbered_structures())):
+        raise NoMeaning("The AnyPrice share is defined only where every bundle is allowed.")
 
 
 def _require_a_cyclic_cut(question: Question) -> None:
@@ -150,7 +211,7 @@ def _require_a_cyclic_cut(question: Question) -> None:
             raise InputError(f"The cyclic method gives one fixed cut, so it cannot go with --{option}.")
     if question.agents != 2:
         raise InputError(f"The cyclic method is for two agents, but there are {question.agents}.")
-    if not question.notion.follows_from_ef1:
+    if question.expression or not question.notion.follows_from_ef1:
         raise InputError(f"The cyclic method gives EF1, not {question.title}. Leave out the method or the notion.")
 
 

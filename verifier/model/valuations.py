@@ -5,7 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, repeat
+from operator import add
 from typing import Any
 
 from ef1_encodings.protocols import LeftOut
@@ -34,6 +35,13 @@ class Valuation(ABC):
         values = [self.value([good for good in bundle if good != out]) for out in bundle]
         return min(values) if left_out is LeftOut.BEST else max(values)
 
+    def table(self, goods: Sequence[int]) -> list[Exact]:
+        """Return the value of each subset of `goods`. Bit k of an index stands for the k-th of them."""
+        subsets: list[tuple[int, ...]] = [()]
+        for good in goods:
+            subsets += [(*subset, good) for subset in subsets]
+        return list(map(self.value, subsets))
+
     def profile(self, good: int) -> Hashable:
         """Return a value that two goods share only if swapping them changes no set's value."""
         return good if self.weights is None else self.weights[good]
@@ -57,6 +65,12 @@ class Additive(Valuation):
 
     def value(self, bundle: Collection[int]) -> int:
         return sum(map(self.weights.__getitem__, bundle))
+
+    def table(self, goods: Sequence[int]) -> list[Exact]:
+        totals: list[Exact] = [0]
+        for good in goods:
+            totals += list(map(add, totals, repeat(self.weights[good])))
+        return totals
 
     def less_one(self, bundle: Collection[int], left_out: LeftOut = LeftOut.BEST) -> int:
         values = list(map(self.weights.__getitem__, bundle))
@@ -88,6 +102,15 @@ class Listed(Valuation):
                 self.known.clear()
             self.known[held] = next((value for goods, value in self.entries if goods <= held), 0)
         return self.known[held]
+
+    def table(self, goods: Sequence[int]) -> list[Exact]:
+        bits, here = {good: 1 << place for place, good in enumerate(goods)}, set(goods)
+        listed = {sum([bits[good] for good in held]): value for held, value in self.entries[::-1] if held <= here}
+        values = [listed.get(index, 0) for index in range(1 << len(goods))]
+        for _ in goods:
+            # Raise the sets that hold the first good, and move that good to the last place.
+            values = values[::2] + list(map(max, values[::2], values[1::2]))
+        return values
 
     def profile(self, good: int) -> Hashable:
         return frozenset((goods - {good}, value) for goods, value in self.entries if good in goods)

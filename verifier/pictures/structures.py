@@ -10,7 +10,7 @@ from typing import Any
 
 from verifier.model.instance import Instance
 from verifier.model.names import labels
-from verifier.model.numbers import Exact, shown
+from verifier.model.numbers import Exact, magnitude, shown
 from verifier.model.structures import (
     Bases,
     Budget,
@@ -171,15 +171,20 @@ def bundle_bars(instance: Instance, bundles: Sequence[Sequence[int]], styles: St
     views = [valuations[agent if eyes is None else eyes] for agent in range(min(len(bundles), 200))]
     totals: list[Exact] = [view.unscaled(view.value(bundle)) for view, bundle in zip(views, bundles)]
     # Through one agent's eyes, an equal share has one length, so that two panels can be compared.
-    full = max(totals) if eyes is None else Fraction(sum(totals), min(len(totals), 4))
+    lengths = totals
+    if instance.mixed:
+        lengths = [
+            sum(magnitude(view.unscaled(view.value([good]))) for good in bundle) for view, bundle in zip(views, bundles)
+        ]
+    full = max(lengths) if eyes is None else Fraction(sum(lengths), min(len(totals), 4))
     for row, (view, bundle, total) in enumerate(zip(views, bundles, totals)):
         x, y = 0.0, row * 0.55
         scene.text((-0.15, y + 0.22), short(instance.agent_labels[row]), align=1)
         for good in sorted(bundle, key=lambda good: -view.value([good]))[:300]:
             share = view.unscaled(view.weights[good]) if view.weights else Fraction(total, len(bundle))
             name = short(instance.good_labels[good], 12)
-            width = 5 * float(share / (full or 1))
-            scene.box(x, y, width, 0.44, tint(styles[good].colour, 0.65))
+            width = 5 * float(magnitude(share) / (full or 1))
+            scene.box(x, y, width, 0.44, tint(styles[good].colour, 0.65 if share >= 0 else 0.2))
             if text_width(name, 7) < width:
                 scene.text((x + width / 2, y + 0.22), name, 7)
             x += width
@@ -188,6 +193,8 @@ def bundle_bars(instance: Instance, bundles: Sequence[Sequence[int]], styles: St
         scene.text((x + 0.15, y + 0.22), f"{shown(total)}  {{{names}}}" if len(names) <= 24 else shown(total), 7, 0)
     whom = "its owner" if eyes is None else short(instance.agent_labels[eyes])
     more = f" Shown: 200 of {len(bundles)} agents." if len(bundles) > 200 else ""
+    if instance.mixed:
+        more += " A pale item has a negative value."
     return stacked(
         scene, caption(f"A bar is the {'cost' if instance.chores else 'value'} of a bundle to {whom}.{more}", 7)
     )

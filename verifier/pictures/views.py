@@ -8,8 +8,9 @@ from typing import Any
 
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import unknown
-from verifier.model.notions import EF1, NOTIONS, Allocation
-from verifier.model.numbers import exact, shown
+from verifier.model.notions import EF1, FEASIBLE, Allocation
+from verifier.model.numbers import exact, magnitude, shown
+from verifier.model.question import known_notion
 from verifier.model.structures import Graphic
 from verifier.pictures.layout import on_circle
 from verifier.pictures.scene import (
@@ -82,6 +83,9 @@ def _with_notes(subject: Subject, scene: Scene) -> Scene:
         values = short(", ".join(shown(exact(number)) for number in (value if type(value) is list else [value])), 60)
         proved = "proved" if objective.get("optimal") else "not proved"
         notes.append(f"Objective {objective['name']}: {values} ({proved} optimal)")
+    if subject.instance.has_entitlements():
+        weights = zip(subject.instance.agent_labels, subject.instance.numbered_entitlements())
+        notes.append("Entitlements: " + short(", ".join(f"{short(a)} {shown(weight)}" for a, weight in weights), 90))
     if data.get("pareto") and data["status"] != "unfair":
         notes.append("Pareto optimal")
     return stacked(scene, *(caption(note, 7) for note in notes), gap=0.15) if notes else scene
@@ -105,18 +109,25 @@ def envy(subject: Subject) -> Scene | None:
     if subject.bundles is None:
         return None
     instance, bundles, cells = subject.instance, subject.bundles[:61], []
-    notion = NOTIONS[subject.data["notion"]]
-    notion = EF1 if notion.epistemic else notion
+    notion = known_notion(instance, subject.data.get("notion")) or FEASIBLE
+    notion, weights = EF1 if notion.epistemic else notion, instance.numbered_entitlements()
     for agent, judge in enumerate(instance.judges(notion)[:61]):
         values, row = [judge.valuation.unscaled(judge.valuation.value(bundle)) for bundle in bundles], []
         for other, margin in enumerate(judge.margins(bundles[agent], bundles)):
-            envious = values[other] < values[agent] if instance.chores else values[other] > values[agent]
+            theirs, hers = values[other] * weights[agent], values[agent] * weights[other]
+            envious = theirs < hers if instance.chores else theirs > hers
             mark, fill = (
-                ("**", tint(ALERT, 0.7)) if margin < 0 else ("*", tint(PALETTE[4], 0.5)) if envious else ("", PALE)
+                ("**", tint(ALERT, 0.7))
+                if notion.has_envy and margin < 0
+                else ("*", tint(PALETTE[4], 0.5))
+                if envious
+                else ("", PALE)
             )
             row.append((shown(values[other]) + mark, WHITE if other == agent else fill))
         cells.append(row)
     key = "Each row is one agent's view of all bundles. * Envy."
+    if instance.has_entitlements():
+        key += " Envy is for each unit of entitlement."
     if notion.has_envy:
         key += f" ** More envy than {notion.title} allows."
     return stacked(grid(instance.agent_labels, instance.agent_labels, cells), caption(key, 7))
@@ -204,7 +215,12 @@ def _values(subject: Subject) -> Scene:
     cells = []
     for valuation in instance.numbered_valuations()[:61]:
         values = [valuation.unscaled(valuation.value(instance.numbers(goods))) for goods in sets[:61]]
-        cells.append([(shown(v), tint(PALETTE[4], 0.1 + 0.7 * float(v / (max(values) or 1)))) for v in values])
+        cells.append(
+            [
+                (shown(v), tint(PALETTE[4], 0.1 + 0.7 * float(magnitude(v) / (max(map(magnitude, values)) or 1))))
+                for v in values
+            ]
+        )
     heading = caption("Costs" if instance.chores else "Values")
     return stacked(heading, grid(instance.agent_labels, [" ".join(goods) for goods in sets], cells))
 
@@ -212,6 +228,10 @@ def _values(subject: Subject) -> Scene:
 def table(subject: Subject) -> Scene | None:
     if not (rows := subject.data.get("table")):
         return None
+    if "notions" in subject.data:
+        colours = {"fair": tint(PALETTE[2], 0.5), "unfair": tint(ALERT, 0.7), "unknown": PALE}
+        verdicts = subject.data["notions"]
+        return grid(list(verdicts), ["Verdict"], [[(status, colours[status])] for status in verdicts.values()])
     return grid(
         [f"{row[0]} goods" for row in rows[1:]], rows[0][1:], [[(c, PALE) for c in row[1:]] for row in rows[1:]]
     )

@@ -38,15 +38,21 @@ def check_dominated(instance: Instance, bundles: Bundles, rival: Bundles) -> Non
 def check_objective(question: Question, bundles: Bundles, objective: Objective, files: Files) -> None:
     """The allocation has the stated value. No fair one beats it, if it is called optimal; or else the stated bound."""
     instance = question.instance
-    if objective.name == "nash":
-        assume(instance, GOODS)
-    reached = score(objective.name, instance.utilities(bundles))
-    need(objective.value in (None, reached), "the objective has another value")
+    reached = reached_score(instance, bundles, objective)
     unbeaten = reached if objective.optimal else objective.bound
     if unbeaten is not None:
         problem = Problem(instance, fair=True)
         goal = _beating(objective.name, unbeaten, problem.unit)
         Tree(problem, question.pareto, objective.evidence, files).refute(goal)
+
+
+def reached_score(instance: Instance, bundles: Bundles, objective: Objective) -> Score:
+    """Return the score of the allocation, which must be the stated one."""
+    if objective.name == "nash":
+        assume(instance, GOODS)
+    reached = score(objective.name, instance.utilities(bundles))
+    need(objective.value in (None, reached), "the objective has another value")
+    return reached
 
 
 def _beating(name: str, target: Score, unit: int) -> Goal:

@@ -11,7 +11,7 @@ from verifier.files.source import Doubt, Source, some
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import distinct, labels, quoted, suggestion
-from verifier.model.numbers import Exact, non_negative, whole
+from verifier.model.numbers import Exact, item_value, whole
 from verifier.model.structures import Graphic
 from verifier.runtime.errors import InputError, at
 
@@ -27,7 +27,7 @@ def forests(graph: Graph, source: Source, repeats: str | None = None, agents: li
     if graph.directed:
         source.note("Directions are ignored.")
     values = _Values(graph, source)
-    instance = Instance(values.rows(agents), values.structure)
+    instance = Instance(values.rows(agents), values.structure, mixed=source.options.mixed)
     values.report()
     ends = {end for edge in graph.edges for end in edge[:2]}
     if alone := [vertex for vertex in graph.vertices if vertex not in ends]:
@@ -93,7 +93,7 @@ class _Values:
         values: list[Exact] = []
         try:
             for data in self.data:
-                values.append(non_negative(data[key]))
+                values.append(item_value(data[key], self.options.mixed))
         except KeyError:
             hint = suggestion(key, self.data[len(values)]) or f" {self._on_offer()}"
             raise InputError(f"edge {quoted(self.names[len(values)])} has no attribute {quoted(key)}.{hint}") from None

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from verifier.files.source import Doubt, Source
 from verifier.model.names import quoted
-from verifier.model.numbers import Exact, exact, non_negative
+from verifier.model.numbers import Exact, exact, item_value
 from verifier.runtime.errors import InputError, at
 
 _SPACED = re.compile(r"\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
@@ -38,11 +38,11 @@ def is_number(cell: str) -> bool:
         return True
     cell = _number_and_unit(cell)[0]
     plain = any(style.fullmatch(cell) for style in _STYLES.values())
-    return bool(re.search(r"\d", cell)) and (plain or bool(re.fullmatch(r"\d+/\d+", cell)))
+    return bool(re.search(r"\d", cell)) and (plain or bool(re.fullmatch(r"[-+]?\d+/\d+", cell)))
 
 
 def read_numbers(
-    cells: Collection[str], place: Callable[[str], str], delimiter: str, source: Source
+    cells: Collection[str], place: Callable[[str], str], delimiter: str, source: Source, signed: bool
 ) -> dict[str, Exact]:
     """Read the different texts of a table's numbers, with one decimal mark and one unit. `place` finds a text."""
     values: dict[str, Exact] = {
@@ -70,7 +70,8 @@ def read_numbers(
         if _STYLES[mark].fullmatch(number):
             number = number.replace("," if mark == "." else ".", "").replace(",", ".")
         try:
-            values[cell] = exact(Fraction(non_negative(number), 100)) if unit == "%" else non_negative(number)
+            value = item_value(number, signed)
+            values[cell] = exact(Fraction(value, 100)) if unit == "%" else value
         except InputError:
             with at(place(cell)):
                 raise

@@ -10,7 +10,7 @@ from verifier.files.tables import headings, scores
 from verifier.files.tables.headings import plain
 from verifier.files.tables.table import Table
 from verifier.model.names import quoted
-from verifier.model.numbers import whole
+from verifier.model.numbers import exact, whole
 from verifier.runtime.errors import InputError, at
 
 
@@ -85,6 +85,9 @@ def read_long(table: Table, agent: int, good: int, value: int) -> Preferences:
         scores.doubt_ranks(preferences.rows.values(), [table.header[value]] * len(goods), table.titles, source)
     preferences.quotas = _limits(table, "capacity", options.capacity, agent)
     preferences.copies = _limits(table, "copies", options.copies, good)
+    if isinstance(options.entitlements, str):
+        cells_of = _cells_by_owner(table, "entitlements", options.entitlements, agent)
+        preferences.entitlements = scores.read_entitlements(cells_of, table)
     for column in list(table.open):
         table.drop(column, "which --long does not name")
     return preferences
@@ -93,11 +96,22 @@ def read_long(table: Table, agent: int, good: int, value: int) -> Preferences:
 def _limits(table: Table, key: str, name: int | str | None, owners: int) -> dict[str, int] | None:
     if not isinstance(name, str) or name.isdigit():
         return None
-    column, found = table.take_named(name, f"--{key}"), dict[str, int]()
+    found = {}
+    for owner, (text, place) in _cells_by_owner(table, key, name, owners).items():
+        with at(place):
+            found[owner] = whole(text)
+    return found
+
+
+def _cells_by_owner(table: Table, key: str, name: str, owners: int) -> dict[str, tuple[str, str]]:
+    """Return each owner's text in the column `name`, and its place. Her other rows repeat it or are blank."""
+    column, found = table.take_named(name, f"--{key}"), dict[str, tuple[str, str]]()
     for number, cells in table.rows:
-        with at(table.place(number, column)):
-            if cells[column] and found.setdefault(cells[owners], whole(cells[column])) != whole(cells[column]):
-                raise InputError(f"differs from an earlier number for {quoted(cells[owners])}.")
+        if text := cells[column]:
+            earlier, _ = found.setdefault(cells[owners], (text, table.place(number, column)))
+            with at(table.place(number, column)):
+                if text != earlier and exact(text) != exact(earlier):
+                    raise InputError(f"differs from an earlier number for {quoted(cells[owners])}.")
     for owner in table.cells(owners):
         if owner not in found:
             raise InputError(f"{table.title(column)} has no number for {quoted(owner)}.")

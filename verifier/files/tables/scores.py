@@ -13,7 +13,7 @@ from verifier.files.tables import headings
 from verifier.files.tables.cells import is_number, read_numbers
 from verifier.files.tables.table import Table
 from verifier.model.names import quoted
-from verifier.model.numbers import shown
+from verifier.model.numbers import Exact, shown
 from verifier.runtime.errors import InputError, at
 
 _PLACE = re.compile(r"(?:(?:choice|rank) ?#?)?([0-9]{1,6}|[a-z]+)(?:st|nd|rd|th|\.)?(?: (?:choice|place|preference))?")
@@ -26,7 +26,7 @@ def _words(source: Source) -> dict[str, Score]:
         raise InputError("--scores as a list is for --ranks and --choices. For words write it as Like=2,Fine=1.")
     for word, score in given.items() if isinstance(given, Mapping) else ():
         with at("--scores", word):
-            words[str(word).casefold()] = read_score(score)
+            words[str(word).casefold()] = read_score(score, source)
     return words
 
 
@@ -55,7 +55,19 @@ def read_cells(table: Table, columns: Sequence[int]) -> dict[str, Score]:
         source.note(f"{counts['']} blank cells have the {noun} 0; see --scores blank=forbidden.")
     if any(text.casefold() in ("true", "false") and text.casefold() not in words for text in meanings):
         source.note("True is 1, and false is 0.")
-    return {**read_numbers(numbers, place, table.delimiter, source), **meanings}
+    return {**read_numbers(numbers, place, table.delimiter, source, source.options.mixed), **meanings}
+
+
+def read_entitlements(cells: Mapping[str, tuple[str, str]], table: Table) -> dict[str, Exact]:
+    """`cells` has each agent's text and its place. They may be written unlike the values, as in 50%."""
+    for text, place in cells.values():
+        if not is_number(text):
+            raise InputError(
+                f"{place} is {quoted(text) if text else 'blank'}, but --entitlements needs a number there."
+            )
+    places = dict(cells.values())
+    numbers = read_numbers(places, places.__getitem__, table.delimiter, table.source, signed=False)
+    return {agent: numbers[text] for agent, (text, _) in cells.items()}
 
 
 def _rank(text: str) -> int | None:

@@ -50,9 +50,10 @@ def what_it_is_instead(table: Table, column: int, is_form: bool) -> str | None:
 
 def ask_about(name: str, what: str, cause: str, among_goods: bool) -> Doubt:
     limit = "--capacity" if among_goods else "--copies"
+    weights = f"--entitlements {name} if it weighs the agents, " if among_goods else ""
     return Doubt(
         f"{what} {cause}. Give --ignore {name} to leave it out, {limit} {name} if it "
-        f"{'limits each agent' if among_goods else 'counts the copies of each good'}, "
+        f"{'limits each agent' if among_goods else 'counts the copies of each good'}, {weights}"
         f"or --keep {name} if it is {'a good' if among_goods else 'an agent'}."
     )
 
@@ -101,7 +102,7 @@ def find_total(
                 return place
             if place in by_word:
                 raise Doubt(f"has {name}, which is not the sum of the rest. Give --ignore {name} or --keep {name}.")
-        elif len(lines) > 2 and all(abs(total - 2 * own) * 100 <= total for own, total in zip(line, sums)):
+        elif len(lines) > 2 and all(abs(total - 2 * own) * 100 <= abs(total) for own, total in zip(line, sums)):
             rest = numbers[:place] + numbers[place + 1 :]
             if _is_a_total(name, line, rest, place in (0, len(lines) - 1), source):
                 return place
@@ -111,7 +112,9 @@ def find_total(
 def _sums_up(line: Sequence[Exact], rest: Sequence[Sequence[Exact]]) -> bool:
     """Allow for rounding: of each part if `line` is their sum, and of `line` itself if it is their mean."""
     sums, count = [sum(column) for column in zip(*rest)], len(rest)
-    is_sum = all(abs(total - own) <= min(Fraction(count + 1, 2), Fraction(own, 50)) for own, total in zip(line, sums))
+    is_sum = all(
+        abs(total - own) <= min(Fraction(count + 1, 2), abs(Fraction(own, 50))) for own, total in zip(line, sums)
+    )
     return is_sum or all(abs(total - own * count) * 2 <= count for own, total in zip(line, sums))
 
 

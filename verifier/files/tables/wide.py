@@ -44,12 +44,14 @@ class _Wide:
 
     def _named_limits(self) -> dict[str, str]:
         given = {"capacity": self.options.capacity, "copies": self.options.copies}
+        given |= {"entitlements": self.options.entitlements if isinstance(self.options.entitlements, str) else None}
         return {key: name for key, name in given.items() if isinstance(name, str) and not name.isdigit()}
 
     def _limit_columns(self) -> dict[str, int]:
-        key = "copies" if self.options.transpose else "capacity"
-        name = self._named_limits().get(key)
-        return {key: self.table.take_named(name, f"--{key}")} if name else {}
+        keys = ["copies"] if self.options.transpose else ["capacity", "entitlements"]
+        return {
+            key: self.table.take_named(name, f"--{key}") for key, name in self._named_limits().items() if key in keys
+        }
 
     def _limit_row(self, key: str) -> tuple[int, list[str]]:
         name, table = self._named_limits()[key], self.table
@@ -115,6 +117,8 @@ class _Wide:
             names = goods if options.transpose else [table.header[column] for column in self.columns]
             scores.doubt_ranks(preferences.rows.values(), names, [*table.titles, table.header[0]], self.source)
         preferences.quotas, preferences.copies = self._limits("capacity"), self._limits("copies")
+        if cells := self._cells_of("entitlements"):
+            preferences.entitlements = scores.read_entitlements(cells, table)
         if preferences.copies and options.choices:
             raise InputError("With --choices no row or column is about a good, so give --copies as a number.")
         return preferences
@@ -143,22 +147,27 @@ class _Wide:
                 self.source.leave_out(f"the {'row' if of_rows else 'column'} {quoted(names.pop(place))}, as a total")
                 (table.rows if of_rows else self.columns).pop(place)
 
-    def _limits(self, key: str) -> dict[str, int] | None:
-        table, found = self.table, {}
+    def _cells_of(self, key: str) -> dict[str, tuple[str, str]]:
+        """Return for each name its text in the column or row that this option names, and the place of that text."""
+        table = self.table
         if key in self.limit_columns:
             column = self.limit_columns[key]
-            entries = [(name, number, column, cells) for name, (number, cells) in zip(self.down, table.rows)]
-        elif key in self.limit_rows:
+            return {name: (cells[column], table.place(n, column)) for name, (n, cells) in zip(self.down, table.rows)}
+        if key in self.limit_rows:
             number, cells = self.limit_rows[key]
-            entries = [(name, number, column, cells) for name, column in zip(self.across, self.columns)]
-        else:
-            return None
-        for name, number, column, cells in entries:
-            with at(table.place(number, column)):
-                if not cells[column]:
+            return {
+                name: (cells[column], table.place(number, column)) for name, column in zip(self.across, self.columns)
+            }
+        return {}
+
+    def _limits(self, key: str) -> dict[str, int] | None:
+        found = {}
+        for name, (text, place) in self._cells_of(key).items():
+            with at(place):
+                if not text:
                     raise InputError(f"is blank, but --{key} needs a number there.")
-                found[name] = whole(cells[column])
-        return found
+                found[name] = whole(text)
+        return found or None
 
 
 def _naming_column(table: Table) -> int | None:

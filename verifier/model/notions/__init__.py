@@ -15,6 +15,7 @@ from verifier.model.notions.mms import MaximinShare
 __all__ = [
     "EF1",
     "EPISTEMIC_EF1",
+    "FEASIBLE",
     "NOTIONS",
     "Allocation",
     "Bundle",
@@ -31,3 +32,4 @@ NOTIONS: dict[str, Notion] = {
 }
 # The paper's algorithms are about these two.
 EF1, EPISTEMIC_EF1 = NOTIONS["ef1"], NOTIONS["epistemic-ef1"]
+FEASIBLE = NOTIONS["feasible"]

@@ -1,0 +1,91 @@
+"""Every built-in notion, and expressions over them, against the enumeration in `truth.py`."""
+
+import random
+
+import pytest
+
+import verifier
+from truth import BUILT_IN, EXPRESSIONS, Literature, applies, frozen, random_setting, written
+from verifier.allocate.defined import search
+from verifier.evaluation import shares
+
+NOTIONS = BUILT_IN + EXPRESSIONS
+
+
+def settings(notion, count, partial=False):
+    rng = random.Random(written(notion))
+    while count:
+        agents = rng.choice([1, 2, 2, 3, 3, 3, 4])
+        data = random_setting(rng, rng.randint(0, 7 - agents) if rng.random() < 0.2 else min(5, 7 - agents), agents)
+        if applies(notion, data, partial):
+            count -= 1
+            yield rng, Literature(data, partial), verifier.load(data)
+
+
+@pytest.mark.parametrize("notion", NOTIONS, ids=written)
+def test_certify_and_solve_agree_with_the_literature(notion, monkeypatch):
+    monkeypatch.setattr(search, "QUICK_TURNS", 5)
+    for rng, truth, instance in settings(notion, 8):
+        monkeypatch.setattr(shares, "GUESSED_FROM", rng.choice([0, 99]))
+        fair, result = truth.fair(notion), verifier.solve(instance, notion=written(notion))
+        assert frozen(result.allocation) in fair if fair else result.status == "none", truth.data
+        assert verifier.check(result.to_json())
+        for bundles in rng.sample(truth.feasible(), min(4, len(truth.feasible()))) + fair[-2:]:
+            result = verifier.certify(instance, allocation=bundles, notion=written(notion))
+            assert result.status == ("fair" if bundles in fair else "unfair"), (truth.data, bundles)
+
+
+@pytest.mark.parametrize("notion", ["ef", "ef1", "efx", "fef1", "eef1", "mms"])
+def test_the_accelerators_agree_with_the_definitions(notion):
+    """Joined with `feasible`, a notion is judged by its definition."""
+    for rng, truth, _ in settings(notion, 12):
+        data = {key: entry for key, entry in truth.data.items() if key != "entitlements"}
+        instance, both = verifier.load(data), (notion, f"{notion} and feasible")
+        quick, defined = (verifier.solve(instance, notion=text) for text in both)
+        assert quick.status == defined.status and defined.to_json()["format"] == 3
+        for bundles in rng.sample(truth.feasible(), min(4, len(truth.feasible()))):
+            assert len({verifier.certify(instance, allocation=bundles, notion=text).status for text in both}) == 1
+
+
+@pytest.mark.parametrize("partial", [False, True])
+@pytest.mark.parametrize("notion", ["prop1", "eq1", "ef", "balanced", "feasible"])
+def test_leftovers_objectives_and_pareto_go_with_any_notion(notion, partial, monkeypatch):
+    for rng, truth, instance in settings(notion, 10, partial):
+        monkeypatch.setattr(search, "COVERED_ITEMS", rng.choice([0, 99]))
+        pareto = rng.random() < 0.5 and not (partial and instance.mixed)
+        objective = rng.choice([None, "leximin", "utilitarian", "nash" if instance.kind == "goods" else None])
+        fair = truth.undominated(truth.fair(notion)) if pareto else truth.fair(notion)
+        asked = {"notion": notion, "pareto": pareto, "partial": partial}
+        result = verifier.solve(instance, objective=objective, **asked)
+        assert frozen(result.allocation) in fair if fair else result.status == "none", truth.data
+        if fair and objective:
+            best = max(truth.score(objective, bundles) for bundles in fair)
+            assert result.objective["optimal"] and truth.score(objective, frozen(result.allocation)) == best
+        for bundles in rng.sample(truth.feasible(), min(3, len(truth.feasible()))):
+            assert bool(verifier.certify(instance, allocation=bundles, **asked)) == (bundles in fair)
+
+
+@pytest.mark.parametrize("chores", [False, True])
+def test_a_picking_sequence_gives_weighted_ef1(chores, monkeypatch):
+    monkeypatch.setattr(search._Search, "_local_searches", None)
+    monkeypatch.setattr(search.guesses, "poorest_first", lambda world: [[] for _ in world.agents])
+    for seed in range(60):
+        rng = random.Random(seed)
+        agents, size = rng.randint(2, 7), rng.randint(1, 60)
+        rows = [[rng.randint(0, 3) ** rng.randint(1, 4) for _ in range(size)] for _ in range(agents)]
+        weights = [rng.choice([1, 2, 7, "3/10", "5/2"]) for _ in range(agents)]
+        assert verifier.solve(rows, notion="ef1 and feasible", chores=chores, entitlements=weights).status == "found"
+
+
+@pytest.mark.parametrize("notion", ["prop", "prop1", "propx", "eq", "eq1", "eqx", "efx_positive", "balanced"])
+def test_notions_without_splits_list_no_subsets_of_many_goods(notion):
+    """The 2^100 subsets of a bundle would never end."""
+    rows = [[1] * 301] * 3
+    allocation = {0: range(100), 1: range(100, 200), 2: range(200, 301)}
+    assert bool(verifier.certify(rows, allocation=allocation, notion=notion)) == (notion not in ("prop", "eq"))
+
+
+def test_no_allocation_of_these_nine_goods_is_pmms():
+    """The instance is that of Gölz, arXiv:2609.08954."""
+    rows = [[1, 3, 4, 5, 8, 14, 16, 18, 23], [10, 2, 15, 6, 8, 22, 31, 30, 32], [14, 2, 22, 13, 15, 27, 42, 38, 48]]
+    assert verifier.solve(rows, notion="pmms").status == "none"

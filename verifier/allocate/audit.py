@@ -1,0 +1,74 @@
+"""`ef1 audit`: one allocation, judged by every notion."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from verifier.allocate.certify import certify
+from verifier.answers.result import Result
+from verifier.model.definitions.reading import Text
+from verifier.model.instance import Instance
+from verifier.model.question import Effort, NoMeaning, Question, ask, own_notions
+from verifier.runtime import timing
+from verifier.runtime.errors import OutOfTime
+
+AUDITED = (
+    *("ef", "efx", "efx_positive", "ef1", "fef1", "prop", "propx", "prop1", "eq", "eqx", "eq1", "balanced"),
+    *("eef", "eefx", "eef1", "mefs", "mxs", "m1s", "mms", "pmms", "gmms", "aps", "pareto"),
+)
+# The part of the time that is kept for writing the answer.
+RESERVE = 0.1
+# The keys of a verdict that the audit holds once for all.
+SHARED = ("format", "status", "notion", "instance", "allocation", "partial", "vertices", "stats")
+
+
+def audit(instance: Instance, allocation: Any, texts: Sequence[Text], partial: bool, effort: Effort) -> Result:
+    questions: dict[str, Question] = {}
+    refused: dict[str, str] = {}
+    for name in ["feasible", *AUDITED, *own_notions(texts)]:
+        try:
+            questions[name] = ask(instance, name, definitions=texts, partial=partial)
+        except NoMeaning as error:
+            refused[name] = str(error)
+    with timing.limited(effort.time_limit) as clock:
+        whole = certify(instance, allocation, questions.pop("feasible"), Effort())
+        if whole.status == "unknown":
+            return whole
+        verdicts = {"feasible": whole} | dict.fromkeys(questions, Result("unknown", "There was no time for it."))
+        with suppress(OutOfTime), timing.limited(max(0.0, clock.remaining() * (1 - RESERVE))):
+            # First each notion gets an equal part of the time. Then the undecided ones share what is left.
+            for _ in range(1 if clock.remaining() == float("inf") else 2):
+                waiting = [name for name in questions if verdicts[name].status == "unknown"]
+                for left, name in zip(range(len(waiting), 0, -1), waiting):
+                    turn = Effort(max(0.0, clock.remaining() / left))
+                    verdicts[name] = certify(instance, allocation, questions[name], turn)
+    return _together(whole, verdicts, refused)
+
+
+def _together(whole: Result, verdicts: dict[str, Result], refused: dict[str, str]) -> Result:
+    """Each verdict has been checked. Together they are a certificate too."""
+    result = Result(whole.status, whole.message, instance=whole.instance, allocation=whole.allocation, _format=3)
+    decided = {name: verdict for name, verdict in verdicts.items() if verdict.status != "unknown"}
+    words = {"fair": "met", "unfair": "not met", "unknown": "unknown"}
+    table = [[name, words[verdict.status], "" if verdict else _why(verdict)] for name, verdict in verdicts.items()]
+    table += [[name, "does not apply", cause] for name, cause in refused.items()]
+    result.details = {
+        "question": "audit",
+        **({"partial": True} if "partial" in whole.details else {}),
+        "notions": {name: verdict.status for name, verdict in verdicts.items()},
+        "verdicts": {name: verdict._without(SHARED) for name, verdict in decided.items()},
+        "table": [["Notion", "Verdict", "Why"], *table],
+    }
+    for verdict in decided.values():
+        result._files |= verdict._files
+    if whole:
+        met = sum(map(bool, decided.values())) - 1
+        result.message = f"The allocation is feasible, and meets {met} of {len(verdicts) - 1} notions."
+    return result
+
+
+def _why(verdict: Result) -> str:
+    is_blamed = verdict.message.startswith("It is not") and ": " in verdict.message
+    return verdict.message.partition(": ")[2] if is_blamed else verdict.message

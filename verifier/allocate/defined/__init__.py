@@ -1,0 +1,1 @@
+"""`solve` and `certify` for a notion that only its definition describes."""

@@ -1,0 +1,199 @@
+"""The search for an allocation that meets a definition: guesses, then all allocations beside a local search."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from verifier.allocate.defined import guesses
+from verifier.allocate.defined.verdicts import draft_of, evidence_of, expression_of, judged, lists_of, must_decide
+from verifier.allocate.efficiency.market import by_market
+from verifier.allocate.efficiency.pareto import dominating
+from verifier.allocate.methods import fair_solution
+from verifier.allocate.request import Request
+from verifier.answers.proofs import Impossible
+from verifier.answers.result import Result, checked
+from verifier.evaluation.drafts import BeyondReach, Draft, places
+from verifier.evaluation.evaluator import Evaluator
+from verifier.evaluation.splitting import MOST_ITEMS, Splitting
+from verifier.evaluation.world import World
+from verifier.model.definitions.notions import Notions
+from verifier.model.definitions.tree import Part
+from verifier.model.notions import FEASIBLE, Allocation
+from verifier.model.numbers import Exact, shown, to_json
+from verifier.model.question import Effort, Question
+from verifier.model.valuations import Additive
+from verifier.runtime import timing, turns
+from verifier.runtime.errors import OutOfTime
+
+# Up to this many items, Pareto optimality is decided by covers. Past it, by the search over owners.
+COVERED_ITEMS = 14
+# The turns that local search has to itself, how often it starts afresh, and the time kept back to check a best so far.
+QUICK_TURNS, RESTARTS, RESERVE = 150, 12, 0.15
+
+
+def solve_by_definition(request: Request) -> Result:
+    search = _Search(request)
+    with must_decide(expression_of(request)):
+        found = search.any_fair()
+        return search.best_from(found) if request.question.objective else search.result(found)
+
+
+def rival_or_proof(request: Request, allocation: Allocation) -> Allocation | dict[str, Any]:
+    """Return an allocation that dominates this one, or the evidence that there is none."""
+    if not request.instance.mixed:
+        return dominating(request.judges, request.size, allocation, request.files)
+    evaluator, X = Evaluator(World(request.instance), records=True), draft_of(allocation)
+    with must_decide(optimal := Notions().expression("pareto")):
+        return {"reason": "definition"} if evaluator.is_fair_to_all(optimal.parts)(X) else lists_of(evaluator.found[-1])
+
+
+class _Search:
+    def __init__(self, request: Request) -> None:
+        self.request, self.question, self.world = request, request.question, World(request.instance)
+        self.evaluator, self.leftovers = Evaluator(self.world), request.judges[0].partial
+        self.parts = list(expression_of(request).parts)
+        by_covers = request.instance.mixed or (request.size <= COVERED_ITEMS and not self.leftovers)
+        self.by_owners = self.question.pareto and not by_covers
+        if self.question.pareto and by_covers:
+            self.parts += Notions().expression("pareto").parts
+        self.is_fair = self.evaluator.is_fair_to_all(self.parts)
+
+    def is_as_asked(self, X: Draft) -> bool:
+        if not self.is_fair(X):
+            return False
+        return not (self.by_owners and X.is_complete()) or isinstance(self._rival(lists_of(X)), dict)
+
+    def _rival(self, allocation: Allocation) -> Allocation | dict[str, Any]:
+        return dominating(self.request.judges, self.request.size, allocation, {})
+
+    def is_feasible(self, X: Draft) -> bool:
+        world = self.world
+        spare = (1 << world.size) - 1 - X.items()
+        if (spare and not self.leftovers) or not all(world.may_hold(agent, X.bundle(agent)) for agent in world.agents):
+            return False
+        return not any(world.may_hold(a, X.bundle(a) | 1 << good) for a in world.agents for good in places(spare))
+
+    def any_fair(self) -> Draft:
+        timing.current().begin("Trying likely allocations")
+        starts = []
+        for guess in filter(self.is_feasible, map(draft_of, self._guesses())):
+            starts.append(guess)
+            if self._passes(guess):
+                return guess
+        start = starts[0] if starts else draft_of(self._any_feasible())
+        searching = self._local_searches(start)
+        if found := turns.run(searching, QUICK_TURNS if self.world.size <= MOST_ITEMS else None):
+            return found
+        timing.current().begin("Going through all allocations")
+        is_small = len(self.world.agents) ** self.world.size <= 10**5
+        return turns.beside(searching, self._by_enumeration, 0.1 if is_small else 1.0)
+
+    def _passes(self, guess: Draft) -> bool:
+        """A guess on which the notion takes too long is dropped. One on which it has no value shows a mistake."""
+        with suppress(BeyondReach):
+            return self.is_as_asked(guess)
+        return False
+
+    def _guesses(self) -> Iterator[Allocation]:
+        request, world = self.request, self.world
+        wants_efficiency = self.question.pareto or any("pareto" in part.uses for part in self.parts)
+        if wants_efficiency and not request.instance.mixed and (market := by_market(request.judges, request.size)):
+            yield market
+        for guess in (guesses.by_picking(world), guesses.poorest_first(world)):
+            yield guess
+            if self.by_owners and self.is_feasible(draft_of(guess)):
+                while isinstance(better := self._rival(guess), list):
+                    guess = better
+                yield guess
+
+    def _any_feasible(self) -> Allocation:
+        """Raise `Impossible` if there is none. With mixed signs, the checker takes only the short reasons for that."""
+        instance, mixed = self.request.instance, self.request.instance.mixed
+        if mixed:
+            instance = instance.with_valuations([Additive([0] * self.world.size) for _ in self.world.agents])
+        anything = Question(FEASIBLE, self.question.agents, instance.chores, partial=self.question.partial)
+        try:
+            return fair_solution(Request(instance, anything, Effort())).allocation
+        except Impossible as impossible:
+            if mixed and impossible.evidence["reason"] not in ("dense", "budget"):
+                self._all_allocations()
+                raise Impossible("No allocation is feasible.", {"reason": "definition"}) from None
+            raise
+
+    def _local_searches(self, start: Draft) -> turns.Task[Draft]:
+        """A part of the notion that ranges over splits is too slow to follow. Simpler notions stand in for it."""
+        cheap = [part for part in self.parts if not part.is_costly]
+        stand_ins: list[tuple[Part, ...]] = [()]
+        if len(cheap) < len(self.parts):
+            names = ["ef1", "ef", "prop"] if self.request.instance.mixed else ["efx", "prop", "ef", "ef1"]
+            stand_ins = [Notions().expression(name).parts for name in names]
+        for seed in range(RESTARTS):
+            guide = [*cheap, *stand_ins[seed % len(stand_ins)]]
+            found = yield from guesses.local_search(self.world, guide, start, self.is_feasible, seed)
+            if found and self._passes(found):
+                return found
+            yield
+        return None
+
+    def _all_allocations(self) -> Splitting:
+        return Splitting(self.world, (1 << len(self.world.agents)) - 1, (1 << self.world.size) - 1, self.leftovers)
+
+    def _by_enumeration(self) -> Draft:
+        for candidate in self._all_allocations().candidates(self.is_fair):
+            if self.is_as_asked(candidate):
+                return candidate
+        message = f"No feasible allocation is {self.question.title}, by a checked enumeration."
+        raise Impossible(message, evidence_of(self.evaluator))
+
+    def result(self, X: Draft) -> Result:
+        request, allocation = self.request, lists_of(X)
+        solution = judged(request, allocation)
+        result = request.result(solution)
+        if self.question.pareto:
+            result.details["pareto_evidence"] = rival_or_proof(request, allocation)
+            result._files |= request.files
+        return result
+
+    def best_from(self, best: Draft) -> Result:
+        """Go through all allocations once more. At the time limit, the best so far is the answer."""
+        clock, record = timing.current(), self._score(best)
+
+        def is_better(X: Draft) -> bool:
+            return (not X.is_complete() or self._score(X) > record) and self.is_as_asked(X)
+
+        clock.begin("Going through all allocations")
+        with suppress(OutOfTime, BeyondReach), timing.limited(max(0.0, clock.remaining() * (1 - RESERVE))):
+            for candidate in self._all_allocations().candidates(is_better):
+                if is_better(candidate):
+                    best, record = candidate, self._score(candidate)
+            result = self._with_objective(best, is_optimal=True)
+            result.details["objective_evidence"] = evidence_of(self.evaluator)
+            return checked(result)
+        return self._with_objective(best, is_optimal=False)
+
+    def _score(self, X: Draft) -> list[Exact]:
+        utilities = [self.world.utility(agent, X.bundle(agent)) for agent in self.world.agents]
+        if self.question.objective == "nash":
+            positive = [utility for utility in utilities if utility > 0]
+            return [len(positive), math.prod(positive)]
+        return sorted(utilities) if self.question.objective == "leximin" else [sum(utilities)]
+
+    def _with_objective(self, X: Draft, is_optimal: bool) -> Result:
+        result, name, score = self.result(X), self.question.objective, self._score(X)
+        stated: dict[str, Any] = {"name": name, "optimal": is_optimal}
+        if name == "nash":
+            stated["positive"] = score.pop(0)
+        values = [self.world.sign * number for number in score]
+        stated["value"] = list(map(to_json, values)) if name == "leximin" else to_json(values[0])
+        noun = "cost" if self.world.chores else "value"
+        what = {"nash": "product of the positive values", "leximin": f"worst-off agent's {noun}"}
+        result.details["objective"] = stated
+        result.message += f" The {what.get(str(name), f'total {noun}')} is {shown(values[0])}."
+        if is_optimal:
+            result.message += " It is proved optimal among such allocations."
+        else:
+            result.message += " It is the best found so far, and is not proved optimal."
+        return result

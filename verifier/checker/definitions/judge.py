@@ -1,0 +1,161 @@
+"""A notion on one instance: the interpreter, with this instance's values for `v`, `w` and the other primitives."""
+
+from __future__ import annotations
+
+import ast
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from itertools import combinations, islice
+from typing import Any
+
+from ..errors import need
+from ..instance import Instance
+from ..language import Definitions
+from ..reading import Number, only
+from .anyprice import AnyPrice
+from .interpreter import Function, Interpreter, extreme
+from .search import Splits, Test
+from .shortcuts import ENVY, Shortcuts, with_single_items
+from .tables import Tables
+from .values import Agents, Allocation, Items, Undefined, some
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """The subsets of `whole` with at most `most` members. Like any value, they can be looped over more than once."""
+
+    tick: Callable[[], object]
+    whole: Items
+    most: Number | None = None
+
+    def __iter__(self) -> Iterator[Items]:
+        largest = len(self.whole) if self.most is None else min(len(self.whole), math.floor(self.most))
+        for size in range(largest + 1):
+            for subset in combinations(self.whole, size):
+                self.tick()
+                yield frozenset(subset)
+
+
+class Judge:
+    """`evidence` may hold `splits` that are worth trying first, and bounds on `aps`. Neither is believed unseen.
+
+    A `plain` judge takes no shortcut, and goes through all splits.
+    """
+
+    def __init__(
+        self, instance: Instance, definitions: Definitions, evidence: Any, tick: Callable[[], object], plain: bool
+    ) -> None:
+        only(evidence, "reason", "splits", "aps")
+        need(evidence["reason"] == "definition", "the reason is none for this verdict")
+        self.instance, self.definitions, self.tick, self.plain = instance, definitions, tick, plain
+        self.all_items = frozenset(range(instance.size))
+        self.everyone, self.tables = tuple(range(len(instance.agents))), Tables(instance, tick)
+        self._hints: dict[tuple[Agents, Items], list[Allocation]] = defaultdict(list)
+        for hint in map(self._read_split, evidence.get("splits", [])):
+            self._hints[hint.agents, hint.items()].append(hint)
+
+        most_remembered = max(16, 2**17 // (instance.size + 1))
+        built_in = {
+            "v": lru_cache(8 * most_remembered)(self.utility),
+            "w": dict(enumerate(instance.entitlements)).__getitem__,
+            "chores": instance.chores,
+            "agents": lambda X: frozenset(X.agents),
+            "items": Allocation.items,
+            "among": Allocation.among,
+            "splits": self.splits,
+            "subsets": partial(Subsets, tick),
+            "independent": lru_cache(most_remembered)(self.independent),
+            "aps": AnyPrice(instance, self.tables, evidence.get("aps", [])).aps,
+            "len": len,
+            "sum": sum,
+            "min": extreme(min),
+            "max": extreme(max),
+        }
+        self.interpreter = Interpreter(definitions.named, built_in, self.some_split, tick, most_remembered)
+        if not plain:
+            self._add_shortcuts()
+
+    def allocation(self, bundles: list[list[int]]) -> Allocation:
+        return Allocation(self.everyone, dict(enumerate(map(frozenset, bundles))))
+
+    def is_fair_to_all(self, notion: ast.expr) -> Test:
+        """Return the test that the notion holds for every agent. Its parts without `splits` are tried first."""
+        parts = notion.values if isinstance(notion, ast.BoolOp) and isinstance(notion.op, ast.And) else [notion]
+        parts = sorted(parts, key=lambda part: not {"splits", "aps"}.isdisjoint(self.definitions.reached_from(part)))
+        cases = [(part, agent) for part in map(self.interpreter.notion, parts) for agent in self.everyone]
+        return lambda X: not some(cases, lambda case: not case[0](case[1], X))
+
+    # The primitives.
+
+    def utility(self, agent: int, items: Items) -> Number:
+        self._need_an_agent_and_items(agent, items)
+        utility = self.instance.utility(agent, items)
+        return utility.numerator if utility.denominator == 1 else utility
+
+    def independent(self, agent: int, items: Items) -> bool:
+        self._need_an_agent_and_items(agent, items)
+        return self.instance.structures[agent].independent(items)
+
+    def _need_an_agent_and_items(self, agent: int, items: Items) -> None:
+        need(agent in range(len(self.everyone)) and items <= self.all_items, "an agent and some items are needed")
+
+    def splits(self, X: Allocation) -> Splits:
+        return Splits(self.instance, X.agents, X.items(), self.tick)
+
+    def some_split(self, X: Allocation, test: Test) -> bool:
+        if self.plain:
+            return some(self.splits(X), test)
+        if not X.is_complete():
+            # If the test needs an open bundle of X, it most likely says so on the first split.
+            with suppress(Undefined):
+                some(islice(self.splits(X), 1), test)
+        with suppress(Undefined):
+            if some(self.hints(X), test):
+                return True
+        return self.splits(X).some(test)
+
+    # What makes it faster.
+
+    def hints(self, X: Allocation) -> list[Allocation]:
+        """Return some splits of X. A complete X is one, since every allocation that reaches here is feasible."""
+        given = self._hints.get((X.agents, X.items()), [])
+        return [X, *given] if X.is_complete() else given
+
+    def _read_split(self, named: Any) -> Allocation:
+        instance = self.instance
+        bundles = {instance.agent(name): frozenset(instance.numbers(goods)) for name, goods in named.items()}
+        split = Allocation(tuple(sorted(bundles)), bundles)
+        need(len(split.items()) == sum(map(len, bundles.values())), "a split gives out a good twice")
+        need(all(self.independent(agent, bundle) for agent, bundle in bundles.items()), "a split is not feasible")
+        return split
+
+    def _add_shortcuts(self) -> None:
+        interpreter, defined = self.interpreter, self.definitions.named
+        if self.instance.additive and not self.instance.mixed:
+            for name in ("efx_positive", "propx"):
+                interpreter.named[name] = interpreter.function(with_single_items(defined[name]))
+        shortcuts = Shortcuts(
+            self.instance, self.tables, self.hints, lambda name, i, Y: interpreter.value_of(name)(i, Y)
+        )
+        envy_named = {interpreter.value_of(name): name for name in ENVY}
+
+        def for_envy(shortcut: Function, i: int, X: Allocation, F: Function) -> Any:
+            return shortcut(i, X, envy_named[F]) if F in envy_named else None
+
+        quicker: dict[str, Function] = {
+            "mms": shortcuts.mms,
+            "pareto": shortcuts.pareto,
+            "epistemic": partial(for_envy, shortcuts.epistemic),
+            "least": partial(for_envy, shortcuts.least),
+        }
+        for name, shortcut in quicker.items():
+            interpreter.named[name] = partial(_first_answer, shortcut, interpreter.function(defined[name]))
+
+
+def _first_answer(shortcut: Function, definition: Function, *arguments: Any, **by_name: Any) -> Any:
+    answer = shortcut(*arguments, **by_name)
+    return definition(*arguments, **by_name) if answer is None else answer

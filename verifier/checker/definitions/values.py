@@ -1,0 +1,103 @@
+"""The values that a definition computes with, beside Python's own numbers, truth values and frozen sets.
+
+Agents and items are their numbers from 0. A statement is true, false or *undecided*. An undecided part never
+makes the whole true or false: `some` is true only if one case is, and false only if all are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import TypeVar
+
+from ..errors import TooLarge
+from ..reading import Number
+
+MOST_BITS = 200_000
+Items = frozenset[int]
+Agents = tuple[int, ...]
+Case = TypeVar("Case")
+
+
+class Undecided(Exception):
+    """Raised in place of a value."""
+
+
+class Open(Undecided):
+    """The value depends on a bundle that a search has not chosen yet. `agent` is its owner, if that is known."""
+
+    def __init__(self, agent: int | None = None) -> None:
+        self.agent = agent
+
+
+class Undefined(Undecided):
+    """There is no value, as for a division by zero."""
+
+
+class BeyondReach(Undefined):
+    """There is a value, but it would take too long to find."""
+
+
+def some(cases: Iterable[Case], is_true: Callable[[Case], object]) -> bool:
+    """Tell whether some case is true. The answer does not depend on the order of the cases."""
+    doubt: Undecided | None = None
+    for case in cases:
+        try:
+            if is_true(case):
+                return True
+        except Undecided as undecided:
+            doubt = doubt if isinstance(doubt, Open) else undecided
+    if doubt:
+        raise doubt
+    return False
+
+
+class Allocation:
+    """A bundle for each of some agents. During a search, some `bundles` are missing and `items` may be None."""
+
+    __slots__ = ("_items", "agents", "bundles")
+
+    def __init__(self, agents: Agents, bundles: dict[int, Items], items: Items | None = None) -> None:
+        self.agents, self.bundles, self._items = agents, bundles, items
+
+    def __getitem__(self, agent: int) -> Items:
+        if agent in self.bundles:
+            return self.bundles[agent]
+        raise Open(agent) if agent in self.agents else Undefined("an agent is not among those of an allocation")
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.agents)
+
+    def __len__(self) -> int:
+        return len(self.agents)
+
+    def is_complete(self) -> bool:
+        return len(self.bundles) == len(self.agents)
+
+    def items(self) -> Items:
+        if self._items is None:
+            self._items = frozenset().union(*[self[agent] for agent in self.agents])
+        return self._items
+
+    def among(self, group: frozenset[int]) -> Allocation:
+        if not group.issubset(self.agents):
+            raise Undefined("an agent is not among those of an allocation")
+        bundles = {agent: self.bundles[agent] for agent in group if agent in self.bundles}
+        return Allocation(tuple(sorted(group)), bundles)
+
+
+def product(a: Number, b: Number) -> Number:
+    return b if a == 1 else _plain(a * b)
+
+
+def quotient(a: Number, b: Number) -> Number:
+    if b == 0:
+        raise Undefined("a number is divided by zero")
+    return a if b == 1 else _plain(Fraction(a, b))
+
+
+def _plain(number: Number) -> Number:
+    """Squaring again and again would fill the memory between two looks at the clock, so numbers have a limit."""
+    if number.numerator.bit_length() + number.denominator.bit_length() > MOST_BITS:
+        raise TooLarge("A definition makes a number too large to hold.")
+    return number.numerator if number.denominator == 1 else number

@@ -1,0 +1,176 @@
+"""The claims about one instance, for a notion that is judged by its definition."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from operator import ge
+from typing import Any
+
+from .. import enumeration
+from ..allocations import check_none
+from ..claims import Defined, Fair, NoneIsFair, Objective, Question, Unfair
+from ..errors import Invalid, TooLarge, need
+from ..files import Files
+from ..language import body_of
+from ..optima.best import check_dominated, check_pareto, reached_score
+from ..reading import Entries, only
+from ..scores import score
+from .judge import Judge
+from .search import Splits, Test
+from .values import Allocation, BeyondReach, Undefined, some
+
+BY_DEFINITION = {"reason": "definition"}
+
+
+class _OutOfSteps(Exception):
+    """The second opinion has had its share of the time."""
+
+
+def check_defined(claim: Fair | Unfair | NoneIsFair, files: Files) -> None:
+    """On a small instance the claim is then checked again with no shortcut, for as long as enumeration may take."""
+    steps = count()
+
+    def counted_tick() -> None:
+        if next(steps) > enumeration.MOST_WORK // 10:
+            raise _OutOfSteps
+
+    try:
+        _Verdicts(claim.question, files, files.tick, plain=False).check(claim)
+    except BeyondReach as error:
+        raise TooLarge(f"The certificate cannot be checked: {error}.") from None
+    except Undefined as error:
+        raise Invalid(f"the notion has no value, since {error}") from None
+    if enumeration.work(claim.question.instance) <= enumeration.MOST_WORK:
+        try:
+            with suppress(_OutOfSteps):
+                _Verdicts(claim.question, files, counted_tick, plain=True).check(claim)
+        except (Invalid, Undefined):
+            enumeration.agree(False, "the opposite")
+
+
+class _Verdicts:
+    def __init__(self, question: Question, files: Files, tick: Callable[[], object], plain: bool) -> None:
+        assert question.defined is not None
+        self.question, self.instance, self.files, self.tick, self.plain = (
+            question,
+            question.instance,
+            files,
+            tick,
+            plain,
+        )
+        self.defined: Defined = question.defined
+
+    def check(self, claim: Fair | Unfair | NoneIsFair) -> None:
+        match claim:
+            case Fair():
+                self.fair(claim)
+            case Unfair():
+                self.unfair(claim)
+            case NoneIsFair() if claim.evidence["reason"] == "definition":
+                judge = self._judge(claim.evidence)
+                need(not self._exists(self._as_asked(judge)), "some allocation is fair")
+            case NoneIsFair():
+                # The instance has the notion `feasible`, so these rules show that no allocation is feasible.
+                check_none(self.instance, claim.evidence, self.files)
+
+    def fair(self, claim: Fair) -> None:
+        instance, judge = self.instance, self._judge(claim.evidence)
+        fault = instance.why_infeasible(claim.bundles)
+        need(fault is None, f"the allocation {fault}")
+        need(
+            claim.leftover is None or sorted(claim.leftover) == instance.leftover(claim.bundles), "the leftovers differ"
+        )
+        X, is_fair_to = judge.allocation(claim.bundles), judge.interpreter.notion(self.defined.expression)
+        for agent, name in enumerate(instance.agents):
+            if agent in claim.witnesses:
+                fault = instance.why_infeasible(claim.witnesses[agent])
+                need(fault is None, f"the witness of {name!r} {fault}")
+                need(self._is_witness(judge, agent, X, claim.witnesses[agent]), f"the witness of {name!r} is none")
+            else:
+                need(is_fair_to(agent, X), f"the notion is false for {name!r}")
+        if self.question.pareto and claim.pareto_evidence == BY_DEFINITION:
+            need(not self._is_dominated(judge)(X), "the allocation is dominated")
+        elif self.question.pareto:
+            check_pareto(instance, claim.bundles, claim.pareto_evidence, self.files)
+        if claim.objective is not None:
+            self._unbeaten(claim.bundles, claim.objective)
+
+    def unfair(self, claim: Unfair) -> None:
+        if claim.dominated_by is not None:
+            check_dominated(self.instance, claim.bundles, claim.dominated_by)
+        elif claim.evidence["reason"] == "infeasible":
+            only(claim.evidence, "reason")
+            need(self.instance.why_infeasible(claim.bundles), "the allocation is feasible")
+        else:
+            evidence = Entries(claim.evidence, "the evidence")
+            agent, judge = self.instance.agent(evidence.take("agent")), self._judge(evidence.rest())
+            is_fair_to = judge.interpreter.notion(self.defined.expression)
+            need(self.instance.why_infeasible(claim.bundles) is None, "the allocation fails for another reason")
+            need(not is_fair_to(agent, judge.allocation(claim.bundles)), "the notion is true for that agent")
+
+    def _is_witness(self, judge: Judge, agent: int, X: Allocation, witness: list[list[int]]) -> bool:
+        """The notion is `epistemic(F)` or `least(F)`, and this allocation is the Y of its definition."""
+        Y, notion = judge.allocation(witness), self.defined.expression
+        if isinstance(notion, ast.Name) and notion.id in ("eef", "eef1", "eefx", "mefs", "m1s", "mxs"):
+            # The body of a short name is `epistemic(i, X, F)` or `least(i, X, F)`.
+            body: Any = body_of(self.defined.definitions.named[notion.id])
+            notion = ast.Call(body.func, body.args[2:], [])
+        match notion:
+            case ast.Call(ast.Name("epistemic"), [F], []):
+                return Y[agent] == X[agent] and judge.interpreter.notion(F)(agent, Y)
+            case ast.Call(ast.Name("least"), [F], []):
+                is_no_better = judge.utility(agent, Y[agent]) <= judge.utility(agent, X[agent])
+                return is_no_better and judge.interpreter.notion(F)(agent, Y)
+        raise Invalid("this notion has no witnesses")
+
+    def _unbeaten(self, bundles: list[list[int]], objective: Objective) -> None:
+        reached = reached_score(self.instance, bundles, objective)
+        unbeaten = reached if objective.optimal else objective.bound
+        if unbeaten is None:
+            return
+        judge = self._judge(objective.evidence)
+
+        def is_better(Y: Allocation) -> bool:
+            utilities = [judge.interpreter.value_of("v")(agent, Y[agent]) for agent in Y]
+            return score(objective.name, utilities)[: len(unbeaten)] > unbeaten
+
+        need(not self._exists(_both(is_better, self._as_asked(judge))), "a fair allocation is better")
+
+    def _judge(self, evidence: Any) -> Judge:
+        return Judge(self.instance, self.defined.definitions, evidence, self.tick, self.plain)
+
+    def _as_asked(self, judge: Judge) -> Test:
+        is_fair = judge.is_fair_to_all(self.defined.expression)
+        if not self.question.pareto:
+            return is_fair
+        is_dominated = self._is_dominated(judge)
+        return _both(is_fair, lambda X: not is_dominated(X))
+
+    def _is_dominated(self, judge: Judge) -> Test:
+        if not self.instance.partial:
+            is_optimal = judge.is_fair_to_all(ast.Name("pareto"))
+            return lambda X: not is_optimal(X)
+
+        def by_one_with_leftovers(X: Allocation) -> bool:
+            def utilities(Y: Allocation) -> list[Any]:
+                return [judge.utility(agent, Y[agent]) for agent in Y]
+
+            own = utilities(X)
+            return self._exists(lambda Y: (theirs := utilities(Y)) != own and all(map(ge, theirs, own)))
+
+        return by_one_with_leftovers
+
+    def _exists(self, test: Test) -> bool:
+        """Tell whether some feasible allocation of the instance passes `test`."""
+        instance = self.instance
+        everyone, goods = tuple(range(len(instance.agents))), frozenset(range(instance.size))
+        need(everyone and instance.valuations, "there are no valuations")
+        allocations = Splits(instance, everyone, goods, self.tick, leftovers=instance.partial)
+        return some(allocations, test) if self.plain else allocations.some(test)
+
+
+def _both(first: Test, second: Test) -> Test:
+    return lambda X: not some((first, second), lambda test: not test(X))

@@ -1,0 +1,195 @@
+"""The library's notions over `splits`, by covers. Each looks for the split that decides: a witness, or a rival."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
+
+from verifier.evaluation.covers import Covers
+from verifier.evaluation.drafts import Draft, places
+from verifier.evaluation.world import MOST_ITEMS, Table, World, collection, ratio
+from verifier.model.numbers import Exact, magnitude
+
+# From this many items on, a greedy split is tried before any table is made.
+GUESSED_FROM = 11
+ENVY = ("ef", "ef1", "efx", "efx_positive")
+IsFair = Callable[[int, Draft], object]
+
+
+class NoShortcut(Exception):
+    """The definition must be evaluated as it is written."""
+
+
+class Bounds(NamedTuple):
+    """Utilities up to `misses` are known to miss a share, and those from `reaches` on to reach it."""
+
+    misses: Exact | None = None
+    reaches: Exact | None = None
+    split: Draft | None = None
+
+
+class Shares:
+    def __init__(self, world: World) -> None:
+        self.world, self.w = world, world.entitlements
+        self._bounds: dict[Hashable, Bounds] = {}
+        self._rivals: list[Draft] = []
+
+    def better_split(self, i: int, X: Draft, own: Exact) -> Draft | None:
+        """Return a split whose bundles all beat the utility `own`, for each unit of entitlement."""
+        world, items = self.world, X.items()
+
+        def search() -> Draft | None:
+            if world.has_her_due(i, X, own):
+                return None
+            limits = {j: ratio(own * self.w[j], self.w[i]) for j in places(X.agents)}
+            for Y in self._guesses(i, X):
+                if all(world.utility(i, Y.bundle(j)) > limit for j, limit in limits.items()):
+                    return Y
+            _require_few(items)
+            table, scale = world.utilities(i, items), world.valuations[i].scale
+            above = {limit: world.above(table, limit * scale) for limit in set(limits.values())}
+            return self._cover(X, items, {j: above[limit] for j, limit in limits.items()})
+
+        return self._remembered(("mms", i, X.agents, items), own, search, is_fair_if_found=False)
+
+    def dominating(self, i: int, X: Draft) -> Draft | None:
+        """Return a split that is better for `i`, and worse for nobody."""
+        world, items = self.world, X.items()
+        now = {j: world.utility(j, X.bundle(j)) for j in (i, *places(X.agents))}
+        for Y in self._rivals:
+            is_alike = Y.agents == X.agents and Y.items() == items and world.utility(i, Y.bundle(i)) > now[i]
+            if is_alike and all(world.utility(j, Y.bundle(j)) >= own for j, own in now.items()):
+                return Y
+        _require_few(items)
+        options = {
+            j: (world.above if j == i else world.at_least)(world.utilities(j, items), own * world.valuations[j].scale)
+            for j, own in now.items()
+        }
+        if found := self._cover(X, items, options):
+            self._rivals = [found, *self._rivals[:30]]
+        return found
+
+    def witness(self, i: int, X: Draft, envy: str, is_fair: IsFair) -> Draft | None:
+        """Return a split in which she keeps her bundle, and `is_fair` holds. `envy` is the name of that notion."""
+        own, rest = X.bundle(i), X.items() ^ X.bundle(i)
+        for Y in self._guesses(i, X, keeps=own):
+            if is_fair(i, Y):
+                return Y
+        self._require_bars(envy, own, rest)
+
+        def search() -> Draft | None:
+            found = self._cover(X, rest, self._not_envied(i, X, rest, envy, self._standings(i, own, envy)[-1]))
+            if found:
+                found.bundles[i] = own
+            return found
+
+        return self.world.kept((envy, i, X.agents, own), rest, search)
+
+    def modest_witness(self, i: int, X: Draft, own: Exact, envy: str, is_fair: IsFair) -> Draft | None:
+        """Return a split in which her utility is at most `own`, and `is_fair` holds."""
+        world, items = self.world, X.items()
+
+        def search() -> Draft | None:
+            for Y in self._guesses(i, X):
+                if world.utility(i, Y.bundle(i)) <= own and is_fair(i, Y):
+                    return Y
+            self._require_bars(envy, items)
+            standings, scale = self._standings(i, items, envy), world.valuations[i].scale
+            left = world.at_most(world.utilities(i, items), own * scale) & world.independent(i, items)
+            while left:
+                covers, highest = Covers(items), max(map(standings.__getitem__, places(left)))
+                options = self._not_envied(i, X, items, envy, highest)
+                left &= covers.complements(
+                    covers.unions([each & world.independent(j, items) for j, each in options.items()])
+                )
+                if hers := left & collection([standing == highest for standing in standings]):
+                    return self.witness(i, X.giving([(i, covers.spread(hers.bit_length() - 1))]), envy, is_fair)
+            return None
+
+        return self._remembered((envy, i, X.agents, items), own, search, is_fair_if_found=True)
+
+    def _remembered(
+        self, key: Hashable, own: Exact, search: Callable[[], Draft | None], is_fair_if_found: bool
+    ) -> Draft | None:
+        """More utility never hurts her here. So a split that decides at one utility does so on one side of it."""
+        known = self._bounds.get(key) or Bounds()
+        if known.reaches is not None and own >= known.reaches:
+            return known.split if is_fair_if_found else None
+        if known.misses is not None and own <= known.misses:
+            return None if is_fair_if_found else known.split
+        found = search()
+        if len(self._bounds) > 100_000:
+            self._bounds.clear()
+        known = known._replace(split=found or known.split)
+        is_fair = (found is not None) == is_fair_if_found
+        self._bounds[key] = known._replace(reaches=own) if is_fair else known._replace(misses=own)
+        return found
+
+    def _cover(self, X: Draft, items: int, options: dict[int, int]) -> Draft | None:
+        parts = Covers(items).cover([each & self.world.independent(j, items) for j, each in options.items()])
+        return None if parts is None else X.giving(zip(options, parts))
+
+    def _guesses(self, i: int, X: Draft, keeps: int | None = None) -> Iterator[Draft]:
+        """Yield X, and a split that deals the items that matter most to her first, each to the lightest bundle."""
+        world, items = self.world, X.items()
+        if X.is_complete():
+            yield X
+        if items.bit_count() < GUESSED_FROM:
+            return
+        takers = [j for j in places(X.agents) if j != i or keeps is None]
+        bundles = dict.fromkeys(takers, 0)
+        loads: dict[int, Exact] = dict.fromkeys(takers, 0)
+        worth = {1 << item: world.utility(i, 1 << item) for item in places(items ^ (keeps or 0))}
+        for item in sorted(worth, key=lambda item: -magnitude(worth[item])):
+            world.tick()
+            in_line = sorted(takers, key=loads.__getitem__, reverse=worth[item] < 0)
+            if (taker := next((j for j in in_line if world.may_hold(j, bundles[j] | item)), None)) is None:
+                return
+            bundles[taker] |= item
+            loads[taker] += ratio(worth[item], self.w[taker])
+        if keeps is None:
+            # She takes the worst bundle, where that is open to her.
+            worst = min(takers, key=loads.__getitem__)
+            if self.w[worst] == self.w[i] and world.structures[worst] is world.structures[i]:
+                bundles[i], bundles[worst] = bundles[worst], bundles[i]
+        else:
+            bundles[i] = keeps
+        yield X.giving(bundles.items())
+
+    # Under these notions she compares the *standing* of her own bundle with the *bar* of each other.
+
+    def _require_bars(self, envy: str, *sets: int) -> None:
+        has_bars = envy == "ef" or (not self.world.instance.mixed and (envy != "efx_positive" or self.world.additive))
+        if envy not in ENVY or not has_bars:
+            raise NoShortcut
+        for items in sets:
+            _require_few(items)
+
+    def _standings(self, i: int, items: int, envy: str) -> Table:
+        return self._less_one(i, items, envy) if self.world.chores else self.world.utilities(i, items)
+
+    def _not_envied(self, i: int, X: Draft, items: int, envy: str, standing: Exact) -> dict[int, int]:
+        bars = self.world.utilities(i, items) if self.world.chores else self._less_one(i, items, envy)
+        limits = {j: ratio(standing * self.w[j], self.w[i]) for j in places(X.agents) if j != i}
+        low = {limit: self.world.at_most(bars, limit) for limit in set(limits.values())}
+        return {j: low[limit] for j, limit in limits.items()}
+
+    def _less_one(self, i: int, items: int, envy: str) -> Table:
+        """For each item, the table has the sets with it just after those without it, in blocks of a power of 2."""
+        table, pick = self.world.utilities(i, items), min if (envy == "ef1") != self.world.chores else max
+
+        def make() -> Table:
+            # EF1 may leave the set as it is, and EFX asks nothing of a set from which nothing can go.
+            reduced = list(table) if envy == "ef1" else [0 for _ in table]
+            for bit in (1 << place for place in range(items.bit_count())):
+                if envy != "efx_positive" or table[bit]:
+                    self.world.tick()
+                    reduced = [pick(old, table[s ^ bit]) if s & bit else old for s, old in enumerate(reduced)]
+            return reduced
+
+        return table if envy == "ef" else self.world.kept((envy, self.world.valuations[i]), items, make)
+
+
+def _require_few(items: int) -> None:
+    if items.bit_count() > MOST_ITEMS:
+        raise NoShortcut

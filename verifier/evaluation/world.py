@@ -1,0 +1,105 @@
+"""An instance as a definition sees it, with tables of all subsets of a few items.
+
+In a *table*, bit k of an index stands for the k-th of the items. A *collection* has bit s set for each subset s in it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from verifier.evaluation.drafts import Draft, places
+from verifier.model.instance import Instance
+from verifier.model.numbers import Exact
+from verifier.runtime import timing
+
+# The most items of a table, and the most numbers in all tables that are kept.
+MOST_ITEMS, MOST_KEPT = 20, 3_000_000
+Table = Sequence[Exact]
+Made = TypeVar("Made")
+
+
+def ratio(a: Exact, b: Exact) -> Exact:
+    if b == 1:
+        return a
+    exact = Fraction(a, b)
+    return exact.numerator if exact.denominator == 1 else exact
+
+
+def collection(flags: Iterable[object]) -> int:
+    return int("".join(["1" if flag else "0" for flag in flags])[::-1], 2)
+
+
+class World:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.size, self.chores = instance, len(instance.goods), instance.chores
+        self.valuations, self.structures = instance.numbered_valuations(), instance.numbered_structures()
+        self.entitlements, self.agents = instance.numbered_entitlements(), range(len(instance.agents))
+        self.additive, self.tick = self.valuations[0].weights is not None, timing.current().tick
+        self.sign = -1 if instance.chores else 1
+        # How many answers of one function are remembered. A set of many items takes more room.
+        self.memory = max(16, 2**17 // (self.size + 1))
+        self.utility = lru_cache(8 * self.memory)(self._utility)
+        self.may_hold = lru_cache(8 * self.memory)(self._may_hold)
+        self.is_free = all(structure.is_independent(range(self.size)) for structure in set(self.structures))
+        self._tables: dict[Hashable, Any] = {}
+        self._kept = 0
+
+    def _utility(self, agent: int, items: int) -> Exact:
+        valuation = self.valuations[agent]
+        return ratio(self.sign * valuation.value(places(items)), valuation.scale)
+
+    def _may_hold(self, agent: int, items: int) -> bool:
+        return self.is_free or self.structures[agent].is_independent(places(items))
+
+    def has_her_due(self, agent: int, X: Draft, own: Exact) -> bool:
+        weights = self.entitlements
+        total = sum([weights[other] for other in places(X.agents)])
+        return self.additive and own * total >= weights[agent] * self.utility(agent, X.items())
+
+    def kept(self, key: Hashable, items: int, make: Callable[[], Made]) -> Made:
+        if (key, items) not in self._tables:
+            self.tick()
+            made = make()
+            if self._kept > MOST_KEPT:
+                self._tables, self._kept = {}, 0
+            self._tables[key, items] = made
+            self._kept += 20 + 2 ** items.bit_count()
+        known: Made = self._tables[key, items]
+        return known
+
+    def utilities(self, agent: int, items: int) -> Table:
+        """Return her table, in utilities times the scale of her valuation."""
+        valuation = self.valuations[agent]
+
+        def make() -> Table:
+            values = valuation.table(places(items))
+            return [-value for value in values] if self.chores else values
+
+        return self.kept(valuation, items, make)
+
+    def independent(self, agent: int, items: int) -> int:
+        def make() -> int:
+            if self.may_hold(agent, items):
+                return (1 << (1 << items.bit_count())) - 1
+            sets, is_independent = [0], self.structures[agent].is_independent
+            for item in places(items):
+                self.tick()
+                sets += [s | 1 << item if s >= 0 and is_independent(places(s | 1 << item)) else -1 for s in sets]
+            return collection([subset >= 0 for subset in sets])
+
+        return self.kept(self.structures[agent], items, make)
+
+    def above(self, table: Table, limit: Exact) -> int:
+        limit = math.floor(limit) if self.additive else limit
+        return collection([number > limit for number in table])
+
+    def at_most(self, table: Table, limit: Exact) -> int:
+        return self.above(table, limit) ^ (1 << len(table)) - 1
+
+    def at_least(self, table: Table, limit: Exact) -> int:
+        limit = math.ceil(limit) if self.additive else limit
+        return collection([number >= limit for number in table])
