@@ -121,4 +121,12 @@ class Runner:
         """Time a whole `ef1` command, from start-up to exit, and take the median."""
         run = sorted(_launch("verifier", *arguments) for _ in range(repeats))[repeats // 2]
         status = run.output.partition(":")[0].strip() or "error"
+        if arguments[0] == "audit" and " unknown " in run.output:
+            status = "unknown"
         return self._keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))
+
+    def plain(self, label: str, job: str, limit: int, *arguments: object) -> Row:
+        """Time plain enumeration of a definition, as a whole command too."""
+        run = _launch("benchmarks.peers.plain_definitions", limit, *arguments)
+        status = "time-out" if run.code == -signal.SIGALRM else run.output.partition(":")[0].strip() or "error"
+        return self._keep(Row(self.suite, label, job, "plain", status, run.seconds, run.megabytes))

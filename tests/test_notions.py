@@ -7,7 +7,10 @@ import pytest
 import verifier
 from truth import BUILT_IN, EXPRESSIONS, Literature, applies, frozen, random_setting, written
 from verifier.allocate.defined import search
-from verifier.evaluation import shares
+from verifier.allocate.defined.verdicts import lists_of
+from verifier.evaluation import shares, sieve
+from verifier.evaluation.world import World
+from verifier.model.definitions.notions import Notions
 
 NOTIONS = BUILT_IN + EXPRESSIONS
 
@@ -27,12 +30,25 @@ def test_certify_and_solve_agree_with_the_literature(notion, monkeypatch):
     monkeypatch.setattr(search, "QUICK_TURNS", 5)
     for rng, truth, instance in settings(notion, 8):
         monkeypatch.setattr(shares, "GUESSED_FROM", rng.choice([0, 99]))
+        monkeypatch.setattr(search, "SIEVED_FROM", rng.choice([0, 10**9]))
         fair, result = truth.fair(notion), verifier.solve(instance, notion=written(notion))
         assert frozen(result.allocation) in fair if fair else result.status == "none", truth.data
         assert verifier.check(result.to_json())
         for bundles in rng.sample(truth.feasible(), min(4, len(truth.feasible()))) + fair[-2:]:
             result = verifier.certify(instance, allocation=bundles, notion=written(notion))
             assert result.status == ("fair" if bundles in fair else "unfair"), (truth.data, bundles)
+
+
+@pytest.mark.parametrize("notion", NOTIONS, ids=written)
+def test_the_sieve_keeps_every_fair_allocation(notion):
+    """Without splits it keeps no other, unless the numbers are too large for it."""
+    expression = Notions().expression(written(notion))
+    for _, truth, instance in settings(notion, 4):
+        kept = [frozen(instance.named(lists_of(X))) for X in sieve.survivors(World(instance), expression.parts)]
+        fair = truth.fair(notion)
+        assert all(bundles in kept for bundles in fair) and all(bundles in truth.feasible() for bundles in kept)
+        is_exact = notion == "pmms" or not any(part.is_costly for part in expression.parts)
+        assert len(kept) == len(fair) or not is_exact or str(2**70)[:9] in str(truth.data)
 
 
 @pytest.mark.parametrize("notion", ["ef", "ef1", "efx", "fef1", "eef1", "mms"])

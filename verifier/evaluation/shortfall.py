@@ -118,7 +118,13 @@ class Shortfalls:
         if function.name == "epistemic":
             return self._call(inner, [i, X])._replace(of="no witness")
         envy, is_fair = inner.name[1:-1], evaluator.function(inner)
-        return self._below(i, X, 1, lambda own: evaluator.shares.modest_witness(i, X, own, envy, is_fair))
+
+        def has_a_witness(own: Exact) -> object:
+            with suppress(NoShortcut):
+                return evaluator.shares.modest_witness(i, X, own, envy, is_fair)
+            return evaluator.find_split(X, lambda Y: self.world.utility(i, Y.bundle(i)) <= own and is_fair(i, Y))
+
+        return self._below(i, X, 1, has_a_witness)
 
     def _below(self, i: int, X: Draft, alpha: Exact, reaches: Callable[[Exact], object]) -> Shortfall:
         """A share is the utility of some set, in proportion to some entitlement. Find the least that `reaches`."""

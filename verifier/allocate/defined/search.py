@@ -17,7 +17,7 @@ from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result, checked
 from verifier.evaluation.drafts import BeyondReach, Draft, places
 from verifier.evaluation.evaluator import Evaluator
-from verifier.evaluation.splitting import MOST_ITEMS, Splitting
+from verifier.evaluation.splitting import MOST_ITEMS, Splitting, Test
 from verifier.evaluation.world import World
 from verifier.model.definitions.notions import Notions
 from verifier.model.definitions.tree import Part
@@ -30,6 +30,8 @@ from verifier.runtime.errors import OutOfTime
 
 # Up to this many items, Pareto optimality is decided by covers. Past it, by the search over owners.
 COVERED_ITEMS = 14
+# From this many allocations on, it pays to load NumPy. Its tables have all subsets of the items.
+SIEVED_FROM, SIEVED_ITEMS = 3_000, 16
 # The turns that local search has to itself, how often it starts afresh, and the time kept back to check a best so far.
 QUICK_TURNS, RESTARTS, RESERVE = 150, 12, 0.15
 
@@ -54,6 +56,7 @@ class _Search:
     def __init__(self, request: Request) -> None:
         self.request, self.question, self.world = request, request.question, World(request.instance)
         self.evaluator, self.leftovers = Evaluator(self.world), request.judges[0].partial
+        self.count = len(self.world.agents) ** min(request.size, 64)
         self.parts = list(expression_of(request).parts)
         by_covers = request.instance.mixed or (request.size <= COVERED_ITEMS and not self.leftovers)
         self.by_owners = self.question.pareto and not by_covers
@@ -88,8 +91,7 @@ class _Search:
         if found := turns.run(searching, QUICK_TURNS if self.world.size <= MOST_ITEMS else None):
             return found
         timing.current().begin("Going through all allocations")
-        is_small = len(self.world.agents) ** self.world.size <= 10**5
-        return turns.beside(searching, self._by_enumeration, 0.1 if is_small else 1.0)
+        return turns.beside(searching, self._by_enumeration, 0.1 if self.count <= 10**5 else 1.0)
 
     def _passes(self, guess: Draft) -> bool:
         """A guess on which the notion takes too long is dropped. One on which it has no value shows a mistake."""
@@ -141,8 +143,18 @@ class _Search:
     def _all_allocations(self) -> Splitting:
         return Splitting(self.world, (1 << len(self.world.agents)) - 1, (1 << self.world.size) - 1, self.leftovers)
 
+    def _candidates(self, test: Test) -> Iterator[Draft]:
+        """The sieve is quicker, if there is something that it can evaluate. Else bundles are struck one by one."""
+        if self.count >= SIEVED_FROM and not self.leftovers and self.world.size <= SIEVED_ITEMS:
+            from verifier.evaluation import sieve
+
+            is_sieved = (not part.is_costly or part.uses >= {"mms", "among"} for part in self.parts)
+            if self.count <= sieve.MOST_ROWS and any(is_sieved):
+                return sieve.survivors(self.world, self.parts)
+        return self._all_allocations().candidates(test)
+
     def _by_enumeration(self) -> Draft:
-        for candidate in self._all_allocations().candidates(self.is_fair):
+        for candidate in self._candidates(self.is_fair):
             if self.is_as_asked(candidate):
                 return candidate
         message = f"No feasible allocation is {self.question.title}, by a checked enumeration."
@@ -166,7 +178,7 @@ class _Search:
 
         clock.begin("Going through all allocations")
         with suppress(OutOfTime, BeyondReach), timing.limited(max(0.0, clock.remaining() * (1 - RESERVE))):
-            for candidate in self._all_allocations().candidates(is_better):
+            for candidate in self._candidates(is_better):
                 if is_better(candidate):
                     best, record = candidate, self._score(candidate)
             result = self._with_objective(best, is_optimal=True)

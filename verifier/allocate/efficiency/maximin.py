@@ -21,6 +21,7 @@ from verifier.runtime import timing, turns
 
 # Bundles up to this size may trade two goods at once, when a split is evened out.
 PAIRS_UP_TO = 60
+FEW_ITEMS = 13
 
 
 def find_shares(request: Request, start: Allocation) -> tuple[list[Exact], list[Allocation]]:
@@ -65,6 +66,8 @@ def _by_bundles(
     sign, values = -1 if judge.chores else 1, sorted(judge.weights or (), reverse=True)
     # In signed units. The worst good bundle is the cheapest, as with chores; and the other way round.
     ceiling, stride = -least_share(values, len(split), LeftOut.NOTHING, not judge.chores), 1
+    # With few items, the evened split is nearly always the best, and each probe lists all bundles.
+    stride = sum(values) if size <= FEW_ITEMS else stride
     while True:
         reached = min(sign * int(judge.valuation.value(part)) for part in split)
         if judge.chores and reached == 0:

@@ -95,7 +95,7 @@ class Interpreter:
                 value = self.value_of(name)
                 return lambda variables: value
             case ast.Subscript(allocation, agent):
-                return _applied(operator.getitem, [of(allocation), of(agent)])
+                return _bundle(of(allocation), of(agent))
             case ast.Set(members):
                 return _applied(lambda *values: frozenset(values), list(map(of, members)))
             case ast.UnaryOp(ast.USub(), number):
@@ -129,6 +129,8 @@ class Interpreter:
         if function.id not in scope and not keywords:
             return _applied(self.value_of(function.id), arguments)
         called = self.meaning(function, scope)
+        if not keywords:
+            return _applied(operator.call, [called, *arguments])
         by_name = {str(keyword.arg): self.meaning(keyword.value, scope) for keyword in keywords}
         return lambda variables: called(variables)(
             *[argument(variables) for argument in arguments],
@@ -219,13 +221,23 @@ def _variable(loop: ast.comprehension, scope: Scope) -> tuple[str, Scope]:
 
 
 def _applied(function: Function, arguments: list[Meaning]) -> Meaning:
-    """The first two cases say the same as the last, but faster."""
+    """The first cases say the same as the last, but faster."""
     match arguments:
+        case [a]:
+            return lambda variables: function(a(variables))
         case [a, b]:
             return lambda variables: function(a(variables), b(variables))
         case [a, b, c]:
             return lambda variables: function(a(variables), b(variables), c(variables))
     return lambda variables: function(*[argument(variables) for argument in arguments])
+
+
+def _bundle(allocation: Meaning, agent: Meaning) -> Meaning:
+    def bundle(variables: Variables) -> Any:
+        X, j = allocation(variables), agent(variables)
+        return X.bundles[j] if j in X.bundles else X[j]
+
+    return bundle
 
 
 def _not(statement: Meaning) -> Meaning:

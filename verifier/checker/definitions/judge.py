@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import ast
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 from typing import Any
 
 from ..errors import need
@@ -59,15 +59,16 @@ class Judge:
             self._hints[hint.agents, hint.items()].append(hint)
 
         most_remembered = max(16, 2**17 // (instance.size + 1))
+        self.utility = lru_cache(8 * most_remembered)(self._utility)
         built_in = {
-            "v": lru_cache(8 * most_remembered)(self.utility),
+            "v": self.utility,
             "w": dict(enumerate(instance.entitlements)).__getitem__,
             "chores": instance.chores,
             "agents": lambda X: frozenset(X.agents),
             "items": Allocation.items,
             "among": Allocation.among,
             "splits": self.splits,
-            "subsets": partial(Subsets, tick),
+            "subsets": lru_cache(min(2**13, most_remembered))(self.subsets),
             "independent": lru_cache(most_remembered)(self.independent),
             "aps": AnyPrice(instance, self.tables, evidence.get("aps", [])).aps,
             "len": len,
@@ -86,12 +87,23 @@ class Judge:
         """Return the test that the notion holds for every agent. Its parts without `splits` are tried first."""
         parts = notion.values if isinstance(notion, ast.BoolOp) and isinstance(notion.op, ast.And) else [notion]
         parts = sorted(parts, key=lambda part: not {"splits", "aps"}.isdisjoint(self.definitions.reached_from(part)))
-        cases = [(part, agent) for part in map(self.interpreter.notion, parts) for agent in self.everyone]
-        return lambda X: not some(cases, lambda case: not case[0](case[1], X))
+        notions, agents = list(map(self.interpreter.notion, parts)), deque(self.everyone)
+
+        def is_fair(X: Allocation) -> bool:
+            def fails(case: tuple[Function, int]) -> bool:
+                if case[0](case[1], X):
+                    return False
+                # She is the likeliest to be wronged by the next allocation too, so she is then asked first.
+                agents.rotate(-agents.index(case[1]))
+                return True
+
+            return not some(product(notions, agents), fails)
+
+        return is_fair
 
     # The primitives.
 
-    def utility(self, agent: int, items: Items) -> Number:
+    def _utility(self, agent: int, items: Items) -> Number:
         self._need_an_agent_and_items(agent, items)
         utility = self.instance.utility(agent, items)
         return utility.numerator if utility.denominator == 1 else utility
@@ -102,6 +114,11 @@ class Judge:
 
     def _need_an_agent_and_items(self, agent: int, items: Items) -> None:
         need(agent in range(len(self.everyone)) and items <= self.all_items, "an agent and some items are needed")
+
+    def subsets(self, whole: Items, most: Number | None = None) -> Iterable[Items]:
+        """A few are listed at once, so that they can be remembered."""
+        subsets = Subsets(self.tick, whole, most)
+        return tuple(subsets) if len(whole) <= (12 if most == 1 else 7 if most == 2 else 5) else subsets
 
     def splits(self, X: Allocation) -> Splits:
         return Splits(self.instance, X.agents, X.items(), self.tick)
@@ -139,7 +156,7 @@ class Judge:
             for name in ("efx_positive", "propx"):
                 interpreter.named[name] = interpreter.function(with_single_items(defined[name]))
         shortcuts = Shortcuts(
-            self.instance, self.tables, self.hints, lambda name, i, Y: interpreter.value_of(name)(i, Y)
+            self.instance, self.tables, self.utility, self.hints, lambda name, i, Y: interpreter.value_of(name)(i, Y)
         )
         envy_named = {interpreter.value_of(name): name for name in ENVY}
 

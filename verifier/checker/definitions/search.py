@@ -27,7 +27,7 @@ class Splits:
         if len(items) > MOST_ITEMS:
             raise BeyondReach(f"the allocations of {len(items)} items are too many to go through")
         self.instance, self.agents, self.items, self.tick, self.leftovers = instance, agents, items, tick, leftovers
-        self.may_hold = lru_cache(1 << 14)(lambda agent, bundle: instance.structures[agent].independent(bundle))
+        self.may_hold = lru_cache(1 << 15)(lambda agent, bundle: instance.structures[agent].independent(bundle))
 
     def __iter__(self) -> Iterator[Allocation]:
         return self._completions({}, self.items, None)
@@ -53,17 +53,23 @@ class Splits:
             can_take = (self.may_hold(agent, chosen[agent] | {item}) for agent in chosen for item in free)
             if not free or (self.leftovers and not any(can_take)):
                 yield self._allocation(chosen)
-        elif len(waiting) == 1 and not self.leftovers:
-            if self.may_hold(waiting[0], free):
-                yield self._allocation(chosen | {waiting[0]: free})
-        else:
-            agent, options = self._next(chosen, free, waiting, test)
-            for bundle in options:
-                yield from self._completions(chosen | {agent: bundle}, free - bundle, test)
+            return
+        agent, options = self._next(chosen, free, waiting, test)
+        waiting.remove(agent)
+        for bundle in options:
+            more, rest = chosen | {agent: bundle}, free - bundle
+            if len(waiting) != 1 or self.leftovers:
+                yield from self._completions(more, rest, test)
+            elif self.may_hold(waiting[0], rest):
+                # The last agent takes the rest.
+                self.tick()
+                yield self._allocation(more | {waiting[0]: rest})
 
     def _next(self, chosen: Bundles, free: Items, waiting: list[int], test: Test | None) -> tuple[int, Iterator[Items]]:
         """Return an agent, and each bundle that she has in some completion that may pass."""
         agent = waiting[0]
+        if len(waiting) == 1 and not self.leftovers:
+            return agent, iter([free] if self.may_hold(agent, free) else [])
         if test is None:
             return agent, self._bundles(agent, free)
         try:

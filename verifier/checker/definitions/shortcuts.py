@@ -46,11 +46,12 @@ class Shortcuts:
         self,
         instance: Instance,
         tables: Tables,
+        utility: Callable[[int, Items], Number],
         hints: Callable[[Allocation], Iterable[Allocation]],
         is_fair: Callable[[str, int, Allocation], object],
     ) -> None:
         self.instance, self.tables, self.hints, self.is_fair = instance, tables, hints, is_fair
-        self.w, self.tick = instance.entitlements, tables.tick
+        self.utility, self.w, self.tick = utility, instance.entitlements, tables.tick
         # For each share, the highest utility known to miss it, and the lowest known to reach it.
         self._misses: dict[Any, Number] = {}
         self._reaches: dict[Any, Number] = {}
@@ -59,14 +60,14 @@ class Shortcuts:
         """She fails just if some split has each bundle above a limit. That is a cover by the bundles above it."""
         if not alpha > 0:
             return None
-        own, items = quotient(self.instance.utility(i, X[i]), alpha), X.items()
+        own, items = quotient(self.utility(i, X[i]), alpha), X.items()
 
         def decide() -> bool | None:
             # Bundles that all beat her proportional share would add up to more than there is.
             if has_her_due(self.instance, i, X, own):
                 return True
             limits = {j: product(quotient(self.w[j], self.w[i]), own) for j in X}
-            if any(all(self.instance.utility(i, Y[j]) > limits[j] for j in X) for Y in self.hints(X)):
+            if any(all(self.utility(i, Y[j]) > limits[j] for j in X) for Y in self.hints(X)):
                 return False
             if len(items) > MOST_ITEMS:
                 return None
@@ -79,9 +80,9 @@ class Shortcuts:
 
     def pareto(self, i: int, X: Allocation) -> bool | None:
         """She fails just if a better bundle for her, and one no worse for each other agent, cover the items."""
-        items, now = X.items(), {j: self.instance.utility(j, X[j]) for j in (i, *X)}
+        items, now = X.items(), {j: self.utility(j, X[j]) for j in (i, *X)}
         for Y in self.hints(X):
-            then = {j: self.instance.utility(j, Y[j]) for j in X}
+            then = {j: self.utility(j, Y[j]) for j in X}
             if then[i] > now[i] and all(then[j] >= now[j] for j in X):
                 return False
         if len(items) > MOST_ITEMS:
@@ -113,10 +114,10 @@ class Shortcuts:
         Take the highest standing among them. A bundle whose complement is not covered at that standing is not
         covered at its own either. If one with that very standing is left, it has a witness.
         """
-        own, items, count = self.instance.utility(i, X[i]), X.items(), len(X.items())
+        own, items, count = self.utility(i, X[i]), X.items(), len(X.items())
 
         def decide() -> bool | None:
-            if any(self.instance.utility(i, Y[i]) <= own and self.is_fair(envy, i, Y) for Y in self.hints(X)):
+            if any(self.utility(i, Y[i]) <= own and self.is_fair(envy, i, Y) for Y in self.hints(X)):
                 return True
             if not self._has_bars(envy) or count > MOST_ITEMS:
                 return None

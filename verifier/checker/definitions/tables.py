@@ -38,6 +38,9 @@ def complements(subsets: int, count: int) -> int:
 def unions(collections: Sequence[int], count: int, tick: Callable[[], object]) -> int:
     """Return the subsets that can be cut into disjoint parts, one from each of `collections`."""
 
+    if len(collections) == 1:
+        return collections[0]
+
     @cache
     def of_two(first: int, second: int, count: int) -> int:
         if first <= 1 or second <= 1:

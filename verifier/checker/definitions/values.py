@@ -76,18 +76,21 @@ class Allocation:
 
     def items(self) -> Items:
         if self._items is None:
-            self._items = frozenset().union(*[self[agent] for agent in self.agents])
+            self._items = frozenset().union(*map(self.__getitem__, self.agents))
         return self._items
 
     def among(self, group: frozenset[int]) -> Allocation:
-        if not group.issubset(self.agents):
-            raise Undefined("an agent is not among those of an allocation")
         bundles = {agent: self.bundles[agent] for agent in group if agent in self.bundles}
+        if len(bundles) < len(group) and not group.issubset(self.agents):
+            raise Undefined("an agent is not among those of an allocation")
         return Allocation(tuple(sorted(group)), bundles)
 
 
 def product(a: Number, b: Number) -> Number:
-    return b if a == 1 else _plain(a * b)
+    if a == 1:
+        return b
+    number = a * b
+    return number if type(number) is int and number.bit_length() <= MOST_BITS else _plain(number)
 
 
 def quotient(a: Number, b: Number) -> Number:

@@ -134,7 +134,7 @@ class _Verdicts:
         judge = self._judge(objective.evidence)
 
         def is_better(Y: Allocation) -> bool:
-            utilities = [judge.interpreter.value_of("v")(agent, Y[agent]) for agent in Y]
+            utilities = [judge.utility(agent, Y[agent]) for agent in Y]
             return score(objective.name, utilities)[: len(unbeaten)] > unbeaten
 
         need(not self._exists(_both(is_better, self._as_asked(judge))), "a fair allocation is better")
