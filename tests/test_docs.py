@@ -1,19 +1,16 @@
 """The examples in the README and the manual run, and print what they show."""
 
+import ast
 import doctest
-import importlib
-import itertools
-import random
 import re
 import shlex
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
 
 import verifier
-from truth import OTHERS, Truth, frozen, random_instance
+from truth import Truth
 from verifier.cli.arguments import parser
 
 ROOT = Path(__file__).parent.parent
@@ -75,34 +72,7 @@ def test_the_soundness_page_names_real_rules_and_real_tests():
     assert len(steps) > 15 and not [step for step in steps if f"`{step}`" not in page]
 
 
-class TruthUpToTwo(Truth):
-    def at_peace(self, notion, agent, own, other):
-        light, heavy = (other, own) if self.chores else (own, other)
-        removals = itertools.combinations(heavy, min(2, len(heavy)))
-        return any(self.value(agent, heavy - set(out)) <= self.value(agent, light) for out in removals)
-
-
-def test_the_two_files_of_the_manual_make_a_notion(ef1, write, tmp_path, monkeypatch):
-    sources = blocks(ROOT / "docs" / "architecture.md", "python")
-    for side, source, name in zip(("model", "checker"), sources, ("UpToTwo", "EF2"), strict=True):
-        package = sys.modules[f"verifier.{side}.notions"]
-        monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
-        write(f"ef2_{side}.py", source)
-        importlib.invalidate_caches()
-        module = importlib.import_module(f"{package.__name__}.ef2_{side}")
-        monkeypatch.setitem(package.NOTIONS, "ef2", getattr(module, name)())
-    star = {"type": "conflicts", "pairs": [["g0", f"g{leaf}"] for leaf in range(1, 5)]}
-    statuses = set()
-    for seed in range(60):
-        data = random_instance(random.Random(seed), OTHERS, 5, 2, seed % 2, seed % 5 == 0) | {"structure": star}
-        fair = TruthUpToTwo(data).fair("ef2")
-        result = verifier.solve(verifier.load(data), notion="ef2", oracle=["auto", "sat", "cpsat"][seed % 3])
-        assert frozen(result.allocation) in fair if fair else result.status == "none"
-        allocation = Truth(data).feasible()[0]
-        assert bool(verifier.certify(verifier.load(data), allocation=allocation, notion="ef2")) == (allocation in fair)
-        statuses.add(result.status)
-    assert statuses == {"found", "none"}
-    assert ef1("prove", write("star.json", data), "--notion", "ef2").code == 1
-    assert ef1("prove", ROOT / "examples" / "path.json", "--agents", 2, "--notion", "ef2").code == 0
-    assert ef1("solve", ROOT / "examples" / "estate.csv", "--notion", "ef2", "-o", tmp_path / "c.json").code == 0
-    assert ef1("draw", tmp_path / "c.json", "--view", "envy", "-o", tmp_path / "c.tex").code == 0
+def test_the_manual_shows_the_library_as_it_is():
+    shown = "\n".join(blocks(ROOT / "docs" / "notions.md", "python")[1:])
+    library = (Path(verifier.__file__).parent / "checker" / "library.txt").read_text()
+    assert sorted(map(ast.dump, ast.parse(shown).body)) == sorted(map(ast.dump, ast.parse(library).body))

@@ -218,7 +218,7 @@ def test_fairpyx(ef1, write):
     assert ef1("solve", write("c.json", COURSES), "--json").json["allocation"]["t"][1] == "y"
     run = ef1("solve", write("c.json", COURSES | {"item_capacities": 2}))
     assert run.code == 1 and "6 seats but demand for 4" in run.err
-    assert '"agent_entitlements"' in ef1("solve", write("c.json", COURSES | {"agent_entitlements": {"s": 2}})).err
+    assert '"item_weights"' in ef1("solve", write("c.json", COURSES | {"item_weights": {"s": 2}})).err
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -213,7 +213,6 @@ def test_a_real_time_limit_keeps_the_allocation(ef1, write):
     [
         ("path-chores", ["--objective", "nash"], '"nash"'),
         ("no-efx", ["--notion", "mms", "--partial"], "--partial"),
-        ("crossed-partitions", ["--notion", "mms"], '"mms"'),
         ("paper-seven-edges", ["--method", "cyclic", "--pareto"], "--pareto"),
         ("paper-seven-edges", ["--method", "cyclic", "--objective", "leximin"], "--objective"),
         ("paper-k4-monotone", ["--method", "cyclic", "--notion", "mms"], "maximin"),

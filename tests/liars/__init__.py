@@ -7,10 +7,11 @@ degenerate ones too. Whatever the checker accepts must leave the truth standing.
 
 import random
 
-from liars import bundles, clauses, folders, owners, valuations
+from liars import bundles, clauses, definitions, folders, owners, valuations
 from liars.lying import Hole, Tally
 
-LIARS = {module.__name__.rpartition(".")[2]: module.lie for module in (clauses, bundles, owners, valuations, folders)}
+MODULES = (clauses, bundles, owners, definitions, valuations, folders)
+LIARS = {module.__name__.rpartition(".")[2]: module.lie for module in MODULES}
 
 
 def run(name, seeds, tally=None):

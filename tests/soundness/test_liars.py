@@ -7,6 +7,8 @@ from liars.lying import Hole
 from verifier import checker
 from verifier.checker import division, universal
 from verifier.checker.bundles import options
+from verifier.checker.definitions import anyprice
+from verifier.checker.instance import Instance
 from verifier.checker.optima import bounds, prices
 from verifier.checker.optima.branch import Problem
 from verifier.checker.search.scope import Scope
@@ -21,6 +23,7 @@ RULES = {
     ),
     "owners": (400, "bound prices ceiling fits wasted envy witness dominated end unwitnessed"),
     "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
+    "definitions": (250, "none fair witness unfair pareto optimum borrowed"),
     "folders": (400, "folder family subset augment covered extends spans ordering"),
 }
 
@@ -65,6 +68,7 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
     [
         ("clauses", division, "a good need not fit"),
         ("bundles", options, "a good is not the first of its twins"),
+        ("definitions", anyprice, "does not use each item"),
         ("valuations", universal, "a clause mixes agents"),
     ],
 )
@@ -72,6 +76,12 @@ def test_a_liar_finds_a_guard_that_is_removed(name, module, guard, monkeypatch):
     lacks(monkeypatch, module, guard)
     with pytest.raises(Hole):
         liars.run(name, range(RULES[name][0]))
+
+
+def test_the_liar_finds_old_rules_that_ignore_entitlements(monkeypatch):
+    monkeypatch.setattr(Instance, "has_equal_entitlements", lambda self: True)
+    with pytest.raises(Hole, match="entitlements"):
+        liars.run("definitions", range(RULES["definitions"][0]))
 
 
 def test_the_liar_finds_a_folder_that_says_more_than_it_proves(monkeypatch):

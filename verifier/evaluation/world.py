@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from verifier.evaluation.drafts import Draft, places
 from verifier.model.instance import Instance
 from verifier.model.numbers import Exact
+from verifier.model.valuations import Listed
 from verifier.runtime import timing
 
 # The most items of a table, and the most numbers in all tables that are kept.
@@ -50,6 +51,9 @@ class World:
 
     def _utility(self, agent: int, items: int) -> Exact:
         valuation = self.valuations[agent]
+        if isinstance(valuation, Listed) and self.size <= 16:
+            # One table is quicker than going through a long list for each set.
+            return self.utilities(agent, (1 << self.size) - 1)[items]
         return ratio(self.sign * valuation.value(places(items)), valuation.scale)
 
     def _may_hold(self, agent: int, items: int) -> bool:

@@ -22,7 +22,7 @@ def picking_sequence(world: World) -> list[int]:
     """Return the order of picks that gives weighted EF1 for additive values with no structure.
 
     The next pick goes to the agent who has had the fewest for her entitlement (Chakraborty, Igarashi, Suksompong
-    and Zick, arXiv:1909.10502). For chores the order is turned round (Wu, Zhang and Zhou, arXiv:2305.16081).
+    and Zick, arXiv:1909.10502). For chores the order is turned round (Wu, Zhang and Zhou, 2023).
     """
     waiting, order = [(Fraction(0), agent) for agent in world.agents], []
     for _ in range(world.size):

@@ -16,6 +16,8 @@ from ..errors import need
 from ..instance import Instance
 from ..language import Definitions
 from ..reading import Number, only
+from ..sets import mask
+from ..valuations import Listed
 from .anyprice import AnyPrice
 from .interpreter import Function, Interpreter, extreme
 from .search import Splits, Test
@@ -105,6 +107,9 @@ class Judge:
 
     def _utility(self, agent: int, items: Items) -> Number:
         self._need_an_agent_and_items(agent, items)
+        if isinstance(self.instance.valuations[agent], Listed) and self.instance.size <= 16 and not self.plain:
+            # One table is quicker than going through a long list for each set.
+            return self.tables.utilities(agent, self.all_items)[mask(items)]
         utility = self.instance.utility(agent, items)
         return utility.numerator if utility.denominator == 1 else utility
 

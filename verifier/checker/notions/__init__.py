@@ -1,15 +1,13 @@
-"""The notions of fairness, one file for each."""
+"""The notions that have rules of their own, in the form that those rules need. `library.txt` defines them.
+
+The rules are proved for equal entitlements and values of one sign. No notion need be added here.
+"""
 
 from __future__ import annotations
 
 from .base import LeftOut, Notion
-from .ef import EnvyFree
-from .ef1 import EF1
-from .efx import EFX
-from .epistemic_ef1 import EpistemicEF1
-from .feasible import Feasible
 from .fef1 import FeasibleEF1
-from .mms import MaximinShare
+from .removals import EF1, EFX, EnvyFree, EpistemicEF1, Feasible, MaximinShare
 
 __all__ = ["NOTIONS", "LeftOut", "Notion"]
 

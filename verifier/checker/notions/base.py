@@ -1,4 +1,4 @@
-"""What every notion of fairness has in common.
+"""What the notions about envy have in common.
 
 An agent compares two bundles. For goods her own is the *light* one and the other's the *heavy* one; for
 chores it is the other way round. She *envies* when the heavy bundle's *weight* exceeds the light one's value.

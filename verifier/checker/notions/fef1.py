@@ -11,7 +11,7 @@ from ..sets import Goods, members
 from ..structures import Structure
 from ..valuations import Additive, Valuation
 from .base import LeftOut, Notion, less_one
-from .ef1 import EF1
+from .removals import EF1
 
 # Up to this size, the best independent subset of a bundle is found from those of its subsets.
 SMALL = 12

@@ -1,16 +1,14 @@
-"""The notions of fairness, one file for each."""
+"""The notions that have methods of their own, in the form that those methods need.
+
+The methods are accelerators, for equal entitlements and values of one sign. A notion itself is its definition.
+"""
 
 from __future__ import annotations
 
 from verifier.model.notions.base import Allocation, Bundle, Notion
-from verifier.model.notions.ef import EnvyFree
-from verifier.model.notions.ef1 import UpToOne
-from verifier.model.notions.efx import UpToAny
-from verifier.model.notions.epistemic_ef1 import EpistemicUpToOne
-from verifier.model.notions.feasible import Feasible
 from verifier.model.notions.fef1 import FeasibleUpToOne
 from verifier.model.notions.judge import Judge, envious_pair, leftover, wasted_good
-from verifier.model.notions.mms import MaximinShare
+from verifier.model.notions.removals import EnvyFree, EpistemicUpToOne, Feasible, MaximinShare, UpToAny, UpToOne
 
 __all__ = [
     "EF1",

@@ -1,4 +1,4 @@
-"""What every notion of fairness has in common.
+"""What the notions about envy have in common.
 
 An agent compares two bundles. For goods her own is the *light* one and the other's the *heavy* one; for
 chores it is the other way round. She envies when the heavy bundle's *weight* exceeds the light one's value.
@@ -20,7 +20,7 @@ Allocation = list[list[int]]
 
 
 class Notion(ABC):
-    """A notion needs a name, a title and `remainders`. The rest makes it faster."""
+    """`remainders` says what the weight is. The other methods find it faster."""
 
     name: str
     title: str
