@@ -63,6 +63,7 @@ def test_the_soundness_page_names_real_rules_and_real_tests():
     assert not [name for name in re.findall(r"`(test_\w+)`", page) if f"def {name}(" not in tests]
     source = "".join(path.read_text() for path in (ROOT / "verifier" / "checker").rglob("*.py"))
     steps = set(re.findall(r'^ +case \[?"(\w+)"[],]', source, re.MULTILINE)) - {
+        "audit",
         "less",
         "bad",
         "atoms",

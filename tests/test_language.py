@@ -84,7 +84,7 @@ def test_a_definition_means_what_it_says(body, monkeypatch):
             "def f(i, X): return g(i, X)\n\ndef g(i, X): return f(i, X)",
             "line 3: the definitions call each other in a circle",
         ),
-        ("def g(i, X, F): return F(i, X, F)\ndef f(i, X): return g(i, X, g)", "line 1: the definitions call each"),
+        ("def g(i, X, F): return F(i, X, F)\ndef f(i, X): return g(i, X, g)", "line 1: g is given itself"),
         (
             "def f(i, X):\n  return (1 <\n   v(i, X[i]) * v(i, X[i]))",
             'line 3: "v(i, X[i]) * v(i, X[i])" multiplies two',

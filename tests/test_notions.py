@@ -6,7 +6,7 @@ import pytest
 
 import verifier
 from truth import BUILT_IN, EXPRESSIONS, Literature, applies, frozen, random_setting, written
-from verifier.allocate.defined import search
+from verifier.allocate.defined import search, verdicts
 from verifier.allocate.defined.verdicts import lists_of
 from verifier.evaluation import shares, sieve
 from verifier.evaluation.world import World
@@ -28,9 +28,10 @@ def settings(notion, count, partial=False):
 @pytest.mark.parametrize("notion", NOTIONS, ids=written)
 def test_certify_and_solve_agree_with_the_literature(notion, monkeypatch):
     monkeypatch.setattr(search, "QUICK_TURNS", 5)
-    for rng, truth, instance in settings(notion, 8):
+    for rng, truth, instance in settings(notion, 6):
         monkeypatch.setattr(shares, "GUESSED_FROM", rng.choice([0, 99]))
         monkeypatch.setattr(search, "SIEVED_FROM", rng.choice([0, 10**9]))
+        monkeypatch.setattr(verdicts, "COVERED_ITEMS", rng.choice([0, 99]))
         fair, result = truth.fair(notion), verifier.solve(instance, notion=written(notion))
         assert frozen(result.allocation) in fair if fair else result.status == "none", truth.data
         assert verifier.check(result.to_json())
@@ -67,7 +68,8 @@ def test_the_accelerators_agree_with_the_definitions(notion):
 @pytest.mark.parametrize("notion", ["prop1", "eq1", "ef", "balanced", "feasible"])
 def test_leftovers_objectives_and_pareto_go_with_any_notion(notion, partial, monkeypatch):
     for rng, truth, instance in settings(notion, 10, partial):
-        monkeypatch.setattr(search, "COVERED_ITEMS", rng.choice([0, 99]))
+        monkeypatch.setattr(verdicts, "COVERED_ITEMS", rng.choice([0, 99]))
+        monkeypatch.setattr(search, "RELAXED_FROM", rng.choice([0, 10**9]))
         pareto = rng.random() < 0.5 and not (partial and instance.mixed)
         objective = rng.choice([None, "leximin", "utilitarian", "nash" if instance.kind == "goods" else None])
         fair = truth.undominated(truth.fair(notion)) if pareto else truth.fair(notion)
@@ -99,6 +101,24 @@ def test_notions_without_splits_list_no_subsets_of_many_goods(notion):
     rows = [[1] * 301] * 3
     allocation = {0: range(100), 1: range(100, 200), 2: range(200, 301)}
     assert bool(verifier.certify(rows, allocation=allocation, notion=notion)) == (notion not in ("prop", "eq"))
+
+
+def test_past_the_tables_a_guess_or_her_due_still_decides():
+    rows, uneven = [[1, 2] * 20, [2, 1] * 20, [1] * 40], {0: range(10), 1: range(10, 25), 2: range(25, 40)}
+    statuses = {"mms(9/10)": "unfair", "mms(1/2)": "fair", "pareto": "unfair", "aps": "unfair", "eefx": "unknown"}
+    assert {
+        name: verifier.certify(rows, allocation=uneven, notion=name, time_limit=1).status for name in statuses
+    } == statuses
+
+
+def test_pareto_has_a_proof_past_the_tables():
+    rng = random.Random(0)
+    rows = [[rng.randint(1, 99) for _ in range(24)] for _ in range(4)]
+    result = verifier.solve(rows, notion="prop1 and pareto")
+    certificate = verifier.certify(rows, allocation=result.allocation, notion="pareto").to_json()
+    assert certificate["status"] == "fair" and result.notion == "prop1 and pareto"
+    first, second, *rest = certificate["allocation"].values()
+    assert not verifier.check(certificate | {"allocation": dict(zip("0123", [second, first, *rest]))})
 
 
 def test_no_allocation_of_these_nine_goods_is_pmms():

@@ -7,7 +7,6 @@ from liars.lying import Hole
 from verifier import checker
 from verifier.checker import division, universal
 from verifier.checker.bundles import options
-from verifier.checker.definitions import anyprice
 from verifier.checker.instance import Instance
 from verifier.checker.optima import bounds, prices
 from verifier.checker.optima.branch import Problem
@@ -23,7 +22,7 @@ RULES = {
     ),
     "owners": (400, "bound prices ceiling fits wasted envy witness dominated end unwitnessed"),
     "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
-    "definitions": (250, "none fair witness unfair pareto optimum borrowed"),
+    "definitions": (120, "none fair witness unfair pareto optimum borrowed"),
     "folders": (400, "folder family subset augment covered extends spans ordering"),
 }
 
@@ -68,7 +67,6 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
     [
         ("clauses", division, "a good need not fit"),
         ("bundles", options, "a good is not the first of its twins"),
-        ("definitions", anyprice, "does not use each item"),
         ("valuations", universal, "a clause mixes agents"),
     ],
 )

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from verifier.allocate.certify import certify
-from verifier.answers.result import Result
+from verifier.answers.result import Result, checked
 from verifier.model.definitions.reading import Text
 from verifier.model.instance import Instance
 from verifier.model.question import Effort, NoMeaning, Question, ask, own_notions
@@ -18,8 +19,8 @@ AUDITED = (
     *("ef", "efx", "efx_positive", "ef1", "fef1", "prop", "propx", "prop1", "eq", "eqx", "eq1", "balanced"),
     *("eef", "eefx", "eef1", "mefs", "mxs", "m1s", "mms", "pmms", "gmms", "aps", "pareto"),
 )
-# The part of the time that is kept for writing the answer.
-RESERVE = 0.1
+# The part of the time that is kept for the whole; and with no time limit, what each notion gets.
+RESERVE, SECONDS = 0.1, 10
 # The keys of a verdict that the audit holds once for all.
 SHARED = ("format", "status", "notion", "instance", "allocation", "partial", "vertices", "stats")
 
@@ -39,16 +40,21 @@ def audit(instance: Instance, allocation: Any, texts: Sequence[Text], partial: b
         verdicts = {"feasible": whole} | dict.fromkeys(questions, Result("unknown", "There was no time for it."))
         with suppress(OutOfTime), timing.limited(max(0.0, clock.remaining() * (1 - RESERVE))):
             # First each notion gets an equal part of the time. Then the undecided ones share what is left.
-            for _ in range(1 if clock.remaining() == float("inf") else 2):
+            is_limited = math.isfinite(clock.remaining())
+            for _ in range(2 if is_limited else 1):
                 waiting = [name for name in questions if verdicts[name].status == "unknown"]
                 for left, name in zip(range(len(waiting), 0, -1), waiting):
-                    turn = Effort(max(0.0, clock.remaining() / left))
+                    turn = Effort(max(0.0, clock.remaining() / left) if is_limited else SECONDS)
                     verdicts[name] = certify(instance, allocation, questions[name], turn)
-    return _together(whole, verdicts, refused)
+        result = _together(whole, verdicts, refused)
+        # Each verdict has passed the checker by itself, so a lack of time for this last look loses nothing.
+        with suppress(OutOfTime):
+            checked(result)
+    return result
 
 
 def _together(whole: Result, verdicts: dict[str, Result], refused: dict[str, str]) -> Result:
-    """Each verdict has been checked. Together they are a certificate too."""
+    """The verdicts together are a certificate too."""
     result = Result(whole.status, whole.message, instance=whole.instance, allocation=whole.allocation, _format=3)
     decided = {name: verdict for name, verdict in verdicts.items() if verdict.status != "unknown"}
     words = {"fair": "met", "unfair": "not met", "unknown": "unknown"}

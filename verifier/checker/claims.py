@@ -33,7 +33,7 @@ class Defined:
     definitions: Definitions
 
     def __str__(self) -> str:
-        text = ast.unparse(self.expression)
+        text = ast.unparse(self.expression).replace(" / ", "/")
         text = f"({text})" if isinstance(self.expression, ast.BoolOp) else text
         return f"{text}, as the certificate defines it," if self.definitions.own else text
 
@@ -299,7 +299,8 @@ def _read_audit(status: str, entries: Entries) -> Audit:
     verdicts = []
     for notion, stated in statuses.items():
         if stated != "unknown":
-            part, given = parts.take(notion), shared | {"notion": notion, "status": stated}
+            part, given = parts.take(notion), shared | {"status": stated}
+            given["notion"] = "epistemic-ef1" if notion == "eef1" else notion
             need(given.keys().isdisjoint(part) and "pareto" not in part, "a verdict is on another question")
             verdict = read_claim(given | part)
             if not isinstance(verdict, Fair | Unfair):

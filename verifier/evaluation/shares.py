@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
+from itertools import chain, product
 from typing import NamedTuple
 
 from verifier.evaluation.covers import Covers
-from verifier.evaluation.drafts import Draft, places
+from verifier.evaluation.drafts import Draft, places, subsets
 from verifier.evaluation.world import MOST_ITEMS, Table, World, collection, ratio
 from verifier.model.numbers import Exact, magnitude
 
@@ -32,7 +33,9 @@ class Shares:
     def __init__(self, world: World) -> None:
         self.world, self.w = world, world.entitlements
         self._bounds: dict[Hashable, Bounds] = {}
-        self._rivals: list[Draft] = []
+        # Splits that have lately dominated another, and an allocation that is proved to be Pareto optimal.
+        self.rivals: list[Draft] = []
+        self.undominated: Draft | None = None
 
     def better_split(self, i: int, X: Draft, own: Exact) -> Draft | None:
         """Return a split whose bundles all beat the utility `own`, for each unit of entitlement."""
@@ -56,7 +59,9 @@ class Shares:
         """Return a split that is better for `i`, and worse for nobody."""
         world, items = self.world, X.items()
         now = {j: world.utility(j, X.bundle(j)) for j in (i, *places(X.agents))}
-        for Y in self._rivals:
+        if X is self.undominated:
+            return None
+        for Y in chain(self.rivals, self._trades(i, X) if items.bit_count() > MOST_ITEMS else ()):
             is_alike = Y.agents == X.agents and Y.items() == items and world.utility(i, Y.bundle(i)) > now[i]
             if is_alike and all(world.utility(j, Y.bundle(j)) >= own for j, own in now.items()):
                 return Y
@@ -66,8 +71,20 @@ class Shares:
             for j, own in now.items()
         }
         if found := self._cover(X, items, options):
-            self._rivals = [found, *self._rivals[:30]]
+            self.rivals = [found, *self.rivals[:30]]
         return found
+
+    def _trades(self, i: int, X: Draft) -> Iterator[Draft]:
+        """Yield the splits in which she gains by giving one item, taking one, or both."""
+        world, hers = self.world, X.bundle(i)
+        for j in places(X.agents ^ 1 << i):
+            for given, taken in product(subsets(hers, 1), subsets(X.bundle(j), 1)):
+                world.tick()
+                bundles, moved = X.bundles.copy(), given | taken
+                bundles[i], bundles[j] = hers ^ moved, X.bundle(j) ^ moved
+                gains = world.utility(i, taken) > world.utility(i, given)
+                if gains and world.may_hold(i, hers ^ moved) and world.may_hold(j, X.bundle(j) ^ moved):
+                    yield Draft(X.agents, bundles, X.items())
 
     def witness(self, i: int, X: Draft, envy: str, is_fair: IsFair) -> Draft | None:
         """Return a split in which she keeps her bundle, and `is_fair` holds. `envy` is the name of that notion."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, chain, cycle
 from typing import Any
 
@@ -263,7 +263,7 @@ class Instance:
         twin = copy.copy(self)
         twin._entitlements = _entitlements(entitlements, self.agents)
         if original := self.for_chores:
-            twin.for_chores = lambda: original().with_entitlements(entitlements)
+            twin.for_chores = partial(_entitled, original, twin._entitlements)
         return twin
 
     @property
@@ -379,6 +379,10 @@ def _counts(given: Any, names: Sequence[Name], noun: str, least: int) -> dict[Na
         with at(name):
             counts[name] = whole(count, least)
     return counts
+
+
+def _entitled(make: Callable[[], Instance], entitlements: list[Exact] | None) -> Instance:
+    return make().with_entitlements(entitlements)
 
 
 def _entitlements(given: Any, agents: Sequence[Name]) -> list[Exact] | None:

@@ -160,7 +160,7 @@ def _notion(instance: Instance, notion: object, definitions: Sequence[Text]) -> 
     from verifier.model.definitions.notions import Notions
 
     expression = Notions(definitions).expression(notion)
-    known = known_notion(instance, expression.text)
+    known = known_notion(instance, expression.normal)
     return (known, None) if known else (FEASIBLE, expression)
 
 

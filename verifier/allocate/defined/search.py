@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from verifier.allocate.defined import guesses
+from verifier.allocate.defined import guesses, verdicts
 from verifier.allocate.defined.verdicts import draft_of, evidence_of, expression_of, judged, lists_of, must_decide
 from verifier.allocate.efficiency.market import by_market
+from verifier.allocate.efficiency.optimum import best_result
 from verifier.allocate.efficiency.pareto import dominating
 from verifier.allocate.methods import fair_solution
 from verifier.allocate.request import Request
@@ -28,10 +30,10 @@ from verifier.model.valuations import Additive
 from verifier.runtime import timing, turns
 from verifier.runtime.errors import OutOfTime
 
-# Up to this many items, Pareto optimality is decided by covers. Past it, by the search over owners.
-COVERED_ITEMS = 14
 # From this many allocations on, it pays to load NumPy. Its tables have all subsets of the items.
 SIEVED_FROM, SIEVED_ITEMS = 3_000, 16
+# Past this many allocations, an optimum is first sought with no regard to the notion.
+RELAXED_FROM = 10_000
 # The turns that local search has to itself, how often it starts afresh, and the time kept back to check a best so far.
 QUICK_TURNS, RESTARTS, RESERVE = 150, 12, 0.15
 
@@ -58,10 +60,12 @@ class _Search:
         self.evaluator, self.leftovers = Evaluator(self.world), request.judges[0].partial
         self.count = len(self.world.agents) ** min(request.size, 64)
         self.parts = list(expression_of(request).parts)
-        by_covers = request.instance.mixed or (request.size <= COVERED_ITEMS and not self.leftovers)
-        self.by_owners = self.question.pareto and not by_covers
-        if self.question.pareto and by_covers:
-            self.parts += Notions().expression("pareto").parts
+        by_covers = request.instance.mixed or (request.size <= verdicts.COVERED_ITEMS and not self.leftovers)
+        (optimal,) = Notions().expression("pareto").parts
+        others = [part for part in self.parts if part.function.name != optimal.function.name]
+        is_asked = self.question.pareto or len(others) < len(self.parts)
+        self.by_owners = is_asked and not by_covers
+        self.parts = [*others, optimal] if is_asked and by_covers else others
         self.is_fair = self.evaluator.is_fair_to_all(self.parts)
 
     def is_as_asked(self, X: Draft) -> bool:
@@ -101,7 +105,7 @@ class _Search:
 
     def _guesses(self) -> Iterator[Allocation]:
         request, world = self.request, self.world
-        wants_efficiency = self.question.pareto or any("pareto" in part.uses for part in self.parts)
+        wants_efficiency = self.by_owners or any("pareto" in part.uses for part in self.parts)
         if wants_efficiency and not request.instance.mixed and (market := by_market(request.judges, request.size)):
             yield market
         for guess in (guesses.by_picking(world), guesses.poorest_first(world)):
@@ -171,6 +175,8 @@ class _Search:
 
     def best_from(self, best: Draft) -> Result:
         """Go through all allocations once more. At the time limit, the best so far is the answer."""
+        if self.count > RELAXED_FROM and not self.request.instance.mixed and (result := self._best_of_all()):
+            return result
         clock, record = timing.current(), self._score(best)
 
         def is_better(X: Draft) -> bool:
@@ -185,6 +191,20 @@ class _Search:
             result.details["objective_evidence"] = evidence_of(self.evaluator)
             return checked(result)
         return self._with_objective(best, is_optimal=False)
+
+    def _best_of_all(self) -> Result | None:
+        """The best of all feasible allocations has a quicker proof. If it is fair, it is the answer."""
+        request, clock = self.request, timing.current()
+        relaxed = Request(request.instance, replace(self.question, expression=None, pareto=False), Effort())
+        with suppress(OutOfTime), timing.limited(max(0.0, clock.remaining() / 2)):
+            found = best_result(relaxed)
+            X = draft_of(request.instance.numbered(found.allocation))
+            if found.details["objective"]["optimal"] and self._passes(X):
+                result = self._with_objective(X, is_optimal=True)
+                result.details["objective_evidence"] = found.details["objective_evidence"]
+                result._files |= found._files
+                return result
+        return None
 
     def _score(self, X: Draft) -> list[Exact]:
         utilities = [self.world.utility(agent, X.bundle(agent)) for agent in self.world.agents]

@@ -25,6 +25,8 @@ from verifier.runtime.errors import OutOfTime
 
 # The time for finding out by how much an allocation fails, which the verdict does not need.
 REASON_SECONDS = 2.0
+# Up to this many items, Pareto optimality is decided by covers. Past it, by the search over owners.
+COVERED_ITEMS = 14
 
 
 def expression_of(request: Request) -> Expression:
@@ -77,6 +79,7 @@ def judged(request: Request, allocation: Allocation) -> Solution:
     expression, world, X = expression_of(request), World(request.instance), draft_of(allocation)
     evaluator, solution = Evaluator(world, records=True), Solution(allocation)
     with_witnesses, doubt = _with_witnesses(expression), None
+    proof = _of_pareto_optimality(request, evaluator, X)
     timing.current().begin("Evaluating the definition")
     with must_decide(expression):
         for agent in world.agents:
@@ -88,23 +91,37 @@ def judged(request: Request, allocation: Allocation) -> Solution:
                 continue
             if not is_fair:
                 del evaluator.found[:start]
-                evidence = evidence_of(evaluator, [X]) | {"agent": request.instance.agent_labels[agent]}
+                evidence = evidence_of(evaluator, [X]) | proof | {"agent": request.instance.agent_labels[agent]}
                 raise Impossible(f"It is not {expression.text}: {_reason(evaluator, expression, agent, X)}.", evidence)
             # The split that is noted last is that of the outermost search.
             if with_witnesses and (witness := evaluator.found.pop()).bundles != X.bundles:
                 solution.witnesses[agent] = lists_of(witness)
         if doubt:
             raise doubt
-    solution.evidence = evidence_of(evaluator, [X])
+    solution.evidence = evidence_of(evaluator, [X]) | proof
     return solution
+
+
+def _of_pareto_optimality(request: Request, evaluator: Evaluator, X: Draft) -> dict[str, Any]:
+    """For many items, tell the evaluator what the search over owners finds. Return its proof, if it makes one."""
+    if "pareto" not in expression_of(request).uses or request.instance.mixed or request.size <= COVERED_ITEMS:
+        return {}
+    from verifier.allocate.efficiency.pareto import dominating
+
+    found = dominating(request.judges, request.size, lists_of(X), request.files)
+    if isinstance(found, dict):
+        evaluator.shares.undominated = X
+        return {"pareto": found}
+    evaluator.shares.rivals.append(draft_of(found))
+    return {}
 
 
 def _with_witnesses(expression: Expression) -> bool:
     """Tell whether the notion is `epistemic(F)` or `least(F)`, perhaps by a short name."""
     (part, *more), short_names = expression.parts, ("eef", "eef1", "eefx", "mefs", "m1s", "mxs")
     called: Function | None = part.function.body.parts[0] if part.function.body.kind == "call" else None
-    is_plain = called is not None and called.inner is not None and "=" not in expression.text
-    return not more and (expression.text in short_names or is_plain)
+    is_plain = called is not None and called.inner is not None and "=" not in expression.normal
+    return not more and (expression.normal in short_names or is_plain)
 
 
 def _reason(evaluator: Evaluator, expression: Expression, agent: int, X: Draft) -> str:

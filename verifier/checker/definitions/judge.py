@@ -79,6 +79,7 @@ class Judge:
             "max": extreme(max),
         }
         self.interpreter = Interpreter(definitions.named, built_in, self.some_split, tick, most_remembered)
+        self.shortcuts = Shortcuts(instance, self.tables, self.utility, self.hints, self._is_fair)
         if not plain:
             self._add_shortcuts()
 
@@ -155,14 +156,14 @@ class Judge:
         need(all(self.independent(agent, bundle) for agent, bundle in bundles.items()), "a split is not feasible")
         return split
 
+    def _is_fair(self, name: str, agent: int, X: Allocation) -> object:
+        return self.interpreter.value_of(name)(agent, X)
+
     def _add_shortcuts(self) -> None:
-        interpreter, defined = self.interpreter, self.definitions.named
+        interpreter, defined, shortcuts = self.interpreter, self.definitions.named, self.shortcuts
         if self.instance.additive and not self.instance.mixed:
             for name in ("efx_positive", "propx"):
                 interpreter.named[name] = interpreter.function(with_single_items(defined[name]))
-        shortcuts = Shortcuts(
-            self.instance, self.tables, self.utility, self.hints, lambda name, i, Y: interpreter.value_of(name)(i, Y)
-        )
         envy_named = {interpreter.value_of(name): name for name in ENVY}
 
         def for_envy(shortcut: Function, i: int, X: Allocation, F: Function) -> Any:

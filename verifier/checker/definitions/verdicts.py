@@ -11,11 +11,12 @@ from typing import Any
 
 from .. import enumeration
 from ..allocations import check_none
+from ..assumptions import ALL_GIVEN_OUT, assume
 from ..claims import Defined, Fair, NoneIsFair, Objective, Question, Unfair
 from ..errors import Invalid, TooLarge, need
 from ..files import Files
 from ..language import body_of
-from ..optima.best import check_dominated, check_pareto, reached_score
+from ..optima.best import check_dominated, check_objective, check_pareto, reached_score
 from ..reading import Entries, only
 from ..scores import score
 from .judge import Judge
@@ -77,13 +78,14 @@ class _Verdicts:
                 check_none(self.instance, claim.evidence, self.files)
 
     def fair(self, claim: Fair) -> None:
-        instance, judge = self.instance, self._judge(claim.evidence)
+        instance = self.instance
         fault = instance.why_infeasible(claim.bundles)
         need(fault is None, f"the allocation {fault}")
         need(
             claim.leftover is None or sorted(claim.leftover) == instance.leftover(claim.bundles), "the leftovers differ"
         )
-        X, is_fair_to = judge.allocation(claim.bundles), judge.interpreter.notion(self.defined.expression)
+        judge, X = self._judge_of(claim.bundles, Entries(claim.evidence, "the evidence"))
+        is_fair_to = judge.interpreter.notion(self.defined.expression)
         for agent, name in enumerate(instance.agents):
             if agent in claim.witnesses:
                 fault = instance.why_infeasible(claim.witnesses[agent])
@@ -105,11 +107,22 @@ class _Verdicts:
             only(claim.evidence, "reason")
             need(self.instance.why_infeasible(claim.bundles), "the allocation is feasible")
         else:
-            evidence = Entries(claim.evidence, "the evidence")
-            agent, judge = self.instance.agent(evidence.take("agent")), self._judge(evidence.rest())
-            is_fair_to = judge.interpreter.notion(self.defined.expression)
             need(self.instance.why_infeasible(claim.bundles) is None, "the allocation fails for another reason")
-            need(not is_fair_to(agent, judge.allocation(claim.bundles)), "the notion is true for that agent")
+            evidence = Entries(claim.evidence, "the evidence")
+            agent = self.instance.agent(evidence.take("agent"))
+            judge, X = self._judge_of(claim.bundles, evidence)
+            need(not judge.interpreter.notion(self.defined.expression)(agent, X), "the notion is true for that agent")
+
+    def _judge_of(self, bundles: list[list[int]], evidence: Entries) -> tuple[Judge, Allocation]:
+        """If nothing dominates this feasible allocation, then `pareto` is true of it for every agent."""
+        proof = evidence.optional("pareto")
+        judge = self._judge(evidence.rest())
+        X = judge.allocation(bundles)
+        if proof is not None:
+            assume(self.instance, ALL_GIVEN_OUT)
+            check_pareto(self.instance, bundles, proof, self.files)
+            judge.shortcuts.undominated = X
+        return judge, X
 
     def _is_witness(self, judge: Judge, agent: int, X: Allocation, witness: list[list[int]]) -> bool:
         """The notion is `epistemic(F)` or `least(F)`, and this allocation is the Y of its definition."""
@@ -130,6 +143,10 @@ class _Verdicts:
         reached = reached_score(self.instance, bundles, objective)
         unbeaten = reached if objective.optimal else objective.bound
         if unbeaten is None:
+            return
+        if objective.evidence["reason"] == "tree":
+            # The instance has the notion `feasible`, so this shows that no feasible allocation is better.
+            check_objective(Question(self.instance, False, self.question.partial), bundles, objective, self.files)
             return
         judge = self._judge(objective.evidence)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -93,7 +94,8 @@ class Notions:
             raise mistake("--notion", None, "is nested too deeply.") from None
         used = frozenset().union(*(part.uses for part in parts))
         definitions = "\n\n\n".join(each.text for name, each in self.own.items() if name in used)
-        return Expression(ast.unparse(notion), definitions and definitions + "\n", parts)
+        written = str(text).strip() if re.fullmatch(r"[ -\"$-~]*", str(text)) else ast.unparse(notion)
+        return Expression(written, ast.unparse(notion), definitions and definitions + "\n", parts)
 
     def own_notions(self) -> list[str]:
         """Return the names of the user's definitions that are notions as they stand."""

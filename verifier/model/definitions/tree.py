@@ -78,6 +78,8 @@ class Expression:
     """A notion as the user wrote it. `definitions` is the text of those of her own that it uses."""
 
     text: str
+    # The same as Python would write it, by which it is recognised.
+    normal: str
     definitions: str
     parts: tuple[Part, ...]
 
