@@ -45,7 +45,7 @@ def test_too_dense_comes_with_its_set(ef1):
         ["solve"],
         ["solve", CASES / "loop.json", "--notion", "fair"],
         ["solve", CASES / "loop.json", "--time-limit", "nan"],
-        ["solve", CASES / "loop.json", "--chores", "--notion", "fef1"],
+        ["solve", CASES / "loop.json", "--mixed", "--notion", "fef1"],
         ["solve", CASES / "loop.json", "-o", CASES / "loop.json"],
         ["solve", CASES / "loop.json", "-o", CASES / "nowhere" / "c.json"],
         ["certify", CASES / "loop.json", CASES / "loop.json"],

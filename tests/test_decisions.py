@@ -6,7 +6,7 @@ import random
 import pytest
 
 import verifier
-from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, frozen, random_instance
+from truth import CASES, MATROIDS, NOTIONS, OTHERS, Literature, Truth, case, frozen, random_instance
 
 ANSWERS = list(csv.DictReader((CASES / "answers.csv").read_text().splitlines()))
 
@@ -17,15 +17,19 @@ def test_every_known_answer(ef1, tmp_path, row, oracle):
     for notion in NOTIONS:
         certificate = tmp_path / f"{notion}.json"
         run = ef1("solve", CASES / f"{row['case']}.json", "--notion", notion, "--oracle", oracle, "-o", certificate)
-        assert run.code == {"": 2, "0": 1}.get(row[notion], 0), run.err
-        if row[notion]:
-            assert run.out.startswith("none" if row[notion] == "0" else "found")
+        if notion == "fef1" and row["case"].endswith("chores") and oracle != "auto":
+            # It is judged by its definition, for which no solver can be chosen.
+            assert run.code == 2 and "--oracle" in run.err
+        else:
+            assert (run.code, run.out.partition(":")[0]) == ((1, "none") if row[notion] == "0" else (0, "found")), (
+                run.err
+            )
             assert ef1("check", certificate).code == 0
 
 
 @pytest.mark.parametrize("row", [row for row in ANSWERS if int(row["feasible"]) < 1000], ids=lambda row: row["case"])
 def test_our_enumeration_gives_the_known_counts(row):
-    truth = Truth(case(row["case"]))
+    truth = Literature(case(row["case"]))
     assert len(truth.feasible()) == int(row["feasible"])
     assert all(len(truth.fair(notion)) == int(row[notion]) for notion in NOTIONS if row[notion])
 

@@ -197,7 +197,10 @@ class Literature(Truth):
     def meets(self, notion, i, x):
         """`notion` is a name, or a tuple of a name and its arguments."""
         name, *given = (notion,) if isinstance(notion, str) else notion
-        short = {"eef": "ef", "eef1": "ef1", "eefx": "efx"}, {"mefs": "ef", "m1s": "ef1", "mxs": "efx_positive"}
+        short = (
+            {"eef": "ef", "eef1": "ef1", "epistemic-ef1": "ef1", "eefx": "efx"},
+            {"mefs": "ef", "m1s": "ef1", "mxs": "efx_positive"},
+        )
         for outer, table in zip(
             ("epistemic", "least", "pairwise", "groupwise"), (*short, {"pmms": "mms"}, {"gmms": "mms"})
         ):

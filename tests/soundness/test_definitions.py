@@ -8,7 +8,7 @@ import pytest
 from judging import accepts
 from truth import MATROIDS, NOTIONS, OTHERS, Truth, independent, random_instance, random_structure, subsets
 from verifier.checker.instance import Instance
-from verifier.checker.structures import Bases, Family
+from verifier.checker.structures import Bases, SetSystem
 
 
 def has_exchange(family):
@@ -39,7 +39,7 @@ def test_most_bounds_every_independent_subset(kind):
             assert function.is_matroid == (kind in MATROIDS)
             assert_bounds(function, family, 5)
             assert_bounds(
-                Family([sum(1 << g for g in s) for s in family if len(s) > 1] + [1, 2, 4, 8, 16]),
+                SetSystem([sum(1 << g for g in s) for s in family if len(s) > 1] + [1, 2, 4, 8, 16]),
                 family | set(subsets(range(5))[:6]),
                 5,
             )

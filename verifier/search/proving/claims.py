@@ -36,11 +36,15 @@ class Claim:
     size: int
     # For each agent, her maximal bundles.
     bundles: tuple[tuple[int, ...], ...]
+    # Whether all agents have one structure. Two that are written differently do not count, as in the checker.
+    shared: bool
     even: bool = True
 
     @classmethod
     def about(cls, systems: Sequence[SetSystem], question: Question) -> Claim:
-        return cls(question, systems[0].size, tuple(tuple(system.bundles) for system in systems))
+        return cls(
+            question, systems[0].size, tuple(tuple(system.bundles) for system in systems), len(set(systems)) == 1
+        )
 
     def __repr__(self) -> str:
         """This names the finished cubes in a folder, so it must not change. The folder's question tells the rest."""
@@ -48,7 +52,7 @@ class Claim:
 
     @property
     def setting(self) -> Setting:
-        asked, kind, shared = self.question, self.question.valuations, len(set(self.bundles)) == 1
+        asked, kind, shared = self.question, self.question.valuations, self.shared
         return Setting(self.size, asked.agents, asked.notion.name, asked.chores, kind.additive, kind.identical, shared)
 
     def systems(self) -> list[SetSystem]:

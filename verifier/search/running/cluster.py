@@ -15,6 +15,7 @@ from verifier.runtime.errors import InputError, OutOfTime, import_extra
 
 CONNECT_SECONDS, POLL_SECONDS, PATIENCE_SECONDS = 10, 1, 300
 VERSION = "verifier:__version__"
+LOGGERS = ("distributed.client", "distributed.batched")
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:
@@ -35,7 +36,8 @@ class Cluster:
         self._approved: set[str] = set()
         self._next_poll = 0.0
         self._empty_since: float | None = None
-        logging.getLogger("distributed.client").addFilter(_has_no_traceback)
+        for name in LOGGERS:
+            logging.getLogger(name).addFilter(_has_no_traceback)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         future: Future[Any] = self._executor.submit(function, *arguments)
@@ -92,4 +94,5 @@ class Cluster:
     def close(self) -> None:
         # Closing the client cancels its tasks.
         self._client.close()
-        logging.getLogger("distributed.client").removeFilter(_has_no_traceback)
+        for name in LOGGERS:
+            logging.getLogger(name).removeFilter(_has_no_traceback)
