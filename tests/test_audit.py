@@ -60,7 +60,7 @@ def test_a_slow_notion_does_not_cost_the_others_their_verdicts():
     [
         ("t.csv", "Who,Share,a,b\nA,0.75,1,-2\nB,1/4,-1/2,3", ["--entitlements", "share"]),
         ("t.csv", "Who,Share,a,b\nA,75%,1,-2\nB,25%,-0.5,3", ["--entitlements", "Share"]),
-        ("t.csv", "Who;a;b\nA;1;-2\nB;-0,5;3", ["--entitlements", "3/4,0.25"]),
+        ("t.csv", "Who;a;b\nA;1;−2\nB;-0,5;3", ["--entitlements", "3/4,0.25"]),
         ("t.csv", "Item,A,B\na,1,-0.5\nShare,0.75,0.25\nb,-2,3", ["--entitlements", "Share", "--transpose"]),
         ("t.csv", "p,q,r,s\nA,a,1,0.75\nA,b,-2,\nB,a,-0.5,0.25\nB,b,3,1/4", ["--long", "p,q,r", "--entitlements", "s"]),
         ("t.csv", "Who,a,b\nA,ok,no\nB,-0.5,3", ["--scores", "ok=1,no=-2", "--entitlements", "0.75,0.25"]),

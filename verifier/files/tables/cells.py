@@ -28,6 +28,8 @@ def _unspaced(cell: str) -> str:
 
 
 def _number_and_unit(cell: str) -> tuple[str, str]:
+    # A table that is copied from a paper has true minus signs.
+    cell = cell.replace("−", "-")
     if len(cell) < 100 and (match := _WITH_UNIT.fullmatch(cell)):
         return _unspaced(match[2] or match[3]), match[1] or match[4]
     return _unspaced(cell), ""
