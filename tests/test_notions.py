@@ -52,6 +52,20 @@ def test_the_sieve_keeps_every_fair_allocation(notion):
         assert len(kept) == len(fair) or not is_exact or str(2**70)[:9] in str(truth.data)
 
 
+@pytest.mark.parametrize("notion", ["eef1", "m1s", "mxs", ("epistemic", "efx_positive")], ids=written)
+def test_witnesses_with_mixed_values(notion):
+    rng, statuses = random.Random(written(notion)), set()
+    for _ in range(12):
+        rows = {agent: [rng.randint(-6, 6) for _ in range(5)] for agent in "ABC"[: rng.randint(2, 3)]}
+        weights = {agent: rng.choice([1, 2, 3]) for agent in rows}
+        truth = Literature({"goods": list("abcde"), "kind": "mixed", "valuations": rows, "entitlements": weights})
+        for bundles in rng.sample(truth.feasible(), 4):
+            result = verifier.certify(verifier.load(truth.data), allocation=bundles, notion=written(notion))
+            assert bool(result) == truth.is_fair(notion, bundles), (truth.data, bundles)
+            statuses.add(result.status)
+    assert statuses == {"fair", "unfair"}
+
+
 @pytest.mark.parametrize("notion", ["ef", "ef1", "efx", "fef1", "eef1", "mms"])
 def test_the_accelerators_agree_with_the_definitions(notion):
     """Joined with `feasible`, a notion is judged by its definition."""

@@ -51,7 +51,7 @@ from verifier.model.structures import (
 )
 from verifier.runtime.errors import Fault, InputError, OutOfTime, VerifierError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Bases",

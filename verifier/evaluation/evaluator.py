@@ -22,8 +22,14 @@ from verifier.runtime.errors import OutOfTime
 
 Frame = list[Any]
 Code = Callable[[Frame], Any]
+# The class and the arguments of an exception. It would itself keep all its frames alive.
+Doubt = tuple[type[Undecided], Any]
 # The checker holds no larger number.
 MOST_BITS = 200_000
+
+
+def _weightier(earlier: Doubt | None, undecided: Undecided) -> Doubt:
+    return earlier if earlier and earlier[0] is Open else (type(undecided), undecided.args)
 
 
 def _held(number: Exact) -> Exact:
@@ -203,15 +209,15 @@ class Evaluator:
 
         def run(frame: Frame) -> bool:
             tick()
-            doubt: Undecided | None = None
+            doubt: Doubt | None = None
             for frame[slot] in cases(frame):  # noqa: B020
                 try:
                     if decides(frame):
                         return is_any
                 except Undecided as undecided:
-                    doubt = doubt if isinstance(doubt, Open) else undecided
+                    doubt = _weightier(doubt, undecided)
             if doubt:
-                raise doubt
+                raise doubt[0](*doubt[1])
             return not is_any
 
         return run
@@ -251,15 +257,15 @@ def _until(decisive: bool, statements: Sequence[Callable[[Any], Any]]) -> Callab
     """Return their `or` if `decisive` is true, and else their `and`."""
 
     def run(argument: Any) -> bool:
-        doubt: Undecided | None = None
+        doubt: Doubt | None = None
         for statement in statements:
             try:
                 if (not statement(argument)) is not decisive:
                     return decisive
             except Undecided as undecided:
-                doubt = doubt if isinstance(doubt, Open) else undecided
+                doubt = _weightier(doubt, undecided)
         if doubt:
-            raise doubt
+            raise doubt[0](*doubt[1])
         return not decisive
 
     return run

@@ -95,8 +95,11 @@ class Shares:
         self._require_bars(envy, own, rest)
 
         def search() -> Draft | None:
-            found = self._cover(X, rest, self._not_envied(i, X, rest, envy, self._standings(i, own, envy)[-1]))
-            if found:
+            if self.world.instance.mixed and envy != "ef":
+                options = {j: self._if_mixed(i, j, own, rest, envy) for j in places(X.agents ^ 1 << i)}
+            else:
+                options = self._not_envied(i, X, rest, envy, self._standings(i, own, envy)[-1])
+            if found := self._cover(X, rest, options):
                 found.bundles[i] = own
             return found
 
@@ -111,8 +114,14 @@ class Shares:
                 if world.utility(i, Y.bundle(i)) <= own and is_fair(i, Y):
                     return Y
             self._require_bars(envy, items)
-            standings, scale = self._standings(i, items, envy), world.valuations[i].scale
-            left = world.at_most(world.utilities(i, items), own * scale) & world.independent(i, items)
+            table = world.utilities(i, items)
+            left = world.at_most(table, own * world.valuations[i].scale) & world.independent(i, items)
+            if world.instance.mixed and envy != "ef":
+                best_first = map(Covers(items).spread, sorted(places(left), key=table.__getitem__, reverse=True))
+                return next(
+                    filter(None, (self.witness(i, X.giving([(i, B)]), envy, is_fair) for B in best_first)), None
+                )
+            standings = self._standings(i, items, envy)
             while left:
                 covers, highest = Covers(items), max(map(standings.__getitem__, places(left)))
                 options = self._not_envied(i, X, items, envy, highest)
@@ -176,8 +185,7 @@ class Shares:
     # Under these notions she compares the *standing* of her own bundle with the *bar* of each other.
 
     def _require_bars(self, envy: str, *sets: int) -> None:
-        has_bars = envy == "ef" or (not self.world.instance.mixed and (envy != "efx_positive" or self.world.additive))
-        if envy not in ENVY or not has_bars:
+        if envy not in ENVY or (envy == "efx_positive" and not self.world.additive):
             raise NoShortcut
         for items in sets:
             _require_few(items)
@@ -191,8 +199,30 @@ class Shares:
         low = {limit: self.world.at_most(bars, limit) for limit in set(limits.values())}
         return {j: low[limit] for j, limit in limits.items()}
 
+    def _if_mixed(self, i: int, j: int, own: int, rest: int, envy: str) -> int:
+        """Return the bundles for j that she would not envy, where an item may leave either bundle."""
+        world, factor = self.world, ratio(self.w[j], self.w[i])
+        hers, theirs = world.utilities(i, own), world.utilities(i, rest)
+        if envy == "ef1":
+            relieved = hers[-1] - min(0, 0, *(hers[1 << place] for place in range(own.bit_count())))
+            return world.at_most(self._less_one(i, rest, envy), hers[-1] * factor) | world.at_most(
+                theirs, relieved * factor
+            )
+
+        def least_gains() -> Table:
+            """Here 0 stands for no set of positive utility."""
+            gains = [max(total, 0) for total in theirs]
+            for _ in places(rest):
+                gains = gains[::2] + [min(a, b) or a or b for a, b in zip(gains[::2], gains[1::2])]
+            return gains
+
+        limit, gains = hers[-1] * factor // 1, world.kept(("gains", world.valuations[i]), rest, least_gains)
+        fine = collection([not gain or total - gain <= limit for total, gain in zip(theirs, gains)])
+        lightest = max((total for total in hers if total < 0), default=None)
+        return fine if lightest is None else fine & world.at_most(theirs, (hers[-1] - lightest) * factor)
+
     def _less_one(self, i: int, items: int, envy: str) -> Table:
-        """For each item, the table has the sets with it just after those without it, in blocks of a power of 2."""
+        """Return each subset's utility after the removal that the notion makes."""
         table, pick = self.world.utilities(i, items), min if (envy == "ef1") != self.world.chores else max
 
         def make() -> Table:

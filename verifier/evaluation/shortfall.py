@@ -6,6 +6,7 @@ best. An `or` fails as its last operand, since papers put the exemptions first.
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -36,10 +37,10 @@ def _size(shortfall: Shortfall) -> Exact:
 
 
 class Shortfalls:
-    """Each method takes a statement that is known to be false. Only `thorough` ones work out a share."""
+    """Each method takes a statement that is known to be false."""
 
-    def __init__(self, evaluator: Evaluator, thorough: bool) -> None:
-        self.evaluator, self.world, self.thorough = evaluator, evaluator.world, thorough
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, self.world = evaluator, evaluator.world
         self.singles = False
 
     def of(self, agent: int, parts: Sequence[Part], X: Draft) -> Shortfall:
@@ -129,14 +130,13 @@ class Shortfalls:
     def _below(self, i: int, X: Draft, alpha: Exact, reaches: Callable[[Exact], object]) -> Shortfall:
         """A share is the utility of some set, in proportion to some entitlement. Find the least that `reaches`."""
         world, items = self.world, X.items()
-        if not self.thorough or items.bit_count() > MOST_ITEMS:
+        if items.bit_count() > MOST_ITEMS:
             return Shortfall(of="her share")
         own, w, scale = world.utility(i, X.bundle(i)), world.entitlements, world.valuations[i].scale
-        factors = {ratio(w[i], w[j] * scale) for j in places(X.agents)}
-        levels = sorted({level * factor for level in set(world.utilities(i, items)) for factor in factors})
-        low, high = 0, len(levels)
-        while low < high:
-            middle = (low + high) // 2
-            is_enough = levels[middle] * alpha > own and reaches(levels[middle])
-            low, high = (low, middle) if is_enough else (middle + 1, high)
-        return Shortfall(levels[low] * alpha - own if low < len(levels) else None, of="her share")
+        levels = world.kept(("levels", i), items, lambda: sorted(set(world.utilities(i, items))))
+        shares = []
+        for factor in {ratio(w[i], w[j] * scale) for j in places(X.agents)}:
+            start = bisect_right(levels, ratio(own, alpha * factor))
+            place = bisect_left(levels, True, start, key=lambda level: bool(reaches(level * factor)))
+            shares += [level * factor * alpha for level in levels[place : place + 1]]
+        return Shortfall(min(shares) - own if shares else None, of="her share")

@@ -10,18 +10,15 @@ from typing import Any
 
 from verifier.model import limits
 from verifier.model.copies import copied_structure, copied_valuation, copy_names, restricted
+from verifier.model.given import SetValues, ground_set, named_structures, read_counts, read_entitlements, read_rows
 from verifier.model.names import Name, distinct, labels, listed, mapping, quoted, unknown
 from verifier.model.notions import Allocation, Judge, Notion
-from verifier.model.numbers import Exact, all_plain, exact, item_value, shown, to_json, whole
-from verifier.model.structures import Custom, Graphic, Structure, as_structure
+from verifier.model.numbers import Exact, all_plain, item_value, to_json
+from verifier.model.structures import Custom, Graphic, Structure
 from verifier.model.valuations import Additive, Function, Listed, Valuation
 from verifier.runtime.errors import InputError, at
 
 FORMAT = 1
-
-
-class SetValues(list[tuple[list[Name], Exact]]):
-    """A row of `monotone_valuations`: sets of goods with their values."""
 
 
 class Instance:
@@ -64,11 +61,11 @@ class Instance:
         # Scores that come from rankings must be turned round to be costs. This makes that instance.
         self.for_chores: Callable[[], Instance] | None = None
         with at("valuations"):
-            rows = _rows(valuations)
-        named = _named_structures(structure, structures, rows)
+            rows = read_rows(valuations)
+        named = named_structures(structure, structures, rows)
         self.is_per_agent = structures is not None
         self.agents: list[Name] = list(rows or structures or ())
-        self.goods: list[Name] = _ground_set(goods, named, rows)
+        self.goods: list[Name] = ground_set(goods, named, rows)
         limits.require_size(len(self.agents), len(self.goods))
         self._number = {good: index for index, good in enumerate(self.goods)}
         self._noun = next(iter(named.values())).noun
@@ -83,9 +80,9 @@ class Instance:
         # The numbers of the copies of each good that has several.
         self._copies: dict[Name, range] = {}
         with at("copies"):
-            self._write_out(_counts(copies, self.goods, "one of the goods", 1))
+            self._write_out(read_counts(copies, self.goods, "one of the goods", 1))
         self._restrict(forbidden, quotas)
-        self._entitlements = _entitlements(entitlements, self.agents)
+        self._entitlements = read_entitlements(entitlements, self.agents)
 
     def _write_out(self, counts: Mapping[Name, int]) -> None:
         """Replace each good by its copies."""
@@ -120,7 +117,7 @@ class Instance:
                     numbers = (self._copies.get(good) or self.numbers([good]) for good in distinct(goods))
                     banned[agent] = tuple(sorted(set(chain.from_iterable(numbers))))
         with at("quotas"):
-            most = _counts(quotas, owners, "an agent", 0)
+            most = read_counts(quotas, owners, "an agent", 0)
         rules = [(kind, banned.get(owner, ()), most.get(owner)) for kind, owner in zip(cycle(self._structures), owners)]
         made = {rule: restricted(rule[0], len(self.goods), *rule[1:]) for rule in set(rules)}
         self._structures = [made[rule] for rule in rules]
@@ -261,7 +258,7 @@ class Instance:
 
     def with_entitlements(self, entitlements: Any) -> Instance:
         twin = copy.copy(self)
-        twin._entitlements = _entitlements(entitlements, self.agents)
+        twin._entitlements = read_entitlements(entitlements, self.agents)
         if original := self.for_chores:
             twin.for_chores = partial(_entitled, original, twin._entitlements)
         return twin
@@ -368,117 +365,5 @@ class Instance:
         return f"<Instance: {self.summary()}>"
 
 
-def _counts(given: Any, names: Sequence[Name], noun: str, least: int) -> dict[Name, int]:
-    """Read whole numbers by name, or one number for all."""
-    if not isinstance(given, Mapping):
-        return {} if given is None else dict.fromkeys(names, whole(given, least))
-    counts, known = {}, set(names)
-    for name, count in given.items():
-        if name not in known:
-            raise unknown(name, names, noun)
-        with at(name):
-            counts[name] = whole(count, least)
-    return counts
-
-
 def _entitled(make: Callable[[], Instance], entitlements: list[Exact] | None) -> Instance:
     return make().with_entitlements(entitlements)
-
-
-def _entitlements(given: Any, agents: Sequence[Name]) -> list[Exact] | None:
-    if given is None:
-        return None
-    with at("entitlements"):
-        given = _plain(given)
-        if not isinstance(given, Mapping):
-            if len(weights := listed(given)) != len(agents):
-                raise InputError(f"has {len(weights)} numbers, but there are {len(agents)} agents.")
-            given = dict(zip(agents, weights))
-        for name in given.keys() - set(agents):
-            raise unknown(name, agents, "an agent")
-        found = []
-        for agent in agents:
-            if agent not in given:
-                raise InputError(f"lacks the agent {quoted(agent)}.")
-            with at(agent):
-                found.append(exact(given[agent]))
-                if found[-1] <= 0:
-                    raise InputError(f"is {shown(found[-1])}, but must be positive.")
-    return found
-
-
-def _rows(valuations: Any) -> dict[Name, Any]:
-    """Bring the forms that `valuations` may take to one: agent -> dict, list or function."""
-    if valuations is None:
-        return {}
-    if hasattr(valuations, "columns") and hasattr(valuations, "index"):
-        columns, agents = distinct(valuations.columns), distinct(valuations.index)
-        # Column by column, so that a column of floats does not round the integers beside it.
-        table = [_cells(valuations.iloc[:, column]) for column in range(len(columns))]
-        return {agent: {good: table[c][r] for c, good in enumerate(columns)} for r, agent in enumerate(agents)}
-    rows = valuations if isinstance(valuations, Mapping) else dict(enumerate(listed(valuations)))
-    return {agent: _plain(row) for agent, row in rows.items()}
-
-
-def _cells(series: Any) -> list[Any]:
-    """A blank in a series is 0. It is taken out first, or NumPy would turn the integers beside it into floats."""
-    known = iter(_plain(series.dropna().to_numpy()))
-    return [0 if is_blank else next(known) for is_blank in series.isna()]
-
-
-def _plain(row: Any) -> Any:
-    if hasattr(row, "index") and hasattr(row, "to_numpy"):
-        return dict(zip(distinct(row.index), _cells(row)))
-    # NumPy's short floats print as the decimals that were meant, which `tolist` would lose.
-    return row.tolist() if hasattr(row, "dtype") and row.dtype.kind != "f" else row
-
-
-def _named_structures(
-    structure: Any, structures: Mapping[Any, Any] | None, rows: Mapping[Name, Any]
-) -> dict[tuple[Any, ...], Structure]:
-    """Return each structure under its place for messages, in the order of the agents."""
-    if structures is None:
-        with at("structure"):
-            return {("structure",): as_structure(structure)}
-    if structure is not None:
-        raise InputError('Give "structure" or "structures", not both.')
-    named, made = {}, {}
-    with at("structures"):
-        if not mapping(structures):
-            raise InputError("names no agent.")
-        for agent in structures:
-            if rows and agent not in rows:
-                raise unknown(agent, rows, "an agent")
-        for agent in rows or structures:
-            if agent not in structures:
-                raise InputError(f"lacks the agent {quoted(agent)}.")
-            given = structures[agent]
-            if id(given) not in made:
-                with at(agent):
-                    made[id(given)] = as_structure(given)
-            named["structures", agent] = made[id(given)]
-    return dict(named.items())
-
-
-def _ground_set(
-    goods: Iterable[Name] | None, structures: Mapping[Any, Structure], rows: Mapping[Name, Any]
-) -> list[Name]:
-    if goods is not None:
-        with at("goods"):
-            return distinct(goods)
-    for structure in structures.values():
-        if structure.lists_all_goods:
-            return list(structure.goods)
-    found: dict[Name, None] = {}
-    for row in rows.values():
-        if isinstance(row, SetValues):
-            found.update(dict.fromkeys(good for subset, _ in row for good in subset))
-        elif isinstance(row, Mapping):
-            found.update(dict.fromkeys(row))
-        elif hasattr(row, "__len__") and not found:
-            found.update(dict.fromkeys(range(len(row))))
-    for structure in structures.values():
-        found.update(dict.fromkeys(structure.goods))
-    if not found and any(map(callable, rows.values())):
-        raise InputError("A valuation function does not name the goods. Give goods=[...].")
-    return list(found)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from verifier.model import limits
-from verifier.model.instance import FORMAT, Instance, SetValues
+from verifier.model.given import SetValues
+from verifier.model.instance import FORMAT, Instance
 from verifier.model.names import choose, distinct, fields, json_names, listed, mapping, quoted
 from verifier.model.numbers import non_negative
 from verifier.model.structures import Structure, structure_from_json

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from verifier.evaluation.drafts import Draft, Undecided, places
 from verifier.evaluation.evaluator import Evaluator
+from verifier.evaluation.shares import NoShortcut
 from verifier.evaluation.shortfall import Shortfalls
 from verifier.evaluation.world import World
 from verifier.model.definitions.tree import Part
@@ -80,7 +81,7 @@ def local_search(
 ) -> Task[Draft]:
     """Give away and swap items so that the agents fall short of the notion `guide` by less, until none does."""
     evaluator, rng = Evaluator(world), random.Random(seed)
-    shortfalls = Shortfalls(evaluator, thorough=False)
+    shortfalls = Shortfalls(evaluator)
     units = [sum(magnitude(world.utility(a, 1 << g)) for g in range(world.size)) or 1 for a in world.agents]
 
     def wrongs(X: Draft) -> Iterator[tuple[int, int, Exact]]:
@@ -92,6 +93,7 @@ def local_search(
                         gap, others, _ = shortfalls.of(agent, [part], X)
                         yield agent, others, 100 + (gap or 0) * 1000 * world.size // units[agent]
 
+    is_share = any(part.is_costly for part in guide)
     current, wronged = start, list(wrongs(start))
     best, idle = sum(wrong[2] for wrong in wronged), 0
     while wronged and idle < 100 + 10 * world.size * len(world.agents) and len(world.agents) > 1:
@@ -99,15 +101,27 @@ def local_search(
         idle += 1
         agent, others, _ = rng.choice(wronged)
         anyone = [other for other in world.agents if other != agent]
-        trial = _traded(current, agent, rng.choice(places(others) if others and rng.random() < 0.6 else anyone), rng)
-        if is_feasible(trial):
+        other = rng.choice(places(others) if others and rng.random() < 0.6 else anyone)
+        evened = _evened(evaluator, current, agent, other) if is_share and rng.random() < 0.5 else None
+        if is_feasible(trial := evened or _traded(current, agent, other, rng)):
             after = list(wrongs(trial))
             total = sum(wrong[2] for wrong in after)
-            if total <= sum(wrong[2] for wrong in wronged) or rng.random() < 0.02:
+            if total <= sum(wrong[2] for wrong in wronged) or rng.random() < (0.5 if evened else 0.02):
                 current, wronged = trial, after
             if total < best:
                 best, idle = total, 0
     return None if wronged else current
+
+
+def _evened(evaluator: Evaluator, X: Draft, a: int, b: int) -> Draft | None:
+    """Split the bundles of two agents anew, so that `a` likes both better than the one that she has."""
+    with suppress(NoShortcut):
+        own = evaluator.world.utility(a, X.bundle(a))
+        if better := evaluator.shares.better_split(a, X.among(1 << a | 1 << b), own):
+            bundles = X.bundles.copy()
+            bundles[a], bundles[b] = better.bundle(a), better.bundle(b)
+            return Draft(X.agents, bundles, X.items())
+    return None
 
 
 def _traded(X: Draft, a: int, b: int, rng: random.Random) -> Draft:

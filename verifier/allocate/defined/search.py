@@ -85,17 +85,25 @@ class _Search:
 
     def any_fair(self) -> Draft:
         timing.current().begin("Trying likely allocations")
-        starts = []
-        for guess in filter(self.is_feasible, map(draft_of, self._guesses())):
-            starts.append(guess)
-            if self._passes(guess):
-                return guess
+        starts = list(filter(self.is_feasible, map(draft_of, self._guesses())))
         start = starts[0] if starts else draft_of(self._any_feasible())
+        if stronger := self._without_witnesses():
+            # An allocation that is its own witness is far quicker to recognise than one that has none.
+            search = guesses.local_search(self.world, stronger, start, self.is_feasible, 0)
+            starts[:0] = filter(None, [turns.run(search, QUICK_TURNS)])
+        if found := next(filter(self._passes, starts), None):
+            return found
         searching = self._local_searches(start)
         if found := turns.run(searching, QUICK_TURNS if self.world.size <= MOST_ITEMS else None):
             return found
         timing.current().begin("Going through all allocations")
         return turns.beside(searching, self._by_enumeration, 0.1 if self.count <= 10**5 else 1.0)
+
+    def _without_witnesses(self) -> list[Part] | None:
+        """Return the parts with F for each `epistemic(F)` and `least(F)`, if that leaves nothing costly."""
+        parts = [Part(part.inner, frozenset()) if part.inner else part for part in self.parts]
+        is_nested = any(part.inner and part.uses & {"mms", "aps", "pareto"} for part in self.parts)
+        return None if parts == self.parts or is_nested or any(part.is_costly for part in parts) else parts
 
     def _passes(self, guess: Draft) -> bool:
         """A guess on which the notion takes too long is dropped. One on which it has no value shows a mistake."""
@@ -136,6 +144,10 @@ class _Search:
         if len(cheap) < len(self.parts):
             names = ["ef1", "ef", "prop"] if self.request.instance.mixed else ["efx", "prop", "ef", "ef1"]
             stand_ins = [Notions().expression(name).parts for name in names]
+            # A share of all items is quick enough to follow, as it never changes. Among groups, that of pairs is.
+            if shares := tuple(part for part in self.parts if part.uses & {"mms", "aps"} and not part.inner):
+                shares = Notions().expression("pmms").parts if any("among" in part.uses for part in shares) else shares
+                stand_ins = [shares, *stand_ins, shares]
         for seed in range(RESTARTS):
             guide = [*cheap, *stand_ins[seed % len(stand_ins)]]
             found = yield from guesses.local_search(self.world, guide, start, self.is_feasible, seed)

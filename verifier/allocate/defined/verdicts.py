@@ -133,7 +133,7 @@ def _reason(evaluator: Evaluator, expression: Expression, agent: int, X: Draft) 
             with suppress(Undefined):
                 if each == agent or not evaluator.is_fair_to(each, expression.parts, X):
                     wronged[each] = Shortfall()
-                    wronged[each] = Shortfalls(evaluator, thorough=True).of(each, expression.parts, X)
+                    wronged[each] = Shortfalls(evaluator).of(each, expression.parts, X)
     reasons = [in_words(world.instance, each, shortfall) for each, shortfall in wronged.items()]
     return "; ".join(reasons if len(reasons) <= 6 else [*reasons[:5], f"and so on for {len(reasons) - 5} more"])
 

@@ -1,4 +1,4 @@
 """Notions as definitions. `../library.txt` defines the built-in ones, and `interpreter.py` says what one means.
 
-`judge.py` connects the interpreter to an instance. `search.py`, `shortcuts.py` and `tables.py` only make it faster.
+`judge.py` connects the interpreter to an instance. `anyprice.py` decides `aps`. The rest only makes it faster.
 """

@@ -19,9 +19,10 @@ from ..reading import Number, only
 from ..sets import mask
 from ..valuations import Listed
 from .anyprice import AnyPrice
+from .envy import ENVY
 from .interpreter import Function, Interpreter, extreme
 from .search import Splits, Test
-from .shortcuts import ENVY, Shortcuts, with_single_items
+from .shortcuts import Shortcuts, with_single_items
 from .tables import Tables
 from .values import Agents, Allocation, Items, Undefined, some
 

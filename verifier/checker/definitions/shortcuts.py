@@ -12,10 +12,9 @@ from typing import Any
 
 from ..instance import Instance
 from ..reading import Number
-from .tables import MOST_ITEMS, Table, Tables, can_cover, collection, complements, flags, unions
+from .envy import Envy
+from .tables import MOST_ITEMS, Tables, can_cover, collection, complements, flags, members_of, unions
 from .values import Allocation, Items, product, quotient
-
-ENVY = ("ef", "ef1", "efx", "efx_positive")
 
 
 def with_single_items(definition: ast.FunctionDef) -> ast.FunctionDef:
@@ -52,6 +51,7 @@ class Shortcuts:
     ) -> None:
         self.instance, self.tables, self.hints, self.is_fair = instance, tables, hints, is_fair
         self.utility, self.w, self.tick = utility, instance.entitlements, tables.tick
+        self.envy = Envy(instance, tables)
         # An allocation that is proved to be Pareto optimal in another way.
         self.undominated: Allocation | None = None
         # For each share, the highest utility known to miss it, and the lowest known to reach it.
@@ -103,12 +103,15 @@ class Shortcuts:
         own, rest = X[i], X.items() - X[i]
         if any(Y[i] == own and self.is_fair(envy, i, Y) for Y in self.hints(X)):
             return True
-        if not self._has_bars(envy) or max(len(own), len(rest)) > MOST_ITEMS:
+        if not self.envy.applies(envy) or max(len(own), len(rest)) > MOST_ITEMS:
             return None
 
         def decide() -> bool:
-            standing = self._standings(i, own, envy)[-1]
-            return can_cover(self._not_envied(i, X, rest, envy, standing), len(rest), self.tick)
+            if self.envy.is_two_sided(envy):
+                options = [self.envy.not_envied_if_mixed(i, j, own, rest, envy) for j in X if j != i]
+            else:
+                options = self.envy.not_envied(i, X, rest, envy, self.envy.standings(i, own, envy)[-1])
+            return can_cover(options, len(rest), self.tick)
 
         return bool(self.tables.remembered((envy, i, X.agents, own), rest, decide))
 
@@ -123,13 +126,17 @@ class Shortcuts:
         def decide() -> bool | None:
             if any(self.utility(i, Y[i]) <= own and self.is_fair(envy, i, Y) for Y in self.hints(X)):
                 return True
-            if not self._has_bars(envy) or count > MOST_ITEMS:
+            if not self.envy.applies(envy) or count > MOST_ITEMS:
                 return None
-            standings, scale = self._standings(i, items, envy), self.instance.valuations[i].scale
+            scale = self.instance.valuations[i].scale
             left = self.tables.at_most(self.tables.utilities(i, items), own * scale) & self.tables.independent(i, items)
+            if self.envy.is_two_sided(envy):
+                bundles = members_of(left, items)
+                return any(self.epistemic(i, Allocation(X.agents, {i: bundle}, items), envy) for bundle in bundles)
+            standings = self.envy.standings(i, items, envy)
             while left:
                 highest = max(standing for standing, flag in zip(standings, flags(left, count)) if flag == "1")
-                left &= complements(unions(self._not_envied(i, X, items, envy, highest), count, self.tick), count)
+                left &= complements(unions(self.envy.not_envied(i, X, items, envy, highest), count, self.tick), count)
                 if left & collection([standing == highest for standing in standings]):
                     return True
             return False
@@ -148,37 +155,3 @@ class Shortcuts:
                 known.clear()
             known[key] = own
         return answer
-
-    # Under these notions she is content just if, for each other agent j, her own bundle's *standing* divided by
-    # w(i) is at least the *bar* of j's bundle divided by w(j).
-
-    def _has_bars(self, envy: str) -> bool:
-        if envy == "ef":
-            return True
-        return not self.instance.mixed and (envy != "efx_positive" or self.instance.additive)
-
-    def _standings(self, i: int, items: Items, envy: str) -> Table:
-        return self._less_one(i, items, envy) if self.instance.chores else self.tables.utilities(i, items)
-
-    def _not_envied(self, i: int, X: Allocation, items: Items, envy: str, standing: Number) -> list[int]:
-        bars = self.tables.utilities(i, items) if self.instance.chores else self._less_one(i, items, envy)
-        limits = {j: product(quotient(self.w[j], self.w[i]), standing) for j in X if j != i}
-        low = {limit: self.tables.at_most(bars, limit) for limit in set(limits.values())}
-        return [low[limit] & self.tables.independent(j, items) for j, limit in limits.items()]
-
-    def _less_one(self, i: int, items: Items, envy: str) -> Table:
-        """Return each subset's utility once the item that the notion removes is gone."""
-        table = self.tables.utilities(i, items)
-        if envy == "ef":
-            return table
-
-        def make() -> Table:
-            bits = [1 << place for place in range(len(items)) if envy != "efx_positive" or table[1 << place] != 0]
-            # EF1 removes the item that helps her most, and EFX the one that helps least.
-            choose = min if (envy == "ef1") != self.instance.chores else max
-            # With nothing to remove, EF1 compares the set as it is. EFX asks nothing, and nor does 0.
-            default = table[0] if envy == "ef1" else 0
-            return [choose([table[s ^ bit] for bit in bits if s & bit], default=default) for s in range(len(table))]
-
-        reduced: Table = self.tables.remembered((envy, i), items, make)
-        return reduced

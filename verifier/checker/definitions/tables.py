@@ -7,7 +7,7 @@ for each subset s that it has.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from typing import Any
 
@@ -28,6 +28,14 @@ def collection(flags: Iterable[object]) -> int:
 def flags(subsets: int, count: int) -> str:
     """Return "1" or "0" for each subset of `count` items, by whether the collection has it."""
     return f"{subsets:0{1 << count}b}"[::-1]
+
+
+def members_of(subsets: int, items: Items) -> Iterator[Items]:
+    """Yield the subsets of a collection as sets of items."""
+    order = sorted(items)
+    for subset, flag in enumerate(flags(subsets, len(order))):
+        if flag == "1":
+            yield frozenset(item for place, item in enumerate(order) if subset >> place & 1)
 
 
 def complements(subsets: int, count: int) -> int:

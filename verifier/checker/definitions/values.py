@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..errors import TooLarge
 from ..reading import Number
@@ -40,15 +40,17 @@ class BeyondReach(Undefined):
 
 def some(cases: Iterable[Case], is_true: Callable[[Case], object]) -> bool:
     """Tell whether some case is true. The answer does not depend on the order of the cases."""
-    doubt: Undecided | None = None
+    doubt: tuple[type[Undecided], Any] | None = None
     for case in cases:
         try:
             if is_true(case):
                 return True
         except Undecided as undecided:
-            doubt = doubt if isinstance(doubt, Open) else undecided
+            # Keeping the exception itself would keep all its frames alive. An open bundle is the weightier doubt.
+            if not doubt or doubt[0] is not Open:
+                doubt = type(undecided), undecided.args
     if doubt:
-        raise doubt
+        raise doubt[0](*doubt[1])
     return False
 
 

@@ -72,6 +72,14 @@ class Part(NamedTuple):
     def is_costly(self) -> bool:
         return not self.uses.isdisjoint({"splits", "aps"})
 
+    @property
+    def inner(self) -> Function | None:
+        """F, if this part is `epistemic(F)` or `least(F)`, perhaps by another name. Then F implies it."""
+        function = self.function
+        while function.inner is None and function.body.kind == "call":
+            function = function.body.parts[0]
+        return function.inner
+
 
 @dataclass(frozen=True)
 class Expression:
