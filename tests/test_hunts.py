@@ -11,7 +11,8 @@ import pytest
 import verifier
 from truth import MATROIDS, OTHERS, Truth, random_instance
 from verifier.model.notions import NOTIONS
-from verifier.model.question import Question, class_named
+from verifier.model.question import Question
+from verifier.model.valuation_classes import class_named
 from verifier.search.hunting import symmetries
 from verifier.search.hunting.attempt import attempt
 from verifier.search.hunting.findings import counterexample

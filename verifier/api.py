@@ -23,7 +23,7 @@ from verifier.matroids import density
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
-from verifier.model.names import distinct
+from verifier.model.names import choose, distinct
 from verifier.model.numbers import whole
 from verifier.model.question import Effort, Question, ask, ask_for_all
 from verifier.runtime import timing
@@ -302,11 +302,13 @@ def prove(
     agents: int | None = None,
     *,
     structures: Mapping[Any, Any] | None = None,
-    goods: Goods = None,
+    goods: Goods | int = None,
     chores: bool = False,
     notion: str = "ef1",
+    given: str | None = None,
     define: Definitions = None,
     valuations: str = "additive",
+    entitlements: Entitlements = None,
     pareto: bool = False,
     partial: bool = False,
     workers: int = 1,
@@ -316,20 +318,26 @@ def prove(
     seed: int = 0,
     time_limit: float | None = None,
 ) -> Result:
-    """Decide whether every valuation of a class has a fair allocation (`holds`), or find one that has none.
+    """Decide whether, for all valuations of a class, some allocation meets `notion`; or each that meets `given`.
 
-    `valuations` is "identical", "additive", "monotone" or "identical-monotone". A `refuted` result has
-    a `counterexample`. The folder `state` lets a long proof resume, and `estimate` only predicts its cost.
+    `structure` may be "free", with a number of `goods`. `valuations` is a list of words such as "identical,positive".
+    The answer is `holds`, or `refuted` with a `counterexample` and for an implication its `allocation`. The folder
+    `state` lets a long proof resume, and `estimate` only predicts its cost.
+
+    >>> prove("free", 2, goods=3, given="ef1", notion="mms", valuations="identical,positive").status
+    'refuted'
     """
     from verifier.search.proving.prove import prove as prove_instance
 
-    instance = _instance(None, structure, chores, structures=structures, goods=goods)
+    instance = _subject(structure, structures, goods, chores, ["free"])
     question = ask_for_all(
         instance,
         notion,
+        given=given,
         definitions=read_texts(define),
         agents=agents,
         valuations=valuations,
+        entitlements=entitlements,
         pareto=pareto,
         partial=partial,
     )
@@ -339,6 +347,21 @@ def prove(
 
         return estimate_proof(instance, question, effort)
     return prove_instance(instance, question, effort, _hunt_on)
+
+
+def _subject(subject: Any, structures: Any, goods: Goods | int, chores: bool, targets: Sequence[str]) -> Instance:
+    """Return the structure of a claim; or for a target, its goods with no structure."""
+    if not isinstance(subject, str):
+        return _instance(
+            None, subject, chores, structures=structures, goods=range(goods) if isinstance(goods, int) else goods
+        )
+    choose(subject, dict.fromkeys(targets), "The target")
+    if structures is not None:
+        raise InputError(f"The target {subject} takes no structures. Leave them out.")
+    with at("--goods"):
+        if goods is None or (size := whole(goods, 1)) > limits.CLAIM_SIZE:
+            raise InputError(f"must give the number of goods for {subject}, up to {limits.CLAIM_SIZE}.")
+    return Instance(goods=[f"g{good + 1}" for good in range(size)], chores=chores)
 
 
 def _hunt_on(instance: Instance, question: Question, effort: Effort) -> Result:
@@ -356,8 +379,10 @@ def hunt(
     goods: Goods | int = None,
     chores: bool = False,
     notion: str = "ef1",
+    given: str | None = None,
     define: Definitions = None,
     valuations: str = "additive",
+    entitlements: Entitlements = None,
     pareto: bool = False,
     partial: bool = False,
     structure_class: str | None = None,
@@ -385,9 +410,11 @@ def hunt(
     question = ask_for_all(
         instance,
         notion,
+        given=given,
         definitions=read_texts(define),
         agents=agents,
         valuations=valuations,
+        entitlements=entitlements,
         pareto=pareto,
         partial=partial,
     )

@@ -111,7 +111,7 @@ class Result:
                 data[key] = instance.to_json() if tabulate else instance.for_checker()
                 if instance.mixed or "entitlements" in data[key]:
                     data["format"] = 3
-        if instance := self.instance:
+        if instance := (self.allocation is not None and self.counterexample) or self.instance:
             agent_label: dict[Name, str] = dict(zip(instance.agents, instance.agent_labels))
 
             def labelled(bundles: Bundles) -> dict[str, list[str]]:

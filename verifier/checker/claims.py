@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from .errors import Invalid, need
-from .instance import MOST_AGENTS, Instance
+from .for_all import ForAll, need_a_meaning
+from .instance import Instance
 from .language import Definitions, read_expression
 from .reading import Entries, Number, index, number, signed_number
 from .scores import OBJECTIVES, Score
-from .valuations import CLASSES
 
 # These keys claim nothing, and are the only ones that pass unchecked.
 FOR_PEOPLE = ("message", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
@@ -33,9 +33,7 @@ class Defined:
     definitions: Definitions
 
     def __str__(self) -> str:
-        text = ast.unparse(self.expression).replace(" / ", "/")
-        text = f"({text})" if isinstance(self.expression, ast.BoolOp) else text
-        return f"{text}, as the certificate defines it," if self.definitions.own else text
+        return self.definitions.in_words(self.expression)
 
 
 @dataclass(frozen=True)
@@ -158,31 +156,36 @@ class NoOrdering:
 
 @dataclass(frozen=True)
 class Holds:
-    """The question's instance has no valuations: the claim is about all those of a class."""
+    """The instance has the structures, and no valuations."""
 
-    question: Question
-    agents: int
-    valuations: str
+    claim: ForAll
+    instance: Instance
     evidence: Evidence
 
     def __str__(self) -> str:
-        return f"with {self.agents} agents and any {self.valuations} valuations, {self.question.met_by('some')}"
+        return str(self.claim)
 
 
 @dataclass(frozen=True)
 class Refuted:
-    """`none` is about the counterexample. `splits` has a split into independent sets for each agent."""
+    """The `verdicts` are about the counterexample: a "none", or one allocation that is "fair" and "unfair".
 
-    agents: int
-    valuations: str
-    none: NoneIsFair
+    `splits` has a split into independent sets for each agent.
+    """
+
+    claim: ForAll
+    verdicts: tuple[NoneIsFair] | tuple[Fair, Unfair]
     splits: list[Bundles] | None
 
+    @property
+    def instance(self) -> Instance:
+        return self.verdicts[0].question.instance
+
     def __str__(self) -> str:
-        words = f"with {self.agents} agents and the given {self.valuations} valuations, {self.none}"
+        words = f"{self.claim.setting('the given')}, {', but '.join(map(str, self.verdicts))}"
         if self.splits is None:
             return words
-        return f"{words}, though each agent's structure splits into {self.agents} independent sets"
+        return f"{words}, though each agent's structure splits into {self.claim.agents} independent sets"
 
 
 @dataclass(frozen=True)
@@ -216,9 +219,9 @@ def read_claim(certificate: Any) -> Claim:
     claim: Claim
     match entries.optional("question"), status:
         case None, "found" | "fair":
-            claim = _read_fair(entries)
+            claim = _read_fair(_read_question(entries, entries.take("instance")), entries)
         case None, "unfair":
-            claim = _read_unfair(entries)
+            claim = _read_unfair(_read_question(entries, entries.take("instance")), entries)
         case None, "none":
             claim = read_none(_read_question(entries, entries.take("instance")), entries)
         case None, "holds":
@@ -239,27 +242,25 @@ def read_claim(certificate: Any) -> Claim:
 
 
 def _read_question(entries: Entries, data: Any) -> Question:
-    pareto, partial = entries.flag("pareto"), entries.flag("partial")
-    instance, notion = Instance(data, "feasible", partial), entries.take("notion")
-    if instance.has_rules_for(notion) and "definitions" not in entries:
-        instance.use_rules_of(notion, partial)
-        return Question(instance, pareto, partial)
-    defined = Defined(read_expression(notion), Definitions(entries.optional("definitions", "")))
-    used = defined.definitions.reached_from(defined.expression)
-    need(used >= defined.definitions.own.keys(), "a definition is not used")
-    need(not (partial and "splits" in used), "splits has no meaning with leftovers")
-    need(not instance.mixed or used.isdisjoint({"efx", "eqx", "fef1"}), "the notion has no meaning for mixed items")
-    return Question(instance, pareto, partial, defined)
-
-
-def _read_question_for_all(entries: Entries, data: Any) -> Question:
-    question = _read_question(entries, data)
-    need(question.defined is None, "no rule for all valuations is proved for this notion and instance")
+    pareto, partial, notion = entries.flag("pareto"), entries.flag("partial"), entries.take("notion")
+    definitions = Definitions(entries.take("definitions")) if "definitions" in entries else None
+    question = _question(data, notion, definitions, pareto, partial)
+    if defined := question.defined:
+        used = defined.definitions.reached_from(defined.expression)
+        need(used >= defined.definitions.own.keys(), "a definition is not used")
+        need_a_meaning(used, question.instance.mixed, partial)
     return question
 
 
-def _read_fair(entries: Entries) -> Fair:
-    question = _read_question(entries, entries.take("instance"))
+def _question(data: Any, notion: Any, definitions: Definitions | None, pareto: bool, partial: bool) -> Question:
+    instance = Instance(data, "feasible", partial)
+    if instance.has_rules_for(notion) and definitions is None:
+        instance.use_rules_of(notion, partial)
+        return Question(instance, pareto, partial)
+    return Question(instance, pareto, partial, Defined(read_expression(notion), definitions or Definitions("")))
+
+
+def _read_fair(question: Question, entries: Entries) -> Fair:
     instance, witnesses, is_ef1 = question.instance, {}, None
     for name, witness in Entries(entries.optional("witnesses", {}), "the witnesses").rest().items():
         need(instance.notion.epistemic or question.defined, "this notion has no witnesses")
@@ -280,8 +281,7 @@ def _read_fair(entries: Entries) -> Fair:
     )
 
 
-def _read_unfair(entries: Entries) -> Unfair:
-    question = _read_question(entries, entries.take("instance"))
+def _read_unfair(question: Question, entries: Entries) -> Unfair:
     instance = question.instance
     bundles, shares = instance.bundles(entries.take("allocation")), _read_shares(instance, entries)
     if question.pareto and "dominated_by" in entries:
@@ -354,30 +354,52 @@ def _read_score(name: str, stated: Entries, instance: Instance) -> Score:
     return [instance.signed(read(entry)) for entry in value]
 
 
-def _read_class(instance: Instance, entries: Entries) -> tuple[int, str]:
-    """Return the number of agents and the class of valuations, for a claim about the structure of `instance`."""
-    agents, valuations = index(entries.take("agents"), MOST_AGENTS + 1), entries.take("valuations")
+def _read_for_all(data: Any, entries: Entries) -> tuple[ForAll, Instance]:
+    """Return a claim about all valuations, and the instance that has its structures."""
+    instance = Instance(data, "feasible")
+    claim = ForAll(entries, instance.chores)
     need(not instance.valuations, "the instance has valuations, though the claim is about a class of them")
-    need(agents > 0 and (instance.shared or agents == len(instance.agents)), "the number of agents does not fit")
-    need(valuations in CLASSES, "the class of valuations is unknown")
-    return agents, valuations
+    need(instance.has_equal_entitlements(), "the entitlements belong to the claim, not to its instance")
+    need(instance.mixed == claim.mixed, "the kind of the items does not fit the class of valuations")
+    need(instance.shared or claim.agents == len(instance.agents), "the number of agents does not fit")
+    return claim, instance
 
 
 def _read_holds(entries: Entries) -> Holds:
-    question = _read_question_for_all(entries, entries.take("instance"))
-    return Holds(question, *_read_class(question.instance, entries), entries.take("evidence"))
+    return Holds(*_read_for_all(entries.take("instance"), entries), entries.take("evidence"))
 
 
 def _read_refuted(entries: Entries) -> Refuted:
     asked, given = entries.take("instance"), entries.take("counterexample")
-    bare, question = Instance(asked), _read_question_for_all(entries, given)
+    claim, bare = _read_for_all(asked, entries)
+    refuted = read_counterexample(claim, given, entries)
     for key in ("structure", "structures"):
         need(given.get(key) == asked.get(key), "the counterexample is on another structure")
-    need(question.instance.goods == bare.goods, "the counterexample is on other goods")
-    need(question.instance.chores == bare.chores, "the counterexample is for another question")
-    splits = read_splits(question.instance, entries.take("splits")) if "splits" in entries else None
-    return Refuted(*_read_class(bare, entries), read_none(question, entries), splits)
+    need(refuted.instance.goods == bare.goods, "the counterexample is on other goods")
+    need(bare.shared or refuted.instance.agents == bare.agents, "the counterexample has other agents")
+    return refuted
 
 
-def read_splits(example: Instance, splits: Any) -> list[Bundles]:
-    return [[example.numbers(part) for part in split] for split in splits]
+def read_counterexample(claim: ForAll, data: Any, entries: Entries) -> Refuted:
+    """For an implication, each of the two `verdicts` is a certificate without the keys that the claim fixes."""
+
+    def about(notion: str, pareto: bool) -> Question:
+        definitions = claim.definitions if claim.definitions.are_used_by(read_expression(notion)) else None
+        return _question(data, notion, definitions, pareto, claim.partial)
+
+    verdicts: tuple[NoneIsFair] | tuple[Fair, Unfair]
+    if claim.given is None:
+        verdicts = (read_none(about(claim.notion, claim.pareto), entries),)
+    else:
+        allocation, halves = entries.take("allocation"), Entries(entries.take("verdicts"), "the verdicts")
+        fair, unfair = (Entries(halves.take(key), "a verdict") for key in ("fair", "unfair"))
+        for half in (fair, unfair):
+            need("allocation" not in half, "a verdict is on another allocation")
+            half.left["allocation"] = allocation
+            half.pass_over(FOR_PEOPLE)
+        verdicts = _read_fair(about(claim.given, False), fair), _read_unfair(about(claim.notion, claim.pareto), unfair)
+        for rest in (halves, fair, unfair):
+            rest.finish()
+    example = verdicts[0].question.instance
+    splits = [list(map(example.numbers, split)) for split in entries.take("splits")] if "splits" in entries else None
+    return Refuted(claim, verdicts, splits)

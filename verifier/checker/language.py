@@ -34,6 +34,15 @@ class Definitions:
         """Return the names in an expression, with all that their definitions mention, and so on."""
         return frozenset().union(*(self._reached_by(name, ()) for name in _names(tree)))
 
+    def in_words(self, notion: ast.expr) -> str:
+        text = ast.unparse(notion).replace(" / ", "/")
+        text = f"({text})" if isinstance(notion, ast.BoolOp) else text
+        return f"{text}, as the certificate defines it," if self.are_used_by(notion) else text
+
+    def are_used_by(self, notion: ast.expr) -> bool:
+        """Tell whether a notion needs more than the library."""
+        return not self.reached_from(notion).isdisjoint(self.own)
+
     def _reached_by(self, name: str, callers: tuple[str, ...]) -> frozenset[str]:
         need(name not in callers, "the definitions call each other in a circle")
         need(name in self.named or name in PRIMITIVES, f"the name {name[:40]!r} is not defined")

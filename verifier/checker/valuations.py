@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from .errors import need
 from .reading import Number, number
 from .sets import Goods, members
 
@@ -101,6 +102,8 @@ class ValuationClass(NamedTuple):
 
     additive: bool
     identical: bool
+    # Any further words of the class, such as "positive" and "submodular".
+    words: frozenset[str] = frozenset()
 
 
 CLASSES = {
@@ -109,3 +112,17 @@ CLASSES = {
     "monotone": ValuationClass(additive=False, identical=False),
     "identical-monotone": ValuationClass(additive=False, identical=True),
 }
+KINDS = {"additive", "monotone", "submodular", "subadditive"}
+RESTRICTIONS = {"identical", "positive", "binary", "bivalued", "mixed"}
+
+
+def read_class(name: str) -> ValuationClass:
+    """Read one of the names above, or a list of words such as "identical,submodular,binary"."""
+    if name in CLASSES:
+        return CLASSES[name]
+    words = frozenset(name.split(","))
+    need(words <= KINDS | RESTRICTIONS and len(words & KINDS) <= 1, "the class of valuations is unknown")
+    additive = words & KINDS <= {"additive"}
+    need(additive or words.isdisjoint({"bivalued", "mixed"}), "bivalued and mixed values must be additive")
+    need("mixed" not in words or words.isdisjoint({"positive", "binary"}), "mixed values may have either sign")
+    return ValuationClass(additive, "identical" in words, words - {"additive", "monotone", "identical"})

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from . import enumeration
 from .allocations import check_fair, check_none, check_unfair
 from .claims import Audit, Bundles, Claim, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
 from .definitions.verdicts import check_defined
 from .errors import need
 from .files import Files
+from .for_all import ForAll
 from .instance import Instance
 from .optima.best import check_dominated, check_none_by_tree, check_objective, check_pareto, check_shares
 from .orderings import check_no_ordering, check_ordering
+from .structures import Structure
+from .symbolic.proof import check_by_definitions
+from .symbolic.unknowns import check_class
 from .ties import check_with_ties
 from .universal import Existence, check_for_all
-from .valuations import CLASSES
 
 
 def check_claim(claim: Claim, files: Files) -> None:
@@ -76,26 +81,40 @@ def _none(claim: NoneIsFair, files: Files) -> None:
         check_none(instance, claim.evidence, files)
 
 
-def _holds(claim: Holds, files: Files) -> None:
-    question, instance = claim.question, claim.question.instance
+def _holds(holds: Holds, files: Files) -> None:
+    claim, instance = holds.claim, holds.instance
     structures = [instance.structures[0]] * claim.agents if instance.shared else instance.structures
-    kind = CLASSES[claim.valuations]
-    existence = Existence(structures, instance.size, instance.notion, instance.chores, kind, question.partial)
-    if question.pareto or instance.notion.by_shares:
-        check_with_ties(existence, claim.evidence, files)
+    check_holds(claim, structures, instance.size, holds.evidence, files)
+
+
+def check_holds(claim: ForAll, structures: list[Structure], size: int, evidence: Any, files: Files) -> None:
+    """Any claim can be proved from its definitions. The rules that are written for a few notions are quicker."""
+    if "cases" in evidence:
+        check_by_definitions(claim, structures, size, evidence, files)
+        return
+    notion = claim.notion_with_rules(has_one_structure=len(set(structures)) == 1)
+    existence = Existence(structures, size, notion, claim.chores, claim.valuations, claim.partial)
+    if claim.pareto or notion.by_shares:
+        check_with_ties(existence, evidence, files)
     else:
-        check_for_all(existence, claim.evidence, files)
+        check_for_all(existence, evidence, files)
 
 
-def _refuted(claim: Refuted, files: Files) -> None:
-    """The counterexample has these agents and valuations of this class, and no fair allocation."""
-    example, kind = claim.none.question.instance, CLASSES[claim.valuations]
+def _refuted(refuted: Refuted, files: Files) -> None:
+    """The counterexample has the claim's agents, and valuations of its class. Its verdicts are proved."""
+    claim, example = refuted.claim, refuted.instance
     need(len(example.valuations) == claim.agents, "the counterexample is for another question")
-    need(example.additive or not kind.additive, "the counterexample is not additive")
-    need(example.has_one_valuation() or not kind.identical, "the valuations are not identical")
-    check_claim(claim.none, files)
-    if claim.splits is not None:
-        check_splits(example, claim.splits)
+    need(example.chores == claim.chores, "the counterexample is for another question")
+    if example.entitlements != claim.entitlements:
+        # The notions with rules are blind to the size of equal entitlements.
+        need(claim.is_plain() and example.has_equal_entitlements(), "the counterexample has other entitlements")
+    if not claim.is_plain():
+        need(not any(valuation.value([]) for valuation in example.valuations), "the empty bundle has a value")
+    check_class(example, claim.valuations)
+    for verdict in refuted.verdicts:
+        check_claim(verdict, files)
+    if refuted.splits is not None:
+        check_splits(example, refuted.splits)
 
 
 def check_splits(example: Instance, splits: list[Bundles]) -> None:

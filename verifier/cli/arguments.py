@@ -10,7 +10,8 @@ from typing import NoReturn
 import verifier
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
-from verifier.model.question import METHODS, OBJECTIVES, ORACLES, VALUATION_CLASSES
+from verifier.model.question import METHODS, OBJECTIVES, ORACLES
+from verifier.model.valuation_classes import WORDS
 from verifier.pictures import VIEWS
 from verifier.runtime.errors import InputError
 from verifier.search.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS
@@ -109,12 +110,8 @@ def _fairness(command: argparse.ArgumentParser, default: str | None) -> None:
 
 def _all_valuations(command: argparse.ArgumentParser, estimate: bool = True) -> None:
     add = command.add_argument
-    add(
-        "--valuations",
-        choices=VALUATION_CLASSES,
-        default="additive",
-        help="identical is one additive (default: additive)",
-    )
+    add("--given", metavar="EXPRESSION", help="claim that every allocation that meets this also meets --notion")
+    add("--valuations", metavar="A,B", action=_Joined, help=f"some of {', '.join(WORDS)} (default: additive)")
     add("--workers", type=_from(1), metavar="N", help="local processes")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     if estimate:

@@ -154,7 +154,7 @@ class Evaluator:
         if kind in ("sum", "min", "max"):
             return self._reduction(kind, *parts)
         if kind == "call":
-            return _applied(self.function(parts[0]), [self.code(part, singles) for part in parts[1:]])
+            return applied(self.function(parts[0]), [self.code(part, singles) for part in parts[1:]])
         operands = [self.code(part, singles) for part in parts]
         if kind in ("and", "or"):
             return _until(kind == "or", operands)
@@ -163,7 +163,7 @@ class Evaluator:
             return lambda frame: if_true(frame) if condition(frame) else if_false(frame)
         if kind == "subsets" and singles:
             return lambda frame: subsets(operands[0](frame), 1)
-        return _applied(self._operation(kind, parts[0].sort), operands)
+        return applied(self._operation(kind, parts[0].sort), operands)
 
     def _operation(self, kind: str, first: Sort) -> Callable[..., Any]:
         if kind == "set":
@@ -242,7 +242,7 @@ class Evaluator:
         return (lambda frame: sum(values(frame, 0))) if kind == "sum" else extreme
 
 
-def _applied(function: Callable[..., Any], operands: Sequence[Code]) -> Code:
+def applied(function: Callable[..., Any], operands: Sequence[Code]) -> Code:
     match operands:
         case [a]:
             return lambda frame: function(a(frame))

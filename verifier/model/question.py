@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from verifier.model import limits
 from verifier.model.definitions.reading import Text
 from verifier.model.definitions.tree import Expression
+from verifier.model.given import read_entitlements
 from verifier.model.instance import Instance
-from verifier.model.names import choose
+from verifier.model.names import choose, listed
 from verifier.model.notions import FEASIBLE, NOTIONS, Notion
-from verifier.model.numbers import whole
+from verifier.model.numbers import Exact, to_json, whole
+from verifier.model.valuation_classes import ValuationClass, class_named
 from verifier.runtime.errors import InputError, at
 
 OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")
 METHODS = ("auto", "cyclic")
+ADDITIVE = class_named("additive")
 
 
 # Other ways to write the notions that have methods and proofs of their own.
@@ -27,25 +30,6 @@ ALIASES = {"eef1": "epistemic-ef1", "epistemic(ef1)": "epistemic-ef1"}
 
 class NoMeaning(InputError):
     """The notion is well formed, but is not defined in this setting."""
-
-
-class ValuationClass(NamedTuple):
-    """The valuations that a claim ranges over."""
-
-    name: str
-    additive: bool
-    identical: bool
-
-
-VALUATION_CLASSES = {
-    kind.name: kind
-    for kind in (
-        ValuationClass("identical", additive=True, identical=True),
-        ValuationClass("additive", additive=True, identical=False),
-        ValuationClass("monotone", additive=False, identical=False),
-        ValuationClass("identical-monotone", additive=False, identical=True),
-    )
-}
 
 
 @dataclass(frozen=True)
@@ -61,8 +45,12 @@ class Question:
     partial: bool = False
     objective: str | None = None
     # Only a claim about all valuations looks at this.
-    valuations: ValuationClass = VALUATION_CLASSES["additive"]
+    valuations: ValuationClass = ADDITIVE
     expression: Expression | None = None
+    # These three are for a claim that is settled from its definitions. It is an implication if a notion is `given`.
+    given: Expression | None = None
+    entitlements: tuple[Exact, ...] = ()
+    definitions: str = ""
 
     @property
     def name(self) -> str:
@@ -78,7 +66,19 @@ class Question:
         return {key: True for key, is_asked in (("pareto", self.pareto), ("partial", self.partial)) if is_asked}
 
     def claim_keys(self) -> dict[str, Any]:
-        return {"agents": self.agents, "valuations": self.valuations.name} | self.flags()
+        keys = {"given": self.given and self.given.text, "definitions": self.definitions}
+        further = keys | {"entitlements": list(map(to_json, self.entitlements))}
+        stated = {key: entry for key, entry in further.items() if entry}
+        return {"agents": self.agents, "valuations": self.valuations.name} | stated | self.flags()
+
+    def about(self, example: Instance, given: bool = False) -> Question:
+        """Return what a claim asks of one instance: its notion, or the one that is `given`."""
+        expression = self.given if given else self.expression
+        if expression is None:
+            return self
+        known = known_notion(example, expression.normal)
+        plain = Question(known or FEASIBLE, self.agents, self.chores, self.pareto and not given, self.partial)
+        return plain if known else replace(plain, expression=expression)
 
 
 @dataclass(frozen=True)
@@ -131,25 +131,56 @@ def ask_for_all(
     instance: Instance,
     notion: object,
     *,
+    given: object = None,
     definitions: Sequence[Text] = (),
     agents: int | None,
     valuations: object,
+    entitlements: Any = None,
     pareto: bool = False,
     partial: bool = False,
 ) -> Question:
-    """Return a question about all valuations of a class, on the structure that `instance` has."""
+    """Return a claim about all valuations of a class, on the structure that `instance` has."""
+    kind = class_named(valuations, *["mixed"] * instance.mixed)
+    if "mixed" in kind.words and instance.chores:
+        raise InputError("Give --chores or mixed values, not both. Among mixed values, a chore is negative.")
+    count, weights = _agents_of(instance, agents, entitlements)
+    instance = instance.without_valuations().as_mixed() if "mixed" in kind.words else instance.without_valuations()
     known, expression = _notion(instance, notion, definitions)
-    if expression:
-        raise InputError(
-            "A claim about all valuations takes ef, ef1, efx, eef1, fef1 for goods, or mms with one structure for all "
-            "agents. It takes no entitlements and no mixed values."
-        )
-    if not (known.has_envy or known.by_shares):
-        raise InputError(f'The notion "{notion}" does not depend on the valuations. Use solve, or another notion.')
-    kind, count = class_named(valuations), _agents_of(instance, agents)
     question = Question(known, count, instance.chores, bool(pareto), bool(partial), valuations=kind)
-    _require_meaning(question, instance)
+    if expression or given is not None or kind.words or len(set(weights)) > 1:
+        question = _by_definitions(question, notion, given, definitions, weights)
+    if given is None and question.name == "feasible":
+        raise InputError(f'The notion "{notion}" does not depend on the valuations. Use solve, or another notion.')
+    for each in (question, replace(question, expression=question.given)):
+        _require_meaning(each, instance)
     return question
+
+
+def _by_definitions(
+    question: Question, notion: object, given: object, texts: Sequence[Text], weights: tuple[Exact, ...]
+) -> Question:
+    from verifier.model.definitions.notions import Notions
+
+    notions = Notions(texts)
+
+    def read(text: object) -> Expression:
+        """A notion with methods goes by their name for it, by which the checker knows it in a counterexample."""
+        expression = notions.expression(text)
+        name = ALIASES.get(expression.normal, expression.normal)
+        return replace(expression, text=name) if name in NOTIONS else expression
+
+    demanded = read(notion)
+    try:
+        supposed = None if given is None else read(given)
+    except InputError as error:
+        error.file = "--given" if error.file == "--notion" else error.file
+        raise
+    if question.pareto and question.partial:
+        raise NoMeaning("For this claim, --pareto cannot go with --partial.")
+    used = demanded.uses | (supposed.uses if supposed else frozenset())
+    entitlements = weights if set(weights) - {1} else ()
+    stated = replace(question, notion=FEASIBLE, expression=demanded, given=supposed)
+    return replace(stated, entitlements=entitlements, definitions=notions.text_of(used))
 
 
 def _notion(instance: Instance, notion: object, definitions: Sequence[Text]) -> tuple[Notion, Expression | None]:
@@ -178,10 +209,6 @@ def own_notions(definitions: Sequence[Text]) -> list[str]:
     from verifier.model.definitions.notions import Notions
 
     return Notions(definitions).own_notions()
-
-
-def class_named(name: object) -> ValuationClass:
-    return choose(name, VALUATION_CLASSES, "The class of valuations")
 
 
 def _one_of(name: object, names: tuple[str, ...], what: str) -> None:
@@ -215,13 +242,24 @@ def _require_a_cyclic_cut(question: Question) -> None:
         raise InputError(f"The cyclic method gives EF1, not {question.title}. Leave out the method or the notion.")
 
 
-def _agents_of(instance: Instance, agents: int | None) -> int:
-    if agents is None and not instance.agents:
+def _agents_of(instance: Instance, agents: int | None, entitlements: Any) -> tuple[int, tuple[Exact, ...]]:
+    """Return the number of agents, and their entitlements if any are given."""
+    names: Sequence[Any] = instance.agents
+    if entitlements is None and set(instance.numbered_entitlements()) - {1}:
+        entitlements = instance.numbered_entitlements()
+    if isinstance(entitlements, Mapping):
+        names = names or list(entitlements)
+    elif entitlements is not None:
+        with at("entitlements"):
+            entitlements = listed(entitlements)
+        agents = len(entitlements) if agents is None and not names else agents
+    if agents is None and not names:
         raise InputError("The instance names no agents. Give their number with --agents N.")
     with at("--agents"):
-        agents = len(instance.agents) if agents is None else whole(agents, 1)
-        if instance.is_per_agent and agents != len(instance.agents):
-            raise InputError(f"is {agents}, but there are structures for {len(instance.agents)} agents.")
+        agents = len(names) if agents is None else whole(agents, 1)
+        if instance.is_per_agent and agents != len(names):
+            raise InputError(f"is {agents}, but there are structures for {len(names)} agents.")
     if max(len(instance.goods), agents) > (most := limits.CLAIM_SIZE):
         raise InputError(f"A proof for all valuations has a limit of {most} goods and {most} agents.")
-    return agents
+    names = names if len(names) == agents else [f"a{number + 1}" for number in range(agents)]
+    return agents, tuple(read_entitlements(entitlements, names) or ())

@@ -22,6 +22,7 @@ from verifier.model.instance import Instance
 from verifier.model.question import Effort, Question
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
+from verifier.search.proving.claims import Claim
 from verifier.search.proving.prove import claim_about
 from verifier.search.running import cubes
 from verifier.search.running.store import Store
@@ -37,7 +38,7 @@ PROBES, DESCENT_CONFLICTS, PROBE_SECONDS, DISCOVERY_SECONDS = 8, 1500, 45, 60
 TRIMMING, STORED = 0.4, 0.3
 
 
-def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
+def probe(job: Claim | Coverage, seed: str) -> dict[str, Any]:
     """Return the seconds and bytes that one random path predicts. It is `cut` short by the time or by a model."""
     rng, start = random.Random(seed), time.process_time()
     # Each cube on the path, and how many cubes it stands for.
@@ -68,7 +69,7 @@ def probe(job: cubes.Job, seed: str) -> dict[str, Any]:
     return {"seconds": weight * seconds, "bytes": weight * size, "cut": outcome is None}
 
 
-def _predict(jobs: Sequence[cubes.Job], workers: Workers, seed: int) -> dict[str, Any]:
+def _predict(jobs: Sequence[Claim | Coverage], workers: Workers, seed: int) -> dict[str, Any]:
     """Return the totals over `jobs`, of which a sample is probed if there are many."""
     chosen = random.Random(seed).sample(range(len(jobs)), min(len(jobs), PROBES))
     each = PROBES // max(1, len(chosen))
@@ -108,8 +109,10 @@ def _report(parts: dict[str, dict[str, Any]], incomplete: str = "") -> Result:
 
 
 def estimate_proof(instance: Instance, question: Question, effort: Effort) -> Result:
-    if question.pareto or question.partial or question.notion.by_shares:
-        raise InputError("--estimate prices proofs about envy alone, so not with --pareto, --partial or mms.")
+    if question.pareto or question.partial or question.notion.by_shares or question.expression:
+        raise InputError(
+            "--estimate prices proofs about envy alone, for ef, ef1, efx, eef1 and fef1 with no further option."
+        )
 
     def predict(workers: Workers) -> Result:
         claim = claim_about(instance, question)

@@ -15,7 +15,7 @@ from typing import Any
 
 from ..errors import Invalid, need
 from ..language import body_of
-from .values import Allocation, Undefined, product, quotient, some
+from .values import Undefined, product, quotient, some
 
 Variables = dict[str, Any]
 Meaning = Callable[[Variables], Any]
@@ -39,7 +39,27 @@ OPERATORS: dict[type[ast.AST], Function] = {
     ast.GtE: operator.ge,
     ast.In: lambda member, collection: member in collection,
     ast.NotIn: lambda member, collection: member not in collection,
+    ast.USub: operator.neg,
+    ast.Not: operator.not_,
+    ast.Set: lambda *members: frozenset(members),
 }
+
+
+class Logic:
+    """The operators and connectives, for known values. `symbolic/logic.py` has the same for unknown ones."""
+
+    operators = OPERATORS
+    some: Function = staticmethod(some)
+
+    def choice(self, condition: Any, if_true: Meaning, if_false: Meaning, variables: Variables) -> Any:
+        return if_true(variables) if condition else if_false(variables)
+
+    def only_if(self, condition: Any, values: Meaning, variables: Variables) -> Any:
+        """Return the values that one case adds to a `sum`, a `min` or a `max`."""
+        return values(variables) if condition else ()
+
+    def in_order(self, cases: Any) -> Any:
+        return cases
 
 
 class Interpreter:
@@ -52,10 +72,12 @@ class Interpreter:
         self,
         definitions: Mapping[str, ast.FunctionDef],
         built_in: Mapping[str, Any],
-        some_split: Callable[[Allocation, Callable[[Allocation], object]], bool],
+        some_split: Function,
         tick: Callable[[], object],
         most_remembered: int,
+        logic: Logic,
     ) -> None:
+        self.logic, self.operators, self.negation = logic, logic.operators, logic.operators[ast.Not]
         self.definitions, self.named, self.some_split, self.tick = definitions, dict(built_in), some_split, tick
         # A definition has no side effects, so an answer can be remembered.
         self.remembering = lru_cache(most_remembered)
@@ -97,27 +119,25 @@ class Interpreter:
             case ast.Subscript(allocation, agent):
                 return _bundle(of(allocation), of(agent))
             case ast.Set(members):
-                return _applied(lambda *values: frozenset(values), list(map(of, members)))
-            case ast.UnaryOp(ast.USub(), number):
-                return _applied(operator.neg, [of(number)])
+                return _applied(self.operators[ast.Set], list(map(of, members)))
+            case ast.UnaryOp(ast.USub() | ast.Not() as sign, operand):
+                return _applied(self.operators[type(sign)], [of(operand)])
             case ast.BinOp(left, sign, right) if type(sign) in OPERATORS:
-                return _applied(OPERATORS[type(sign)], [of(left), of(right)])
+                return _applied(self.operators[type(sign)], [of(left), of(right)])
             case ast.Compare(first, signs, rest) if all(type(sign) in OPERATORS for sign in signs):
                 sides = pairwise(map(of, [first, *rest]))
-                return _each([_applied(OPERATORS[type(sign)], list(pair)) for sign, pair in zip(signs, sides)])
-            case ast.UnaryOp(ast.Not(), statement):
-                return _not(of(statement))
+                return self.each([_applied(self.operators[type(sign)], [*pair]) for sign, pair in zip(signs, sides)])
             case ast.BoolOp(ast.And(), statements):
-                return _each(list(map(of, statements)))
+                return self.each(list(map(of, statements)))
             case ast.BoolOp(ast.Or(), statements):
-                return _either(list(map(of, statements)))
+                return self.either(list(map(of, statements)))
             case ast.IfExp(condition, if_true, if_false):
                 holds, first_value, second_value = of(condition), of(if_true), of(if_false)
-                return lambda variables: first_value(variables) if holds(variables) else second_value(variables)
+                return lambda variables: self.logic.choice(holds(variables), first_value, second_value, variables)
             case ast.Call(ast.Name("any"), [ast.GeneratorExp(statement, loops)], []) if "any" not in scope:
                 return self.in_some_case(statement, loops, scope)
             case ast.Call(ast.Name("all"), [ast.GeneratorExp(statement, loops)], []) if "all" not in scope:
-                return _not(self.in_some_case(ast.UnaryOp(ast.Not(), statement), loops, scope))
+                return _applied(self.negation, [self.in_some_case(ast.UnaryOp(ast.Not(), statement), loops, scope)])
             case ast.Call(ast.Name("sum" | "min" | "max") as name, [ast.GeneratorExp(element, loops)], keywords):
                 need(name.id not in scope, "a generator is given to a variable")
                 return self.call(name, [self.in_each_case(element, loops, scope)], keywords, scope)
@@ -143,15 +163,16 @@ class Interpreter:
             return self.meaning(statement, scope)
         name, inner = _variable(loops[0], scope)
         conditions = [self.meaning(condition, inner) for condition in loops[0].ifs]
-        is_true = _each([*conditions, self.in_some_case(statement, loops[1:], inner)])
+        rest = self.in_some_case(statement, loops[1:], inner)
+        is_true = self.each([self.each(conditions), rest]) if conditions else rest
         search: Function
         match loops[0].iter:
             case ast.Call(ast.Name("splits"), [allocation], []) if "splits" not in scope:
                 search, cases = self.some_split, self.meaning(allocation, scope)
             case collection:
-                search, cases = some, self.meaning(collection, scope)
+                search, cases = self.logic.some, self.meaning(collection, scope)
 
-        def in_some(outer: Variables) -> bool:
+        def in_some(outer: Variables) -> Any:
             self.tick()
             variables = dict(outer)
 
@@ -159,7 +180,7 @@ class Interpreter:
                 variables[name] = case
                 return is_true(variables)
 
-            return bool(search(cases(outer), is_true_of))
+            return search(cases(outer), is_true_of)
 
         return in_some
 
@@ -169,18 +190,29 @@ class Interpreter:
             return _applied(lambda value: [value], [self.meaning(element, scope)])
         name, inner = _variable(loops[0], scope)
         cases, rest = self.meaning(loops[0].iter, scope), self.in_each_case(element, loops[1:], inner)
-        counts = _each([self.meaning(condition, inner) for condition in loops[0].ifs])
+        counts = self.each([self.meaning(condition, inner) for condition in loops[0].ifs])
 
         def in_each(outer: Variables) -> Iterator[Any]:
             self.tick()
-            for case in cases(outer):
-                if counts(variables := outer | {name: case}):
-                    yield from rest(variables)
+            for case in self.logic.in_order(cases(outer)):
+                variables = outer | {name: case}
+                yield from self.logic.only_if(counts(variables), rest, variables)
 
         return in_each
 
+    def either(self, statements: list[Meaning]) -> Meaning:
+        some = self.logic.some
+        return lambda variables: some(statements, lambda statement: statement(variables))
+
+    def each(self, statements: list[Meaning]) -> Meaning:
+        if len(statements) == 1:
+            return statements[0]
+        some, negation = self.logic.some, self.negation
+        return lambda variables: negation(some(statements, lambda statement: negation(statement(variables))))
+
     def notion(self, expression: ast.expr) -> Function:
         """An expression such as `ef1 and mms(3/4)` leaves out the agent and the allocation of each call."""
+        some, negation = self.logic.some, self.negation
         match expression:
             case ast.Name(name):
                 return self.value_of(name)  # type: ignore[no-any-return]
@@ -190,7 +222,7 @@ class Interpreter:
                 return lambda i, X: function(i, X, *further, **by_name)
             case ast.BoolOp(ast.And(), parts):
                 all_of = list(map(self.notion, parts))
-                return lambda i, X: not some(all_of, lambda notion: not notion(i, X))
+                return lambda i, X: negation(some(all_of, lambda notion: negation(notion(i, X))))
             case ast.BoolOp(ast.Or(), parts):
                 any_of = list(map(self.notion, parts))
                 return lambda i, X: some(any_of, lambda notion: notion(i, X))
@@ -238,17 +270,3 @@ def _bundle(allocation: Meaning, agent: Meaning) -> Meaning:
         return X.bundles[j] if j in X.bundles else X[j]
 
     return bundle
-
-
-def _not(statement: Meaning) -> Meaning:
-    return lambda variables: not statement(variables)
-
-
-def _either(statements: list[Meaning]) -> Meaning:
-    return lambda variables: some(statements, lambda statement: statement(variables))
-
-
-def _each(statements: list[Meaning]) -> Meaning:
-    if len(statements) == 1:
-        return statements[0]
-    return lambda variables: not some(statements, lambda statement: not statement(variables))

@@ -20,7 +20,7 @@ from ..sets import mask
 from ..valuations import Listed
 from .anyprice import AnyPrice
 from .envy import ENVY
-from .interpreter import Function, Interpreter, extreme
+from .interpreter import Function, Interpreter, Logic, extreme
 from .search import Splits, Test
 from .shortcuts import Shortcuts, with_single_items
 from .tables import Tables
@@ -79,7 +79,7 @@ class Judge:
             "min": extreme(min),
             "max": extreme(max),
         }
-        self.interpreter = Interpreter(definitions.named, built_in, self.some_split, tick, most_remembered)
+        self.interpreter = Interpreter(definitions.named, built_in, self.some_split, tick, most_remembered, Logic())
         self.shortcuts = Shortcuts(instance, self.tables, self.utility, self.hints, self._is_fair)
         if not plain:
             self._add_shortcuts()

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import ast
 import copy
+from functools import cache
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -17,6 +18,7 @@ from .tables import MOST_ITEMS, Tables, can_cover, collection, complements, flag
 from .values import Allocation, Items, product, quotient
 
 
+@cache
 def with_single_items(definition: ast.FunctionDef) -> ast.FunctionDef:
     """Return `efx_positive` or `propx` with `subsets(S, 1)` for `subsets(S)`. It needs additive values of one sign.
 

@@ -7,17 +7,19 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-from ..claims import NoOrdering, Question, Refuted, opened, read_none, read_splits
+from ..claims import NoOrdering, Refuted, opened, read_counterexample
 from ..errors import need
 from ..files import Files
+from ..for_all import ForAll
 from ..instance import Instance
 from ..orderings import is_denser
-from ..reading import index
+from ..reading import Entries, index
 from ..sets import members
 from ..structures import Budget, Hypergraph, Structure
 from ..universal import MOST_GOODS
 from ..verdicts import check_claim
 from .cyclic import check_all_orderings
+from .every_size import TARGETS, check_every_size
 from .hypergraphs import check_all_hypergraphs
 from .matroids import check_all_matroids
 from .scope import HYPERGRAPH_TARGETS, MATROID_TARGETS, Rows, Scope
@@ -33,8 +35,6 @@ class Searched:
 
     @property
     def example(self) -> Instance | None:
-        if isinstance(self.counterexample, Refuted):
-            return self.counterexample.none.question.instance
         return self.counterexample.instance if self.counterexample else None
 
     def __str__(self) -> str:
@@ -53,20 +53,26 @@ def read_search(certificate: Any) -> Searched:
         counterexample = NoOrdering(Instance(entries.take("counterexample")), entries.take("evidence"))
     elif status == "refuted":
         need(entries.take("notion") == "ef1", "the notion is not EF1")
-        example = Instance(entries.take("counterexample"), "ef1")
-        none = read_none(Question(example, pareto=False, partial=False), entries)
-        counterexample = Refuted(scope.agents, scope.class_name, none, read_splits(example, entries.take("splits")))
+        asked = Entries({"agents": scope.agents, "valuations": scope.class_name, "notion": "ef1"}, "the search")
+        counterexample = read_counterexample(ForAll(asked, scope.chores), entries.take("counterexample"), entries)
     entries.finish()
     return Searched(scope, sizes, counterexample)
 
 
 def check_search(certificate: Any, files: Files) -> str:
     """Check the certificate of a folder, and return what it proves."""
-    claim = read_search(certificate)
-    scope, uri = claim.scope, files.path("state.sqlite").resolve().as_uri()
+    uri = files.path("state.sqlite").resolve().as_uri()
     with closing(sqlite3.connect(f"{uri}?mode=ro", uri=True)) as database:
         evidence = Rows(database)
-        settled, failures = check_sizes(scope, claim.sizes, evidence, files)
+        check = check_every_size if certificate["search"]["target"] in TARGETS else check_conjecture
+        proved = check(certificate, evidence, files)
+    return f"{proved}, if the matroid catalogue is complete" if evidence.trusts_catalogue else proved
+
+
+def check_conjecture(certificate: Any, evidence: Rows, files: Files) -> str:
+    claim = read_search(certificate)
+    scope = claim.scope
+    settled, failures = check_sizes(scope, claim.sizes, evidence, files)
     need(scope.may_use_catalogue or not evidence.trusts_catalogue, "the search says that it does without the catalogue")
     if isinstance(claim.counterexample, NoOrdering):
         dense_without_ordering(claim.counterexample, files)
@@ -77,7 +83,7 @@ def check_search(certificate: Any, files: Files) -> str:
     elif not scope.is_sample:
         need(claim.example.size <= settled + 1, "a smaller size is not covered")
         need(settled == scope.max_goods or scope.target != "problem-4", "the table is not complete")
-    return f"{claim}, if the matroid catalogue is complete" if evidence.trusts_catalogue else str(claim)
+    return str(claim)
 
 
 def check_sizes(scope: Scope, sizes: Any, evidence: Rows, files: Files) -> tuple[int, int]:
@@ -114,8 +120,7 @@ def dense_without_ordering(claim: NoOrdering, files: Files) -> None:
 def splits_without_ef1(scope: Scope, claim: Refuted, files: Files) -> None:
     """The counterexample is one of the scope's cases, and has no EF1 allocation."""
     check_claim(claim, files)
-    example = claim.none.question.instance
-    need(example.chores == scope.chores, "the counterexample is for another question")
+    example = claim.instance
     need(example.shared or scope.target == "conjecture-4", "the agents do not share the structure")
     need(claim.splits is not None, "the structure is not shown to split")
     if scope.target == "problem-4":

@@ -84,10 +84,10 @@ def no_budget(independent: set[int], sets: list[int]) -> None:
 
 def is_about(scope: Scope, size: int, independent: set[int], claim: Holds | Refuted) -> None:
     """`claim` answers what the search asks, for the structure with these independent sets."""
-    question = claim.question if isinstance(claim, Holds) else claim.none.question
-    instance = question.instance
-    need(instance.notion.name == "ef1" and not question.pareto and not question.partial, "a search is about plain EF1")
-    answered = claim.agents, claim.valuations, instance.chores, instance.size
+    asked, instance = claim.claim, claim.instance
+    need(asked.is_plain() and asked.notion == "ef1", "a search is about plain EF1")
+    need(not asked.pareto and not asked.partial, "a search is about plain EF1")
+    answered = asked.agents, asked.class_name, asked.chores, instance.size
     need(answered == (scope.agents, scope.class_name, scope.chores, size), "a verdict is for another question")
     allowed = set(filter(instance.structures[0].allows, range(1 << size)))
     need(instance.shared and allowed == independent, "a verdict is about another structure")

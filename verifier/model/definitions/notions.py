@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from verifier.model import limits
@@ -93,9 +93,12 @@ class Notions:
         except RecursionError:
             raise mistake("--notion", None, "is nested too deeply.") from None
         used = frozenset().union(*(part.uses for part in parts))
-        definitions = "\n\n\n".join(each.text for name, each in self.own.items() if name in used)
         written = str(text).strip() if re.fullmatch(r"[ -\"$-~]*", str(text)) else ast.unparse(notion)
-        return Expression(written, ast.unparse(notion), definitions and definitions + "\n", parts)
+        return Expression(written, ast.unparse(notion), self.text_of(used), parts)
+
+    def text_of(self, names: Collection[str]) -> str:
+        """Return those of these definitions that are the user's, as she wrote them."""
+        return "\n\n".join(f"{each.text}\n" for name, each in self.own.items() if name in names)
 
     def own_notions(self) -> list[str]:
         """Return the names of the user's definitions that are notions as they stand."""

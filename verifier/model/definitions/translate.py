@@ -75,7 +75,7 @@ class Translation:
         self._descend(part, 1)
         node = self._node(part, scope)
         self.depth -= 1
-        return node
+        return Node(node.kind, node.sort, node.parts, self.definition.file, getattr(part, "lineno", None))
 
     def _descend(self, part: ast.AST, levels: int) -> None:
         self.depth += levels

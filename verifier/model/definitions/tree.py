@@ -40,6 +40,9 @@ class Node:
     kind: str
     sort: Sort
     parts: tuple[Any, ...] = ()
+    # Where it stands. The file is None for the library.
+    file: str | None = None
+    line: int | None = None
 
 
 class Loop(NamedTuple):

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
 from ef1_encodings.bits import goods_of
+from verifier.allocate.certify import certify
 from verifier.allocate.solve import solve
 from verifier.answers.answering import answer
 from verifier.answers.result import Result
 from verifier.model.instance import Instance
-from verifier.model.question import Effort, Question, ValuationClass
+from verifier.model.numbers import exact, shown
+from verifier.model.question import Effort, Question
 from verifier.model.valuations import Additive, Listed
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault, OutOfTime
@@ -19,14 +21,70 @@ from verifier.search.proving.claims import Claim, settle
 from verifier.search.proving.set_systems import SetSystem
 from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
+from verifier.search.symbolic.structures import Structures
 
 QUICK_SECONDS, HUNT_SECONDS = 5.0, 10.0
+# The proofs with rules of their own look for a counterexample in this many structures at a time.
+BATCH = 64
+FIXED_BY_THE_CLAIM = (
+    "format",
+    "status",
+    "notion",
+    "definitions",
+    "instance",
+    "allocation",
+    "pareto",
+    "partial",
+    "stats",
+)
+
+
+def _systems(instance: Instance, question: Question) -> list[SetSystem]:
+    structures = instance.numbered_structures(question.agents)
+    systems = {structure: SetSystem.of(structure, len(instance.goods)) for structure in set(structures)}
+    return [systems[structure] for structure in structures]
 
 
 def claim_about(instance: Instance, question: Question) -> Claim:
-    structures = instance.numbered_structures(question.agents)
-    systems = {structure: SetSystem.of(structure, len(instance.goods)) for structure in set(structures)}
-    return Claim.about([systems[structure] for structure in structures], question)
+    return Claim.about(_systems(instance, question), question)
+
+
+def settle_each(
+    question: Question, cases: Sequence[Sequence[SetSystem]], stage: str, store: Store, workers: Workers
+) -> list[Any]:
+    """A case has a set system for each agent. Return its evidence, or {"found": a counterexample}, or then None."""
+    if question.expression:
+        from verifier.search.symbolic import settle as by_definitions
+
+        return by_definitions.settle(question, list(map(as_structures, cases)), stage, store, workers)
+    outcomes: list[Any] = []
+    for start in range(0, len(cases), BATCH):
+        claims = [Claim.about(systems, question) for systems in cases[start : start + BATCH]]
+        outcomes += [
+            {"found": {"rows": o["found"]}} if "found" in o else o for o in settle(claims, stage, store, workers)
+        ]
+        if any("found" in outcome for outcome in outcomes[start:]):
+            break
+    return outcomes + [None] * (len(cases) - len(outcomes))
+
+
+def as_structures(systems: Sequence[SetSystem]) -> Structures:
+    kinds = list(dict.fromkeys(systems))
+    return Structures(kinds[0].size, tuple(tuple(kind.bundles) for kind in kinds), tuple(map(kinds.index, systems)))
+
+
+def bare_for(instance: Instance, question: Question) -> Instance:
+    """Return the structure alone, as the certificate of a claim has it."""
+    bare = instance.without_valuations()
+    bare = bare.tabulated() if bare.has_functions() else bare
+    return bare.as_mixed() if "mixed" in question.valuations.words else bare
+
+
+def in_words(question: Question) -> str:
+    entitled = f" entitled to {', '.join(map(shown, question.entitlements))}" if question.entitlements else ""
+    scope = f"{question.agents} agents{entitled} and any {question.valuations.title} valuations"
+    subject = f"every allocation that is {question.given.text}" if question.given else "some allocation"
+    return f"{scope}, {subject} is {_title(question)}"
 
 
 def prove(
@@ -36,8 +94,7 @@ def prove(
     hunt: Callable[[Instance, Question, Effort], Result] | None = None,
 ) -> Result:
     """If the proof is not quick, `hunt` gets a short turn before it goes on."""
-    bare, notion, folder = instance.without_valuations(), question.notion.name, effort.folder
-    bare = bare.tabulated() if bare.has_functions() else bare
+    bare, notion, folder = bare_for(instance, question), question.name, effort.folder
 
     def with_a_hunt() -> Result:
         clock = timing.current()
@@ -49,17 +106,21 @@ def prove(
         return found if found.status == "refuted" else work()
 
     def work() -> Result:
-        claim, details = claim_about(bare, question), question.claim_keys()
+        systems, details = _systems(bare, question), question.claim_keys()
         with Store(folder, {"structure": bare.to_json(), "notion": notion} | details) as store:
-            (outcome,) = settle([claim], "Proving, case by case", store, workers)
+            (outcome,) = settle_each(question, [systems], "Proving, case by case", store, workers)
             kept = folder.glob("proof-*.gz") if folder else ()
             files = store.files | {path.name: path.read_bytes() for path in kept}
         if "found" not in outcome:
-            timing.current().belief = "The SAT solver believed that the claim holds."
-            scope = f"With {question.agents} agents and any {question.valuations.name} valuations"
-            message = f"{scope}, some allocation is {_title(question)}."
-            return Result("holds", message, notion, bare, details=details | {"evidence": outcome}, _files=files)
-        result = refuted(with_rows(instance, outcome["found"], question.valuations), question)
+            timing.current().belief = "The solver believed that the claim holds."
+            result = Result(
+                "holds", f"With {in_words(question)}.", notion, bare, details=details | {"evidence": outcome}
+            )
+            result._files, result._format = files, 3 if question.expression else 1
+            return result
+        result = refuted(
+            with_rows(bare, outcome["found"]["rows"], question), question, outcome["found"].get("allocation")
+        )
         result.instance, result.details = bare, details | result.details
         return result
 
@@ -67,25 +128,48 @@ def prove(
         return answer(Result("unknown", notion=notion, instance=bare), with_a_hunt if hunt else work, effort.time_limit)
 
 
-def with_rows(instance: Instance, rows: list[Any], valuations: ValuationClass) -> Instance:
-    """Give `instance` the valuations that a formula's model stands for."""
-    if valuations.additive:
-        return instance.with_valuations([Additive(row) for row in rows]).tabulated()
-    return instance.with_valuations([Listed((goods_of(m), value) for m, value in row) for row in rows]).tabulated()
+def with_rows(instance: Instance, rows: list[Any], question: Question) -> Instance:
+    """Give `instance` the valuations that a formula's model stands for, and the claim's entitlements."""
+    valuations = [
+        Additive.of(list(map(exact, row)))
+        if question.valuations.additive
+        else Listed((goods_of(goods), exact(value)) for goods, value in row)
+        for row in rows
+    ]
+    return bare_for(instance, question).with_valuations(valuations).with_entitlements(question.entitlements or None)
 
 
 def _title(question: Question) -> str:
     return f"{question.title}, with leftovers" if question.partial else question.title
 
 
-def refuted(example: Instance, question: Question) -> Result:
-    """Return the result for a counterexample, with its own proof that it has no fair allocation."""
-    none = solve(example, question, Effort())
-    if none.status == "unknown":
-        raise OutOfTime(none.message)
-    if none:
-        raise Fault("A supposed counterexample has a fair allocation.")
+def refuted(example: Instance, question: Question, bundles: Sequence[int] | None = None) -> Result:
+    """Return the result for a counterexample, with certificates of its own. An implication needs the `bundles`."""
+    if question.given and bundles:
+        return _refuted_implication(example, question, example.named(map(goods_of, bundles)))
+    none = _as_expected(solve(example, question.about(example), Effort()), "none")
     message = f"For these valuations no feasible allocation is {_title(question)}."
     if none.details["evidence"]["reason"] == "dense":
         message = none.message
-    return Result("refuted", message, none.notion, counterexample=example, details=none.details, _files=none._files)
+    result = Result("refuted", message, question.name, counterexample=example, details=none.details, _files=none._files)
+    result._format = 3 if question.expression else 1
+    return result
+
+
+def _refuted_implication(example: Instance, question: Question, allocation: Any) -> Result:
+    assert question.given is not None
+    fair = _as_expected(certify(example, allocation, question.about(example, given=True), Effort()), "fair")
+    unfair = _as_expected(certify(example, allocation, question.about(example), Effort()), "unfair")
+    message = f"For these valuations, this allocation is {question.given.text}. {unfair.message}"
+    details = {"verdicts": {half.status: half._without(FIXED_BY_THE_CLAIM) for half in (fair, unfair)}}
+    result = Result("refuted", message, question.name, allocation=allocation, counterexample=example, details=details)
+    result._files, result._format = fair._files | unfair._files, 3
+    return result
+
+
+def _as_expected(result: Result, status: str) -> Result:
+    if result.status == "unknown":
+        raise OutOfTime(result.message)
+    if result.status != status:
+        raise Fault(f"A supposed counterexample is none. {result.message}")
+    return result

@@ -21,6 +21,8 @@ class SetSystem:
 
     @classmethod
     def of(cls, structure: Structure, size: int) -> SetSystem:
+        if structure.is_independent(range(size)):
+            return cls(size, [(1 << size) - 1])
         sets = [0]
         for mask in sets:
             timing.current().tick()

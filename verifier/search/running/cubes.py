@@ -5,9 +5,9 @@ from __future__ import annotations
 import hashlib
 from collections import deque
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
-from ef1_encodings.atoms import AtomFormula, Cube, cases_of
+from ef1_encodings.atoms import Cube, cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.answers.proofs import store_proof
 from verifier.runtime import timing
@@ -19,17 +19,41 @@ from verifier.search.running.workers import Call, Workers
 CUBE_CONFLICTS = 300_000
 
 
+class Refutable(Protocol):
+    """What is needed of a formula. `AtomFormula` says what each part does."""
+
+    @property
+    def sequence(self) -> Sequence[Any]: ...
+
+    @property
+    def symmetries(self) -> Sequence[Any]: ...
+
+    def __enter__(self) -> Self: ...
+
+    def __exit__(self, *error: object) -> None: ...
+
+    def assume(self, cube: Cube) -> None: ...
+
+    def solve(self, conflicts: int | None = None) -> Any: ...
+
+    def split(self) -> list[Any] | None: ...
+
+    def realised(self, model: Any, /) -> Any: ...
+
+    def proof(self) -> tuple[list[tuple[Any, ...]], list[bytes]]: ...
+
+
 class Job(Protocol):
     """It can be sent to a worker, and its `repr` says all that it is."""
 
-    def formula(self) -> AtomFormula: ...
+    def formula(self) -> Refutable: ...
 
 
 def fingerprint(job: Job) -> str:
     return hashlib.sha256(repr(job).encode()).hexdigest()[:24]
 
 
-def refutation(formula: AtomFormula, files: dict[str, bytes]) -> dict[str, Any]:
+def refutation(formula: Refutable, files: dict[str, bytes]) -> dict[str, Any]:
     """Return the evidence of a formula that has just been found to have no model."""
     proof = store_proof(*formula.proof(), files)
     return {"sequence": formula.sequence, "symmetries": formula.symmetries, "proof": proof}

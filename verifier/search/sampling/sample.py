@@ -81,7 +81,7 @@ def _sample(scope: Scope, number: int) -> tuple[dict[str, Any], dict[str, bytes]
         )
     numbered = instance.numbered_structures(scope.question.agents)
     systems = {structure: SetSystem.of(structure, size) for structure in set(numbered)}
-    _, additive, identical = scope.question.valuations
+    additive, identical = scope.question.valuations.additive, scope.question.valuations.identical
     land = Landscape([systems[structure] for structure in numbered], scope.question.chores, additive)
     fewest, rows = climb(land, identical, STEPS, rng)
     sample: dict[str, Any] = {"goods": size, "twisted": twisted, "fewest": fewest, "total": land.total, **described}

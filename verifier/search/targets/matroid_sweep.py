@@ -87,7 +87,7 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
             return Finding(counts)
         for source, outcome in zip(sources, settle([claim_of(scope, size, s) for s in sources], stage, store, workers)):
             if "found" in outcome:
-                example = with_rows(matroid_instance(scope, size, source), outcome["found"], scope.question.valuations)
+                example = with_rows(matroid_instance(scope, size, source), outcome["found"], scope.question)
                 return Finding(counts, example, complete=False)
     raise AssertionError("A family of all useful bundles has the same allocations as its matroid.")
 

@@ -9,7 +9,8 @@ from verifier.model import limits
 from verifier.model.names import choose
 from verifier.model.notions import EF1
 from verifier.model.numbers import whole
-from verifier.model.question import Question, class_named
+from verifier.model.question import Question
+from verifier.model.valuation_classes import class_named
 from verifier.runtime.errors import InputError, at
 
 # For each target: the default number of agents, and whether it is about one shared valuation.

@@ -1,0 +1,239 @@
+"""Z3 on a circuit, through its C interface, which is ten times quicker than its Python objects. It is never trusted."""
+
+from __future__ import annotations
+
+import math
+import re
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import z3
+from z3 import z3core as api
+from z3.z3types import Ast, AstVectorObj
+
+from ef1_encodings.backend import FALSE, TRUE, GaveUp
+from ef1_encodings.linear.circuit import ONE, Circuit, Signs, Values
+from ef1_encodings.protocols import Clock
+
+OPTIONS = {"ctrl_c": False, "arith.solver": 2, "relevancy": 2}
+Sum = dict[int, Fraction | int]
+
+
+class Translation:
+    """The nodes of a circuit as Z3's terms, and Z3's inequalities as literals. Many solvers can share one."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit, self._owner = circuit, z3.Context()
+        self.context = self._owner.ref()
+        self._real = self._kept(api.Z3_mk_real_sort(self.context))
+        self.unknowns: dict[int, Any] = {}
+        self.bounds: list[Any] = []
+        self._terms: dict[int, Any] = {}
+        self._summand, self._numeral = cache(self._new_summand), cache(self._new_numeral)
+        self.literals: dict[int, int | None] = {}
+        # Z3 marks the clauses that come from arithmetic with a constant of this name.
+        self.arithmetic: int | None = None
+
+    def _kept(self, term: Any) -> Any:
+        """A term that is never released keeps its address, by which it is known here."""
+        api.Z3_inc_ref(self.context, term)
+        return term
+
+    def _new_numeral(self, number: int) -> Any:
+        return self._kept(api.Z3_mk_numeral(self.context, str(number), self._real))
+
+    def _new_summand(self, unknown: int, times: int) -> Any:
+        context, signs = self.context, self.circuit.signs
+        if unknown == ONE:
+            return self._numeral(times)
+        if unknown not in self.unknowns:
+            name = api.Z3_mk_string_symbol(context, f"x{unknown}")
+            made = self.unknowns[unknown] = self._kept(api.Z3_mk_const(context, name, self._real))
+            if signs in (Signs.NON_NEGATIVE, Signs.POSITIVE):
+                compare = api.Z3_mk_gt if signs is Signs.POSITIVE else api.Z3_mk_ge
+                self.bounds.append(self._kept(compare(context, made, self._numeral(0))))
+        made = self.unknowns[unknown]
+        return made if times == 1 else self._joined(api.Z3_mk_mul, [self._numeral(times), made])
+
+    def _joined(self, join: Any, parts: Sequence[Any]) -> Any:
+        return self._kept(join(self.context, len(parts), (Ast * len(parts))(*parts)))
+
+    def terms(self, literals: Sequence[int], clock: Clock) -> list[Any]:
+        for count, number in enumerate(self.circuit.below(literals, self._terms)):
+            if not count % 1024:
+                clock.tick()
+            node = self.circuit.nodes[number]
+            if isinstance(node, tuple):
+                total = self._joined(api.Z3_mk_add, [self._summand(*pair) for pair in node])
+                self._terms[number] = self._kept(api.Z3_mk_ge(self.context, total, self._numeral(0)))
+            else:
+                self._terms[number] = self._joined(api.Z3_mk_and, list(map(self._term, sorted(node))))
+        return list(map(self._term, literals))
+
+    def _term(self, literal: int) -> Any:
+        if literal not in self._terms:
+            self._terms[literal] = self._kept(api.Z3_mk_not(self.context, self._terms[-literal]))
+        return self._terms[literal]
+
+    def text(self, term: Any) -> str:
+        return str(api.Z3_ast_to_string(self.context, self._kept(term)))
+
+    def literal(self, term: Any) -> int | None:
+        """Return the literal for one of Z3's inequalities, or None for anything else."""
+        self.literals[term.value] = None
+        with suppress(ValueError, StopIteration):
+            self.literals[term.value] = self._read(iter(re.findall(r"[^\s()]+|\)", self.text(term))))
+        return self.literals[term.value]
+
+    def _read(self, words: Iterator[str]) -> int:
+        sign = next(words)
+        if sign == "not":
+            return -self._read(words)
+        if sign not in (">=", "<=", ">", "<"):
+            raise ValueError(sign)
+        left, right = _operands(words)
+        difference = _added([left, _scaled(right, -1)] if sign in (">=", "<") else [right, _scaled(left, -1)])
+        scale = math.lcm(*(number.denominator for number in difference.values()))
+        atom = self.circuit.atom({unknown: int(number * scale) for unknown, number in difference.items()})
+        return atom if sign in (">=", "<=") else -atom
+
+
+def _operands(words: Iterator[str]) -> list[Sum]:
+    """Read linear sums, up to a closing bracket. The opening ones were dropped."""
+    found: list[Sum] = []
+    while (word := next(words)) != ")":
+        if word[0] == "x":
+            found.append({int(word[1:]): 1})
+        elif word not in ("+", "-", "*", "/"):
+            found.append({ONE: int(word.removesuffix(".0"))})
+        elif word == "+":
+            found.append(_added(_operands(words)))
+        else:
+            first, *rest = _operands(words)
+            if len(rest) != (word != "-") or (rest and first.keys() != {ONE}):
+                raise ValueError(word)
+            if word == "/":
+                found.append({ONE: Fraction(first[ONE], rest[0][ONE])})
+            else:
+                found.append(_scaled(rest[0], first[ONE]) if rest else _scaled(first, -1))
+    return found
+
+
+def _scaled(total: Sum, factor: Fraction | int) -> Sum:
+    return {unknown: number * factor for unknown, number in total.items()}
+
+
+def _added(sums: Iterable[Sum]) -> Sum:
+    total: Sum = {}
+    for each in sums:
+        for unknown, number in each.items():
+            total[unknown] = total.get(unknown, 0) + number
+    return total
+
+
+class Smt:
+    """With `listens`, the clauses that Z3 learns from arithmetic are kept in `lemmas`."""
+
+    def __init__(self, translation: Translation, clock: Clock, listens: bool) -> None:
+        self.translation, self.clock, self.context = translation, clock, translation.context
+        self.solver = api.Z3_mk_simple_solver(self.context)
+        api.Z3_solver_inc_ref(self.context, self.solver)
+        self.lemmas: dict[frozenset[int], None] = {}
+        self._bounded, self._conflicts = 0, 0
+        self._listener = api.Z3_on_clause_eh(self._hear) if listens else None
+        self._configure(OPTIONS)
+        if listens:
+            api.Z3_solver_register_on_clause(self.context, self.solver, None, self._listener)
+
+    def close(self) -> None:
+        if self.solver:
+            api.Z3_solver_dec_ref(self.context, self.solver)
+            self.solver = self._listener = None
+
+    def _configure(self, options: dict[str, int]) -> None:
+        context, parameters = self.context, api.Z3_mk_params(self.context)
+        api.Z3_params_inc_ref(context, parameters)
+        for name, value in options.items():
+            put = api.Z3_params_set_bool if isinstance(value, bool) else api.Z3_params_set_uint
+            put(context, parameters, api.Z3_mk_string_symbol(context, name), value)
+        api.Z3_solver_set_params(context, self.solver, parameters)
+        api.Z3_params_dec_ref(context, parameters)
+
+    def _hear(self, _: object, hint: int, *rest: Any) -> None:
+        known, context = self.translation, self.context
+        if known.arithmetic is None:
+            mark = _pointer(Ast, hint)
+            if not api.Z3_get_app_num_args(context, mark) and known.text(mark) == "smt":
+                known.arithmetic = hint
+        if hint == known.arithmetic:
+            vector, clause = _pointer(AstVectorObj, rest[-1]), set()
+            for place in range(api.Z3_ast_vector_size(context, vector)):
+                term = api.Z3_ast_vector_get(context, vector, place)
+                literal = known.literals[term.value] if term.value in known.literals else known.literal(term)
+                if literal is None or literal == TRUE or -literal in clause:
+                    return
+                clause.add(literal)
+            if clause - {FALSE}:
+                self.lemmas[frozenset(clause - {FALSE})] = None
+
+    def add(self, literals: Sequence[int]) -> None:
+        terms, bounds = self.translation.terms(literals, self.clock), self.translation.bounds
+        for term in [*bounds[self._bounded :], *terms]:
+            api.Z3_solver_assert(self.context, self.solver, term)
+        self._bounded = len(bounds)
+
+    def solve(self, conflicts: int | None) -> Values | None:
+        """Return values, or None if there are none. Raise `GaveUp` after about `conflicts` conflicts in this call."""
+        self.clock.count("solver calls")
+        if (most := conflicts or 2**32 - 1) != self._conflicts:
+            self._conflicts = most
+            self._configure({"max_conflicts": most})
+        answer = self._interruptibly()
+        if answer == z3.Z3_L_UNDEF:
+            raise GaveUp
+        return self._model() if answer == z3.Z3_L_TRUE else None
+
+    def _interruptibly(self) -> int:
+        """Solve in a thread, so that this one can see Ctrl-C and look at the clock."""
+        answers, done = [z3.Z3_L_UNDEF], threading.Event()
+
+        def check() -> None:
+            with suppress(z3.Z3Exception):
+                answers.append(api.Z3_solver_check(self.context, self.solver))
+            done.set()
+
+        self.clock.tick()
+        threading.Thread(target=check, daemon=True).start()
+        try:
+            while not done.wait(0.05):
+                self.clock.tick()
+        finally:
+            while not done.is_set():
+                api.Z3_solver_interrupt(self.context, self.solver)
+                done.wait(0.01)
+        return int(answers[-1])
+
+    def _model(self) -> Values:
+        context, found, value = self.context, {}, (Ast * 1)()
+        model = api.Z3_solver_get_model(context, self.solver)
+        api.Z3_model_inc_ref(context, model)
+        for unknown, term in self.translation.unknowns.items():
+            api.Z3_model_eval(context, model, term, True, value)
+            top, _, bottom = api.Z3_get_numeral_string(context, value[0]).partition("/")
+            found[unknown] = int(top), int(bottom or 1)
+        api.Z3_model_dec_ref(context, model)
+        scale = math.lcm(*(bottom for _, bottom in found.values()))
+        # An unknown that Z3 has not met is 1, as is `ONE`.
+        return defaultdict(lambda: scale, {unknown: top * scale // bottom for unknown, (top, bottom) in found.items()})
+
+
+def _pointer(kind: Any, address: int) -> Any:
+    """The constructors of Z3's pointer types do not set the address."""
+    pointer = kind(address)
+    pointer.value = address
+    return pointer

@@ -1,0 +1,139 @@
+"""A notion on one structure and unknown values: the interpreter, with unknowns for `v`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache, partial
+from itertools import combinations
+from typing import Any
+
+from ..definitions.interpreter import Function, Interpreter
+from ..definitions.shortcuts import with_single_items
+from ..errors import Invalid, TooLarge, need
+from ..for_all import ForAll
+from ..sets import mask, members
+from ..splits import feasible_allocations
+from ..structures import Structure
+from .formulas import Formulas, Truth
+from .logic import Agent, Item, SomeSplit, Split, Symbolic
+from .numbers import MOST_REMEMBERED, Amount
+from .unknowns import Unknowns
+
+MOST_SPLITS = 2_000_000
+
+
+class SymbolicJudge:
+    def __init__(
+        self, claim: ForAll, structures: Sequence[Structure], size: int, has_places: bool, tick: Callable[[], object]
+    ) -> None:
+        self.claim, self.structures, self.tick, kind = claim, structures, tick, claim.valuations
+        self.agents, self.items = list(map(Agent, range(claim.agents))), list(map(Item, range(size)))
+        self.formulas = Formulas(mixed="mixed" in kind.words, positive="positive" in kind.words)
+        self.logic = Symbolic(self.formulas, has_places, tick)
+        self.unknowns = Unknowns(kind, claim.agents, size, self.logic.numbers)
+        self._set, self._split, self._splits = cache(self._items_of), cache(self._new_split), cache(self._all_splits)
+        built_in = {
+            "v": cache(self._utility),
+            "w": dict(zip(self.agents, claim.entitlements)).__getitem__,
+            "chores": claim.chores,
+            "agents": lambda X: frozenset(X.bundles),
+            "items": items_of,
+            "among": lambda X, group: self.split({agent.place: mask_of(X[agent]) for agent in group}),
+            "splits": self.splits,
+            "subsets": cache(self._subsets),
+            "independent": lambda agent, items: structures[_number(agent)].allows(mask_of(items)),
+            "aps": _no_formula,
+            "len": _length,
+            "sum": self.logic.sum,
+            "min": self.logic.extreme("min"),
+            "max": self.logic.extreme("max"),
+        }
+        defined = claim.definitions.named
+        self.interpreter = Interpreter(defined, built_in, self._some_split, tick, MOST_REMEMBERED, self.logic)
+        self.notion = cache(self.interpreter.notion)
+        if kind.additive and "mixed" not in kind.words:
+            for name in ("efx_positive", "propx"):
+                self.interpreter.named[name] = self.interpreter.function(with_single_items(defined[name]))
+        for name in ("mms", "epistemic", "least"):
+            self.interpreter.named[name] = _by_her_bundle(self.interpreter.function(defined[name]))
+
+    def split(self, bundles: Mapping[int, int]) -> Split:
+        """Return the allocation that gives each of some agents the goods of a mask."""
+        return self._split(tuple(sorted(bundles.items())))
+
+    def _new_split(self, bundles: tuple[tuple[int, int], ...]) -> Split:
+        return Split({self.agents[agent]: self._set(goods) for agent, goods in bundles})
+
+    def _items_of(self, goods: int) -> frozenset[Item]:
+        return frozenset(self.items[good] for good in members(goods))
+
+    def _utility(self, agent: Agent, items: frozenset[Item]) -> Amount:
+        value = self.unknowns.value(_number(agent), mask_of(items))
+        return self.logic.numbers.times(-1, value) if self.claim.chores else value
+
+    def _subsets(self, whole: frozenset[Any], most: Any = None) -> tuple[frozenset[Any], ...]:
+        need(type(whole) is frozenset, "subsets is given no set")
+        sizes = [size for size in range(len(whole) + 1) if most is None or size <= most]
+        return tuple(
+            frozenset(part) for size in sizes for part in self._ticked(combinations(self.logic.in_order(whole), size))
+        )
+
+    def splits(self, X: Split) -> tuple[Split, ...]:
+        return self._splits(tuple(agent.place for agent in X.bundles), mask_of(items_of(X)))
+
+    def _all_splits(self, agents: tuple[int, ...], goods: int) -> tuple[Split, ...]:
+        found = feasible_allocations([self.structures[agent] for agent in agents], goods, False, self.tick)
+        return tuple(self.split(dict(zip(agents, bundles))) for bundles in sorted(self._ticked(found)))
+
+    def _ticked(self, cases: Iterable[Any]) -> Iterator[Any]:
+        for count, case in enumerate(cases):
+            self.tick()
+            if count > MOST_SPLITS:
+                raise TooLarge("A loop of a definition has too many cases.")
+            yield case
+
+    def _some_split(self, X: Split, test: Callable[[Any], object]) -> Any:
+        def passes(Y: Split) -> Truth:
+            self.tick()
+            return self.logic.truth(test(Y))
+
+        return SomeSplit(X, passes, lru_cache(1)(partial(self._written_out, X, passes)))
+
+    def _written_out(self, X: Split, passes: Callable[[Split], Truth]) -> Truth:
+        return self.logic.some(self.splits(X), passes)
+
+
+def _by_her_bundle(definition: Function) -> Function:
+    """`mms`, `epistemic` and `least` read only X[i], the agents of X and its items. So these fix the answer."""
+    known: dict[object, Any] = {}
+
+    def remembered(i: Agent, X: Split, *more: Any, **by_name: Any) -> Any:
+        key = i, X[i], frozenset(X.bundles), items_of(X), more, tuple(by_name.items())
+        if key not in known:
+            known[key] = definition(i, X, *more, **by_name)
+        return known[key]
+
+    return remembered
+
+
+def items_of(X: Split) -> frozenset[Item]:
+    return frozenset().union(*X.bundles.values())
+
+
+def mask_of(items: frozenset[Item]) -> int:
+    need(type(items) is frozenset and all(type(item) is Item for item in items), "some items are needed")
+    return mask(item.place for item in items)
+
+
+def _number(agent: Agent) -> int:
+    need(type(agent) is Agent, "an agent is needed")
+    return agent.place
+
+
+def _length(collection: Any) -> int:
+    need(type(collection) in (frozenset, Split), "len is given no set")
+    return len(collection if type(collection) is frozenset else collection.bundles)
+
+
+def _no_formula(*arguments: Any) -> None:
+    raise Invalid("aps has no formula for all valuations")

@@ -1,0 +1,159 @@
+"""The cases of a claim, and what a counterexample in each must satisfy. The rules are the checker's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from ef1_encodings.backend import FALSE, TRUE
+from ef1_encodings.linear.formula import LinearFormula, Premises
+from verifier.evaluation.drafts import Undefined
+from verifier.model.definitions.notions import Notions
+from verifier.model.definitions.reading import mistake
+from verifier.model.definitions.tree import Expression, Function
+from verifier.model.question import Question
+from verifier.runtime import timing
+from verifier.search.symbolic.analysis import kinds_in
+from verifier.search.symbolic.grounding import Grounding, Search, refusal
+from verifier.search.symbolic.structures import Split, Structures, parted, singly
+
+
+class Case(NamedTuple):
+    """An allocation that meets the given notion, and an agent for whom it fails the other. For existence, neither."""
+
+    allocation: Split = ()
+    agent: int = 0
+
+
+def functions_of(question: Question) -> list[Function]:
+    return [part.function for each in (question.expression, question.given) if each for part in each.parts]
+
+
+def has_places(question: Question) -> bool:
+    return any("places" in kinds_in(function) for function in functions_of(question))
+
+
+def even_first(splits: Iterable[Split]) -> list[Split]:
+    return sorted(splits, key=lambda split: sum([bundle.bit_count() ** 2 for bundle in split if bundle]))
+
+
+def cases_of(question: Question, structures: Structures, twins: Sequence[int], alike: Sequence[object]) -> list[Case]:
+    """Return one case of each shape. Agents can swap if they have one structure, entitlement and entry of `alike`."""
+    if question.given is None:
+        return [Case()]
+    agents, shapes = range(question.agents), dict[object, Case]()
+    kinds = list(zip(structures.kind_of, question.entitlements or [1 for _ in agents], alike))
+    teams = agents if has_places(question) else list(map(kinds.index, kinds))
+    for X in even_first(structures.splits(agents, twins, question.partial)):
+        timing.current().tick()
+        holdings = [(team, *[((own or 0) & goods).bit_count() for goods in twins]) for team, own in zip(teams, X)]
+        for agent in agents:
+            shapes.setdefault((holdings[agent], *sorted(holdings)), Case(X, agent))
+    return list(shapes.values())
+
+
+@contextmanager
+def with_values_throughout() -> Iterator[None]:
+    try:
+        yield
+    except Undefined as error:
+        if len(error.args) > 1:
+            raise refusal(error.args[1], error.args[0]) from None
+        raise mistake("--notion", None, f"has no value for some allocation, since it asks for {error}.") from None
+
+
+class Notion:
+    """An expression as formulas. With `pareto`, it demands Pareto optimality too."""
+
+    def __init__(self, grounding: Grounding, expression: Expression | None, pareto: bool = False) -> None:
+        assert expression is not None
+        self.grounding, self.circuit = grounding, grounding.circuit
+        self.parts = [part.function for part in expression.parts]
+        self.optimal = [part.function for part in Notions().expression("pareto").parts] if pareto else []
+        for function in [*self.parts, *self.optimal]:
+            grounding.function(function)
+
+    def holds(self, agent: int, X: Split) -> int:
+        some, function = self.grounding.some, self.grounding.function
+        if len(self.parts) == 1 and not self.optimal:
+            return int(function(self.parts[0])(agent, X))
+        groups = [self.parts, self.optimal]
+        return -some(groups, lambda parts: some(parts, lambda part: -function(part)(agent, X)))
+
+    def as_a_search(self, agent: int, X: Split) -> tuple[Search, bool] | None:
+        return None if len(self.parts) > 1 or self.optimal else self.grounding.outermost(self.parts[0], agent, X)
+
+
+class Claim:
+    """The two notions of a question, on one set of unknowns."""
+
+    def __init__(self, grounding: Grounding) -> None:
+        question = self.question = grounding.question
+        self.grounding, self.circuit, self.agents = grounding, grounding.circuit, range(question.agents)
+        self.demanded = Notion(grounding, question.expression, question.pareto)
+        self.supposed = Notion(grounding, question.given) if question.given else self.demanded
+
+    def formula(self, case: Case) -> tuple[LinearFormula, dict[str, Any]]:
+        """Also return the keys that name the case in a certificate."""
+        unknowns, structures = self.grounding.unknowns, self.grounding.structures
+        formula = partial(LinearFormula, timing.current(), unknowns.translation)
+        X, agent = case
+        classes = parted(structures.twins, X)
+        if self.question.given is None:
+            return formula({self._sorted(0, classes): ("renamed",)} | unknowns.axioms(), [self.unfair]), {}
+        first, later, keys = dict(unknowns.axioms()), [], dict[str, Any](allocation=X, agent=agent)
+        sides = (("fails",), self.demanded, -1), (("meets", agent), self.supposed, 1)
+        for reason, notion, sign in sides:
+            search, succeeds = notion.as_a_search(agent, X) or (None, False)
+            if search and succeeds != (sign > 0):
+                later.append(partial(self._no_split, search, reason))
+            elif search and "witness" not in keys:
+                keys["witness"] = reason[0]
+                first[self._some_split(search, agent, classes)] = ("renamed",)
+            else:
+                first[sign * notion.holds(agent, X)] = reason
+            if FALSE in first:
+                break
+        if "witness" not in keys:
+            first[self._sorted(agent, classes)] = ("renamed",)
+        # A notion mostly reads her own values alone, so a proof seldom needs the other agents.
+        later += [partial(self._meets, other, X) for other in self.agents if other != agent]
+        return formula(first, later), keys
+
+    def unfair(self) -> Premises:
+        grounding, found = self.grounding, Premises()
+        for X in even_first(grounding.structures.splits(self.agents, grounding.twins, self.question.partial)):
+            fails = -self.circuit.all_of([self.demanded.holds(agent, X) for agent in self.agents])
+            found.setdefault(fails, ("unfair", X))
+            if fails == FALSE:
+                break
+        return found
+
+    def _meets(self, agent: int, X: Split) -> Premises:
+        search, succeeds = self.supposed.as_a_search(agent, X) or (None, False)
+        if search and not succeeds:
+            return self._no_split(search, ("meets", agent))
+        return {self.supposed.holds(agent, X): ("meets", agent)}
+
+    def _no_split(self, search: Search, reason: tuple[Any, ...]) -> Premises:
+        found = Premises()
+        for Y in even_first(search.candidates()):
+            self.grounding.tick()
+            found.setdefault(-search.decides(Y), (*reason, [Y[agent] for agent in search.agents]))
+        found.pop(TRUE, None)
+        return found
+
+    def _some_split(self, search: Search, agent: int, classes: Sequence[int]) -> int:
+        options = []
+        for Y in self.grounding.structures.splits(search.agents, [goods for goods in classes if goods & search.items]):
+            if (decides := search.decides(Y)) != FALSE:
+                options.append(self.circuit.all_of([decides, self._sorted(agent, parted(classes, Y))]))
+        return self.circuit.any_of(options)
+
+    def _sorted(self, agent: int, classes: Sequence[int]) -> int:
+        value, at_least = self.grounding.unknowns.value, self.grounding.amounts.at_least
+        pairs = [pair for goods in classes for pair in pairwise(singly(goods))]
+        return self.circuit.all_of([at_least(value(agent, g), value(agent, h)) for g, h in pairs])

@@ -1,0 +1,158 @@
+"""Settling a claim on some structures: all cases with little patience, then the hard ones by cube and conquer."""
+
+from __future__ import annotations
+
+import json
+import threading
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ef1_encodings.atoms import Cube
+from ef1_encodings.backend import GaveUp
+from ef1_encodings.linear.circuit import Values
+from ef1_encodings.linear.formula import LinearFormula, Step
+from ef1_encodings.linear.whole import small_values
+from verifier.answers.proofs import store_proof
+from verifier.model.question import Question
+from verifier.runtime import timing
+from verifier.search.running.cubes import conquer, fingerprint
+from verifier.search.running.store import SCRATCH, Store
+from verifier.search.running.workers import Call, Workers
+from verifier.search.symbolic.cases import Case, Claim, cases_of, has_places, with_values_throughout
+from verifier.search.symbolic.grounding import Grounding
+from verifier.search.symbolic.structures import Structures
+from verifier.search.symbolic.unknowns import Unknowns
+
+# A case that takes more conflicts is left for later. One of Z3's conflicts costs as much as this many of CaDiCaL's.
+FIRST_CONFLICTS, DEARER = 20_000, 5
+# The cases of one structure are dealt into a task for each so many allocations.
+ALLOCATIONS_A_TASK, MOST_TASKS = 1_500, 200
+# The formulas of one task serve the next, up to this many nodes.
+MOST_KEPT = 400_000
+_kept = threading.local()
+
+
+def _claim(question: Question, structures: Structures) -> Claim:
+    key = json.dumps([question.name, question.chores, question.claim_keys(), structures.size])
+    if getattr(_kept, "key", None) != key or len(_kept.claim.circuit.nodes) > MOST_KEPT:
+        _kept.key = _kept.claim = None
+        _kept.claim, _kept.key = Claim(Grounding(question, Unknowns(question, structures.size))), key
+    claim: Claim = _kept.claim
+    claim.grounding.on(structures)
+    return claim
+
+
+@dataclass(frozen=True, repr=False)
+class Job:
+    question: Question
+    structures: Structures
+    case: Case
+
+    def __repr__(self) -> str:
+        """This names finished work in a folder. The folder's question tells the rest."""
+        return f"Job({self.structures!r}, {self.case!r})"
+
+    def formula(self) -> _Attempt:
+        return _Attempt(self)
+
+
+class _Attempt:
+    """One case, as cube and conquer sees it."""
+
+    sequence = symmetries = ()
+
+    def __init__(self, job: Job) -> None:
+        self.case, self.claim = job.case, _claim(job.question, job.structures)
+        with with_values_throughout():
+            self.formula, self.keys = self.claim.formula(job.case)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.formula.lemmas.clear()
+
+    def assume(self, cube: Cube) -> None:
+        self.formula.assume(cube)
+
+    def solve(self, conflicts: int | None = None) -> Values | None:
+        with with_values_throughout():
+            return self.formula.solve(conflicts and conflicts // DEARER)
+
+    def split(self) -> list[Any] | None:
+        return self.formula.split()
+
+    def proof(self) -> tuple[list[Step], list[bytes]]:
+        return self.formula.proof()
+
+    def realised(self, values: Values) -> dict[str, Any]:
+        return counterexample(self.claim, self.formula, values, self.case)
+
+
+def counterexample(claim: Claim, formula: LinearFormula, values: Values, case: Case) -> dict[str, Any]:
+    small = small_values(claim.circuit, formula.reasons(values), values, timing.current())
+    return {"rows": claim.grounding.unknowns.rows(small), "allocation": case.allocation}
+
+
+def _first_pass(job: Job, start: int, step: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """No proof is written until none of these cases has a counterexample. A hard case gets none."""
+    question, structures, files = job.question, job.structures, dict[str, bytes]()
+    attempts: list[tuple[dict[str, Any], LinearFormula | None]] = []
+    for case in cases_of(question, structures, structures.twins, [0] * question.agents)[start::step]:
+        attempt = _Attempt(Job(question, structures, case))
+        timing.current().count("cases")
+        try:
+            if (values := attempt.solve(FIRST_CONFLICTS * DEARER)) is not None:
+                return {"found": attempt.realised(values)}, files
+            attempts.append((attempt.keys, attempt.formula))
+        except GaveUp:
+            attempts.append((attempt.keys, None))
+    cases = [keys | ({"proof": store_proof(*solved.proof(), files)} if solved else {}) for keys, solved in attempts]
+    return {"cases": cases}, files
+
+
+def settle(question: Question, each: Sequence[Structures], stage: str, store: Store, workers: Workers) -> list[Any]:
+    """Return the evidence for each structure; or for one of them {"found": a counterexample}, and None for the rest."""
+    try:
+        return _settle(question, each, stage, store, workers)
+    finally:
+        _kept.key = _kept.claim = None
+
+
+def _settle(question: Question, each: Sequence[Structures], stage: str, store: Store, workers: Workers) -> list[Any]:
+    clock, tasks, outcomes = timing.current(), deque[Call](), dict[tuple[int, str], Any]()
+    for index, structures in enumerate(each):
+        clock.tick()
+        job, allocations = Job(question, structures, Case()), question.agents**structures.size
+        step = max(1, min(MOST_TASKS, allocations // ALLOCATIONS_A_TASK)) if question.given else 1
+        for start in range(step):
+            name = f"cases/{fingerprint(job)}/{start}"
+            outcomes[index, name] = store.get(SCRATCH, name)
+            if outcomes[index, name] is None:
+                tasks.append(((index, name), _first_pass, (job, start, step)))
+
+    def only(index: int, outcome: Any) -> list[Any]:
+        return [outcome if other == index else None for other in range(len(each))]
+
+    for (index, _), outcome in outcomes.items():
+        if outcome and "found" in outcome:
+            return only(index, outcome)
+    clock.begin(stage, len(outcomes), len(outcomes) - len(tasks))
+    for (index, name), (outcome, files) in workers.run(tasks):
+        store.put(SCRATCH, name, outcome, files)
+        outcomes[index, name], clock.done = outcome, clock.done + 1
+        if "found" in outcome:
+            workers.abandon()
+            return only(index, outcome)
+    evidence: list[Any] = [{"places": has_places(question), "cases": []} for _ in each]
+    for (index, _), outcome in outcomes.items():
+        evidence[index]["cases"] += outcome["cases"]
+    hard = [(index, case) for index, proved in enumerate(evidence) for case in proved["cases"] if "proof" not in case]
+    jobs = [Job(question, each[k], Case(tuple(case.get("allocation", ())), case.get("agent", 0))) for k, case in hard]
+    for (index, case), outcome in zip(hard, conquer(jobs, f"{stage}: the hard cases", store, workers)):
+        if "found" in outcome:
+            return only(index, outcome)
+        case["proof"] = outcome["proof"]
+    return evidence
