@@ -392,21 +392,19 @@ def hunt(
     scheduler: str | None = None,
     time_limit: float | None = None,
 ) -> Result:
-    """Look for valuations with no fair allocation among the symmetric ones. The answer is `refuted` or `unknown`.
+    """Look for a counterexample among symmetric and nearly tied valuations. The answer is `refuted` or `unknown`.
 
     `subject` is a structure, as for `prove`. Or it is a target such as "conjecture-2" or "free", and `goods` a number.
     """
     from verifier.search.hunting import subjects
+    from verifier.search.targets.scope import TARGETS
 
     target = subject if isinstance(subject, str) else None
-    if target is None:
-        if structure_class:
-            raise InputError("--class is for a target. An instance has its own structure.")
-        names = range(goods) if isinstance(goods, int) else goods
-        instance = _instance(None, subject, chores, structures=structures, goods=names)
-    else:
-        instance = subjects.unconstrained(target, goods, chores)
-        agents, valuations = subjects.defaults_of(target, agents, valuations)
+    if target is None and structure_class:
+        raise InputError("--class is for a target. An instance has its own structure.")
+    instance = _subject(subject, structures, goods, chores, list(TARGETS))
+    if target is not None:
+        agents, valuations = subjects.defaults_of(target, agents, valuations, entitlements)
     question = ask_for_all(
         instance,
         notion,
@@ -434,16 +432,18 @@ def sweep(
     estimate: bool = False,
     **question: Any,
 ) -> Result:
-    """Run `ef1 search`: decide a conjecture on every structure up to a size, keeping the state in `out`.
+    """Run `ef1 search`: decide a claim on every structure up to a size, keeping the state in `out`.
 
     `question` takes `agents`, `max_goods`, `valuations`, `chores`, `structure_class`, `uniform`,
-    `catalogue`, `sample` and `seed`.
+    `catalogue`, `sample` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `pareto`
+    and `partial`.
     """
     from verifier.search.estimate import estimate_range
     from verifier.search.sweep import run_sweep
     from verifier.search.targets.scope import scope_of
 
-    scope = scope_of(target, **question)
+    definitions = read_texts(question.pop("define", None))
+    scope = scope_of(target, definitions=definitions, **question)
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=question.get("seed", 0), folder=Path(out))
     return estimate_range(scope, effort) if estimate else run_sweep(scope, effort)
 

@@ -37,10 +37,11 @@ def some_names(names: list[str]) -> str:
 
 def allocation_table(result: Answer) -> list[list[str]]:
     """Return a header and a row for each agent: her bundle, its value, and how near she is to envy or to her share."""
-    instance = result.instance
+    instance = result.counterexample or result.instance
     if instance is None or result.allocation is None or result.notion is None:
         return []
     notion, bundles, table = known_notion(instance, result.notion) or FEASIBLE, instance.numbered(result.allocation), []
+    notion = FEASIBLE if result.counterexample else notion
     noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")
     for agent, (label, judge) in enumerate(zip(instance.agent_labels, instance.judges(notion))):
         valuation, own = judge.valuation, bundles[agent]
@@ -96,6 +97,6 @@ def html(result: Answer) -> str:
     if result.order is not None:
         parts.append(f"<p>{escape(some_names(list(map(str, result.order))))}</p>")
     audited = result.details["table"] if "notions" in result.details else None
-    if rows := audited or allocation_table(result) or valuation_table(result):
+    for rows in [audited] if audited else filter(None, [valuation_table(result), allocation_table(result)]):
         parts.append(f"<table>{cells(rows[0], 'th')}{''.join(cells(row, 'td') for row in rows[1:])}</table>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -55,7 +55,7 @@ def _count_or_name(least: int) -> Callable[[str], int | str]:
 
 def _instance(command: argparse.ArgumentParser, agents: str | None, each: bool = True) -> None:
     name = command.prog.split()[-1]
-    targets = f"; or a target: free, {', '.join(HUNT_CLASSES)}" if name == "hunt" else ""
+    targets = {"hunt": f"; or a target: free, {', '.join(HUNT_CLASSES)}", "prove": "; or free"}.get(name, "")
     command.add_argument("instance", help=f"instance JSON, graph, table or ranking; - for standard input{targets}")
     if name != "show":
         command.add_argument("-o", "--output", metavar="FILE", help="write the certificate; long proofs go beside it")
@@ -159,15 +159,16 @@ def parser() -> argparse.ArgumentParser:
 
     _instance(command("order", "Find a Hamiltonian cyclic ordering of a matroid, or prove that there is none"), None)
 
-    prove = command("prove", "Decide whether a structure has a fair allocation for every valuation")
+    prove = command("prove", "Decide a claim for all valuations, on one structure")
     _instance(prove, "default: those that the file names")
+    prove.add_argument("--goods", type=_from(1), metavar="M", help="for free: the number of goods")
     _fairness(prove, "ef1")
     _all_valuations(prove)
     prove.add_argument("--state", metavar="DIR", help="keep finished cubes there, so that a long proof resumes")
 
-    search = command("search", "Decide a conjecture on every structure up to a size")
+    search = command("search", "Decide a claim on every structure up to a size")
     add = search.add_argument
-    add("target", choices=TARGETS, help="numbered as in the paper")
+    add("target", choices=TARGETS, help="numbered as in the paper; the last three take any claim")
     add("--out", required=True, metavar="DIR", help="the folder for state and evidence; run again to resume")
     add("--agents", type=_from(1), metavar="N", help="default: 3 for conjecture-2, else 2")
     add("--max-goods", type=_from(1), default=6, metavar="M", help="default: 6")
@@ -180,10 +181,12 @@ def parser() -> argparse.ArgumentParser:
     add("--uniform", type=_from(2), metavar="K", help="problem-4: the size of a hyperedge (default: 2)")
     add("--no-catalogue", action="store_true", help="conjecture-1 to -3: find the matroids by SAT, with a proof")
     add("--sample", type=_from(1), metavar="N", help="hunt on N generated structures; never ends in holds")
-    _fairness(search, None)
+    add("--mixed", action="store_true", help="the values are utilities of either sign")
+    add("--entitlements", metavar="A,B", help="a positive weight for each agent")
+    _fairness(search, "ef1")
     _all_valuations(search)
 
-    hunt = command("hunt", "Look for a counterexample among symmetric valuations, at a size past proof")
+    hunt = command("hunt", "Look for a counterexample to a claim, at a size past proof")
     _instance(hunt, "default: those that the file names, or the target's usual number", each=False)
     add = hunt.add_argument
     add("--goods", type=_from(1), metavar="M", help="for a target: the number of goods")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from verifier.cli.showing import show
 from verifier.cli.terminal import note
 from verifier.files import Reading
 from verifier.files.certificates import check_certificate, read_allocation, read_certificate
-from verifier.files.options import flag
+from verifier.files.options import Options, flag
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, in_file
 from verifier.search.targets.scope import TARGETS
@@ -93,34 +93,54 @@ def _options(args: Namespace, *keys: str) -> dict[str, Any]:
     return {key: getattr(args, key) for key in keys}
 
 
-def prove(args: Namespace, reading: Reading) -> Result:
-    options = _options(args, "valuations", "pareto", "partial", "scheduler", "state", "estimate", "seed")
-    options["define"] = _files_of(args)
+def _claim(args: Namespace) -> dict[str, Any]:
+    """Return the options that state a claim. Entitlements by the name of a column are read with the file."""
+    weights = Options.of(entitlements=args.entitlements).entitlements
+    valuations = (args.valuations or "additive") + (",mixed" if args.mixed else "")
+    options = {"notion": args.notion or "ef1", "valuations": valuations, "define": _files_of(args)}
+    options |= _options(args, "given", "pareto", "partial", "scheduler", "seed")
+    return options | {"entitlements": None if isinstance(weights, str) else weights}
+
+
+def _target(args: Namespace, targets: Collection[str]) -> str | None:
+    """Return the target that the command names in place of a file, if it does."""
+    if args.instance not in targets:
+        if args.goods is not None:
+            raise InputError("--goods is for a target. An instance has its own goods.")
+        return None
+    if given := options_of(args).given():
+        raise InputError(f"{flag(given[0])} is for reading a file, and has no meaning for {args.instance}.")
+    _require_numbers(args)
+    require_a_safe_output(args)
+    return str(args.instance)
+
+
+def _require_numbers(args: Namespace) -> None:
+    if isinstance(Options.of(entitlements=args.entitlements).entitlements, str):
+        raise InputError("A target has no columns. Give --entitlements as numbers, such as 2,1,1.")
+
+
+def prove(args: Namespace, reading: Reading | None = None) -> Result:
+    options = _claim(args) | _options(args, "state", "estimate")
+    options["workers"] = args.workers or 1
+    # A file may be called "free", and the number of goods tells the target from it.
+    if _target(args, ["free"] if args.goods is not None or not Path("free").exists() else []):
+        return api.prove("free", args.agents, goods=args.goods, chores=args.chores, **options)
+    reading = reading or read(args)
     with in_file(reading.name):
-        return api.prove(
-            reading.instance, args.agents, notion=args.notion or "ef1", workers=args.workers or 1, **options
-        )
+        return api.prove(reading.instance, args.agents, **options)
 
 
 def search(args: Namespace) -> Result:
-    scope = _options(args, "agents", "max_goods", "valuations", "chores", "structure_class", "uniform", "sample")
-    effort = _options(args, "seed", "workers", "scheduler", "estimate")
-    return api.sweep(args.target, args.out, catalogue=not args.no_catalogue, **scope, **effort)
+    _require_numbers(args)
+    scope = _options(args, "agents", "max_goods", "chores", "structure_class", "uniform", "sample")
+    effort = _options(args, "workers", "estimate")
+    return api.sweep(args.target, args.out, catalogue=not args.no_catalogue, **scope, **effort, **_claim(args))
 
 
 def hunt(args: Namespace) -> Result:
-    is_target = args.instance in ("free", *TARGETS)
-    if is_target and (given := options_of(args).given()):
-        raise InputError(f"{flag(given[0])} is for reading a file, and has no meaning for {args.instance}.")
-    require_a_safe_output(args)
-    options = _options(args, "goods", "chores", "valuations", "pareto", "partial", "structure_class")
-    options |= _options(args, "out", "seed", "workers", "scheduler") | {"notion": args.notion or "ef1"}
-    options["define"] = _files_of(args)
-    if is_target and (args.mixed or args.entitlements):
-        raise InputError("A claim about all valuations takes no entitlements and no mixed values.")
-    if not is_target and args.goods is not None:
-        raise InputError("--goods is for a target. An instance has its own goods.")
-    return api.hunt(args.instance if is_target else read(args).instance, args.agents, **options)
+    options = _claim(args) | _options(args, "goods", "chores", "structure_class", "out", "workers")
+    return api.hunt(_target(args, TARGETS) or read(args).instance, args.agents, **options)
 
 
 def draw(args: Namespace) -> None:
@@ -133,7 +153,7 @@ ON_AN_INSTANCE: dict[str, Callable[[Namespace, Reading], Result | None]] = {
     command.__name__: command for command in (solve, certify, audit, order, prove, show)
 }
 OTHERS: dict[str, Callable[[Namespace], Result | None]] = {
-    command.__name__: command for command in (check, search, hunt, draw)
+    command.__name__: command for command in (check, prove, search, hunt, draw)
 }
 
 

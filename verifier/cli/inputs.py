@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from verifier import files
@@ -24,7 +25,11 @@ def options_of(args: Namespace) -> files.Options:
     given["needs_values"] = NEEDS_VALUES.get(args.command, False)
     if given["needs_values"] is False:
         given["agents"] = None
-    return files.Options.of(**given)
+    options = files.Options.of(**given)
+    if hasattr(args, "given") and not isinstance(options.entitlements, str):
+        # These numbers belong to the claim, whose agents the file need not name.
+        return replace(options, entitlements=None)
+    return options
 
 
 def require_a_safe_output(args: Namespace) -> None:

@@ -15,12 +15,12 @@ from verifier.model.question import Effort
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 from verifier.runtime.storage import write_atomically
-from verifier.search.proving.prove import refuted
+from verifier.search.proving.prove import in_words, refuted
 from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
-from verifier.search.targets import hypergraph_sweep, matroid_sweep, order_sweep
+from verifier.search.targets import claim_sweep, hypergraph_sweep, matroid_sweep, order_sweep
 from verifier.search.targets.findings import splits_of
-from verifier.search.targets.scope import Scope
+from verifier.search.targets.scope import GENERAL_TARGETS, Scope
 
 SWEEPS = {
     "conjecture-1": matroid_sweep.sweep_size,
@@ -29,7 +29,7 @@ SWEEPS = {
     "conjecture-4": matroid_sweep.sweep_size,
     "problem-1": hypergraph_sweep.sweep_size,
     "problem-4": hypergraph_sweep.sweep_size,
-}
+} | dict.fromkeys(GENERAL_TARGETS, claim_sweep.sweep_size)
 
 
 def planned_sizes(scope: Scope) -> list[int]:
@@ -59,7 +59,8 @@ def run_sweep(scope: Scope, effort: Effort) -> Result:
             checked(result, workers.map)
         except (OutOfTime, MemoryError) as error:
             settled = f"Sizes up to {sweep.settled} are done, but not checked." if sweep.settled else ""
-            advice = "Try --sample." if "catalogue" in str(error) else "Run it again to resume."
+            further = "Try ef1 hunt." if scope.target in GENERAL_TARGETS else "Try --sample."
+            advice = further if "catalogue" in str(error) else "Run it again to resume."
             message = " ".join(filter(None, [str(error) or "Memory ran out.", settled, advice]))
             return Result("unknown", message, details=sweep.details())
         if result.counterexample:
@@ -76,6 +77,8 @@ def _finished(folder: Path, workers: Workers) -> Result:
         data = json.loads((folder / "result.json").read_bytes())
         example = instance_from_json(data.pop("counterexample")) if "counterexample" in data else None
         result = Result(data.pop("status"), data.pop("message"), data.pop("notion", None), counterexample=example)
+        if example and "allocation" in data:
+            result.allocation = example.named(example.numbered(data.pop("allocation")))
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{folder}: result.json is damaged ({error}). Give a new folder.") from None
     result.stats, result.details, result._folder = data.pop("stats", {}), data, folder
@@ -112,6 +115,7 @@ class _Sweep:
             counts = found.counts | {"seconds": round(time.monotonic() - start, 1)}
             example = found.counterexample and found.counterexample.to_json()
             row = {"counts": counts, "complete": found.complete, "counterexample": example}
+            row |= {"allocation": found.allocation} if found.allocation else {}
             self.store.put("meta", f"size/{size}", row)
         self.rows[size] = row
         return instance_from_json(row["counterexample"]) if row["counterexample"] else None
@@ -124,10 +128,28 @@ class _Sweep:
                 example = next(filter(None, map(self.size, skipped)), found)
             if example and scope.target != "problem-4":
                 break
+        if scope.target in GENERAL_TARGETS:
+            return self.of_any_claim(example)
         trust = self.on_the_catalogue()
         if example is None:
             return Result("holds", f"{scope.title()} holds up to {scope.max_goods} goods.{trust}")
         return self.refuted(example, f", and with no fewer.{trust}")
+
+    def of_any_claim(self, example: Instance | None) -> Result:
+        scope, question = self.scope, self.scope.question
+        trust = "" if scope.target == "free" else " The completeness of the matroid catalogue is trusted."
+        if example is None:
+            message = (
+                f"{GENERAL_TARGETS[scope.target]}, with up to {scope.max_goods} goods, {in_words(question)}.{trust}"
+            )
+            return Result("holds", message, _format=3)
+        result = refuted(example, question, self.rows[len(example.goods)].get("allocation"))
+        # The search says what is asked.
+        result.details = {key: entry for key, entry in result.details.items() if key not in question.claim_keys()}
+        result.details |= {} if scope.target == "free" else {"splits": splits_of(example)}
+        result.message = f"It fails with {len(example.goods)} goods, and with no fewer. {result.message}{trust}"
+        result._format = 3
+        return result
 
     def on_the_catalogue(self) -> str:
         """Say whether the verdict rests on the catalogue, and where the search had to go on without it."""

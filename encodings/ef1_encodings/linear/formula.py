@@ -21,7 +21,7 @@ from ef1_encodings.protocols import Clock
 Premises = dict[int, tuple[Any, ...]]
 Step = tuple[Any, ...]
 # Up to this many premises of a group are loaded at once. Of more, a growing batch of those that a model breaks.
-AT_ONCE, FIRST_BATCH = 300, 16
+AT_ONCE, FIRST_BATCH = 1_000, 16
 SPLIT_ATOMS = 2
 
 
@@ -61,6 +61,9 @@ class LinearFormula:
                 smt.add(list(more))
                 batch += batch // 4
         return None
+
+    def is_met_by(self, values: Values) -> bool:
+        return all(map(self.circuit.truth_at(values), self.loaded)) and not self._broken_by(values, 1)
 
     def _broken_by(self, values: Values, batch: int) -> Premises:
         holds = self.circuit.truth_at(values)

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import ast
 import copy
-from functools import cache
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from ..instance import Instance

@@ -109,8 +109,8 @@ class Case:
 
     def unfair(self, bundles: Allocation) -> Truth:
         """This feasible allocation fails the notion for some agent."""
-        verdicts = (self._verdict(self.judge.claim.demanded, agent, bundles) for agent in range(len(bundles)))
-        return negation(self.formulas.all_of(map(self.judge.logic.truth, verdicts)))
+        logic, notion = self.judge.logic, self.judge.claim.demanded
+        return logic.some(range(len(bundles)), lambda agent: logic.negation(self._verdict(notion, agent, bundles)))
 
     def meets(self, agent: int) -> Any:
         return self._verdict(self.judge.claim.supposed, agent, self.bundles)

@@ -26,7 +26,12 @@ def attempt(hunt: Hunt, family: Family, budget: int, seed: int) -> dict[str, Any
     """The `status` is "refuted", "exhausted", "undecided" or "too large"."""
     start = time.process_time()
     try:
-        outcome = _search(Space(replace(hunt, size=family.symmetry.size), family), family.top, budget, seed)
+        if family.top:
+            outcome = _search(Space(replace(hunt, size=family.symmetry.size), family), family.top, budget, seed)
+        else:
+            from verifier.search.hunting.defined import attempt_by_definitions
+
+            outcome = attempt_by_definitions(hunt, family, budget, seed)
     except GaveUp:
         outcome = {"status": "undecided"}
     except FamilyTooLarge:

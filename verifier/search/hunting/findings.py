@@ -14,7 +14,7 @@ from verifier.model.structures import Bases
 from verifier.model.valuations import Additive, Listed, Valuation
 from verifier.search.hunting.attempt import sets_with
 from verifier.search.hunting.terms import Blocks, Family, Hunt, Permutation, cycles
-from verifier.search.proving.prove import refuted
+from verifier.search.proving.prove import bare_for, refuted, with_rows
 from verifier.search.targets.findings import splits_of
 
 Tried = Iterable[tuple[Family, dict[str, Any]]]
@@ -22,41 +22,42 @@ Tried = Iterable[tuple[Family, dict[str, Any]]]
 
 def counterexample(hunt: Hunt, family: Family, outcome: dict[str, Any], given: Instance | None) -> Result:
     """Write the values out, and solve that instance again for its certificate."""
-    symmetry = family.symmetry
-    block = symmetry.block_of
-    home = {good: index for index, goods in enumerate(symmetry.twins) for good in goods}
-    made: list[Valuation] = [
-        Additive([row[home[good]] if good in home else 0 for good in range(hunt.size)])
-        if hunt.question.valuations.additive
-        else Listed((goods, value) for counts, value in row for goods in sets_with(counts, family))
-        for row in outcome["rows"]
-    ]
-    bare = given or _structure(hunt, family, outcome, block)
-    example = bare.with_valuations([made[block[agent]] for agent in range(hunt.question.agents)])
-    result = refuted(example, hunt.question)
-    result.instance = bare.without_valuations()
-    result.details = hunt.question.claim_keys() | result.details
+    question, block = hunt.question, family.symmetry.block_of
+    bare = bare_for(given or _structure(hunt, family, outcome, block), question)
+    if found := outcome.get("found"):
+        result = refuted(example := with_rows(bare, found["rows"], question), question, found["allocation"])
+    else:
+        made = [_valuation(hunt, family, row) for row in outcome["rows"]]
+        result = refuted(example := bare.with_valuations([made[block[a]] for a in range(question.agents)]), question)
+    result.instance, result.details = bare, result.details | question.claim_keys()
     if given is None:
         result.details["splits"] = splits_of(example)
     _describe(result, example, family)
-    if not hunt.question.valuations.additive:
+    if not (question.valuations.additive or found):
         result.details["table"] = _table(example, family, outcome["rows"])
     return result
+
+
+def _valuation(hunt: Hunt, family: Family, row: list[Any]) -> Valuation:
+    if not hunt.question.valuations.additive:
+        return Listed((goods, value) for counts, value in row for goods in sets_with(counts, family))
+    home = {good: index for index, goods in enumerate(family.symmetry.twins) for good in goods}
+    return Additive([row[home[good]] if good in home else 0 for good in range(hunt.size)])
 
 
 def _structure(hunt: Hunt, family: Family, outcome: dict[str, Any], block: dict[int, int]) -> Instance:
     names = [f"g{good + 1}" for good in range(hunt.size)]
     if family.structures:
-        return Instance(
-            None, family.structures[0].renamed(dict(enumerate(names))), goods=names, chores=hunt.question.chores
-        )
-    matroids = [
-        Bases([[names[good] for good in goods] for counts in bases for goods in sets_with(counts, family)], names)
-        for bases in outcome["bases"]
-    ]
+        matroids = [structure.renamed(dict(enumerate(names))) for structure in family.structures]
+    else:
+        made = [
+            Bases([[names[good] for good in goods] for counts in bases for goods in sets_with(counts, family)], names)
+            for bases in outcome["bases"]
+        ]
+        matroids = [made[block[agent] if hunt.per_agent else 0] for agent in range(hunt.question.agents)]
     if not hunt.per_agent:
         return Instance(None, matroids[0], goods=names, chores=hunt.question.chores)
-    structures = {f"a{agent + 1}": matroids[block[agent]] for agent in range(hunt.question.agents)}
+    structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)}
     return Instance(structures=structures, goods=names, chores=hunt.question.chores)
 
 
@@ -111,7 +112,7 @@ def summary(tried: Tried) -> list[list[str]]:
 
 
 def _top(family: Family, outcome: dict[str, Any]) -> str:
-    return "any" if "any values" in outcome else str(family.top)
+    return "any" if "any values" in outcome or not family.top else str(family.top)
 
 
 def structures(hunt: Hunt, tried: Tried) -> dict[str, Any]:
@@ -130,7 +131,7 @@ def as_csv(tried: Tried) -> bytes:
             [
                 family.on,
                 family.symmetry.size,
-                family.symmetry,
+                family.label,
                 _top(family, outcome),
                 outcome["status"],
                 outcome["budget"],

@@ -20,7 +20,7 @@ from verifier.runtime.errors import OutOfTime
 from verifier.runtime.storage import write_atomically
 from verifier.search.hunting import findings
 from verifier.search.hunting.attempt import attempt
-from verifier.search.hunting.families import freedom, tops
+from verifier.search.hunting.families import ranked, tops
 from verifier.search.hunting.terms import Family, Hunt
 from verifier.search.running.store import SCRATCH, Store
 from verifier.search.running.workers import Call, Workers
@@ -53,7 +53,7 @@ def run_hunt(
             return checked(findings.counterexample(hunt, *found, given))
 
         try:
-            result = answer(Result("unknown", notion=hunt.question.notion.name), work, effort.time_limit)
+            result = answer(Result("unknown", notion=hunt.question.name), work, effort.time_limit)
         finally:
             queue.write_lists()
     if result.counterexample is None:
@@ -85,7 +85,7 @@ class _Queue:
 
     def _record(self, rank: float, family: Family, outcome: dict[str, Any]) -> None:
         self.tried[family.key] = family, outcome
-        higher = [top for top in tops(self.hunt) if top > family.top]
+        higher = [top for top in tops(self.hunt) if top > family.top > 0]
         if outcome["status"] == "refuted":
             self.found = self.found or (family, outcome)
         elif outcome["status"] == "undecided":
@@ -106,8 +106,8 @@ class _Queue:
         return added
 
     def run(self, families: list[Family], workers: Workers) -> tuple[Family, dict[str, Any]] | None:
-        for family in families:
-            self._push(freedom(self.hunt, family), family, FIRST_BUDGET)
+        for rank, family in ranked(self.hunt, families):
+            self._push(rank, family, FIRST_BUDGET)
         tasks, clock = deque[Call](), timing.current()
         width = workers.width()
         running = self._refill(tasks, width)

@@ -5,35 +5,28 @@ from __future__ import annotations
 import random
 
 from verifier.answers.result import Result
-from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import choose
-from verifier.model.numbers import whole
 from verifier.model.question import Effort, Question
-from verifier.runtime.errors import InputError, at
+from verifier.model.valuation_classes import class_named
+from verifier.runtime.errors import InputError
 from verifier.search.hunting import families
 from verifier.search.hunting.queue import run_hunt
 from verifier.search.hunting.terms import Family, Hunt
 from verifier.search.sampling.generate import colourable_structure
 from verifier.search.targets.findings import good_names
-from verifier.search.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, Scope, scope_of
+from verifier.search.targets.scope import GENERAL_TARGETS, HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS, Scope
 
 SAMPLES = 60
 
 
-def unconstrained(target: str, goods: object, chores: bool) -> Instance:
-    with at("--goods"):
-        if goods is None or (size := whole(goods, 1)) > limits.CLAIM_SIZE:
-            raise InputError(f"must give the number of goods for {target}, up to {limits.CLAIM_SIZE}.")
-    return Instance(goods=[f"g{good + 1}" for good in range(size)], chores=chores)
-
-
-def defaults_of(target: str, agents: int | None, valuations: str) -> tuple[int | None, str]:
+def defaults_of(target: str, agents: int | None, valuations: object, entitlements: object) -> tuple[int | None, str]:
     """Return the number of agents and the class of valuations as the target means them."""
-    if target == "free":
-        return agents, valuations
-    question = scope_of(target, agents, valuations=valuations).question
-    return question.agents, question.valuations.name
+    usual_agents, shared = TARGETS[target]
+    if target == "problem-4" and agents not in (None, 2):
+        raise InputError(f"--agents other than 2 has no meaning for {target}. Leave it out.")
+    is_left_open = agents is None and entitlements is None and target not in GENERAL_TARGETS
+    return usual_agents if is_left_open else agents, class_named(valuations, *["identical"] * shared).name
 
 
 def hunt_on(instance: Instance, question: Question, effort: Effort) -> Result:
@@ -55,11 +48,11 @@ def hunt_for(target: str, asked_class: str | None, free: Instance, question: Que
             raise InputError("--class has no meaning for free. Leave it out.")
         return hunt_on(free, question, effort)
     kind, size = _class_of(target, asked_class, question), len(free.goods)
-    hunt = Hunt(question, size, per_agent=target == "conjecture-4")
+    hunt = Hunt(question, size, per_agent=target in ("conjecture-4", "own-matroids"))
 
     def of_the_class(rng: random.Random) -> list[Family]:
         if kind == "matroids":
-            return families.on_any_matroid(hunt)
+            return families.on_any_matroid(hunt) if _solver_chooses(question) else families.on_drawn_matroids(hunt, rng)
         if kind == "graphic":
             return families.on_graphs(hunt, rng)
         if kind == "minimal":
@@ -74,13 +67,18 @@ def hunt_for(target: str, asked_class: str | None, free: Instance, question: Que
     return run_hunt(hunt, of_the_class, None, [target, kind], effort)
 
 
-def _class_of(target: str, asked: str | None, question: Question) -> str:
+def _solver_chooses(question: Question) -> bool:
     """The solver can choose a matroid only where fairness does not depend on which other bundles are allowed."""
+    notion = question.notion
+    return bool(notion.left_out(may_hold=False)) and not (
+        notion.epistemic or notion.by_shares or question.flags() or question.expression
+    )
+
+
+def _class_of(target: str, asked: str | None, question: Question) -> str:
     if target not in HUNT_CLASSES:
         raise InputError(f"{target} is not about valuations. Use ef1 search {target}, perhaps with --sample.")
-    notion, classes = question.notion, HUNT_CLASSES[target]
-    if not notion.left_out(may_hold=False) or notion.epistemic or notion.by_shares or question.flags():
-        classes = tuple(kind for kind in classes if kind != "matroids")
-    if not classes:
-        raise InputError(f"{target} is hunted for ef, ef1 and efx alone. For more, give an instance.")
-    return choose(asked or classes[0], dict(zip(classes, classes)), f"With these options, the class for {target}")
+    classes = HUNT_CLASSES[target]
+    # Where the solver cannot choose the matroid, a conjecture is hunted on graphs.
+    usual = classes[0] if _solver_chooses(question) or target not in ("conjecture-1", "conjecture-2") else "graphic"
+    return choose(asked or usual, dict(zip(classes, classes)), f"The class for {target}")

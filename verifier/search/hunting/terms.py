@@ -23,8 +23,7 @@ class Hunt:
     def to_json(self) -> dict[str, Any]:
         """Return the keys by which a folder knows this hunt."""
         question = self.question
-        keys = {"agents": question.agents, "size": self.size, "notion": question.notion.name}
-        keys |= {"chores": question.chores, "valuations": question.valuations.name}
+        keys = {"size": self.size, "notion": question.name, "chores": question.chores} | question.claim_keys()
         return keys | {"pareto": question.pareto, "partial": question.partial, "per_agent": self.per_agent}
 
 
@@ -77,7 +76,10 @@ def cycles(images: Permutation) -> list[list[int]]:
 
 @dataclass(frozen=True)
 class Family:
-    """The valuations with this symmetry and values up to `top`. Without `structures`, any matroid that has it too."""
+    """The valuations with this symmetry and values up to `top`, or of any size if that is 0.
+
+    Without `structures`, the family is on any matroid that has the symmetry too.
+    """
 
     symmetry: Symmetry
     top: int
@@ -88,3 +90,18 @@ class Family:
     @property
     def key(self) -> str:
         return hashlib.sha256(repr(self).encode()).hexdigest()[:24]
+
+    @property
+    def label(self) -> str:
+        return str(self.symmetry)
+
+
+@dataclass(frozen=True)
+class NearTies(Family):
+    """The additive valuations close to one with many ties, which the seed and the number of the `draw` pick."""
+
+    draw: int = 0
+
+    @property
+    def label(self) -> str:
+        return f"none; near ties, draw {self.draw}"

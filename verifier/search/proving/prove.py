@@ -23,7 +23,8 @@ from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 from verifier.search.symbolic.structures import Structures
 
-QUICK_SECONDS, HUNT_SECONDS = 5.0, 10.0
+# The time that a proof has before a hunt gets twice as much.
+QUICK_SECONDS = 5.0
 # The proofs with rules of their own look for a counterexample in this many structures at a time.
 BATCH = 64
 FIXED_BY_THE_CLAIM = (
@@ -95,37 +96,39 @@ def prove(
 ) -> Result:
     """If the proof is not quick, `hunt` gets a short turn before it goes on."""
     bare, notion, folder = bare_for(instance, question), question.name, effort.folder
+    details = question.claim_keys()
 
-    def with_a_hunt() -> Result:
-        clock = timing.current()
-        with suppress(OutOfTime), timing.limited(max(0.0, min(QUICK_SECONDS, clock.remaining() / 3))):
-            return work()
+    def with_a_hunt(store: Store) -> Result:
+        clock, seconds = timing.current(), QUICK_SECONDS
+        # One case that Z3 does not settle at once seldom gets easier. The finished cases of an implication are kept.
+        seconds /= 3 if question.expression and not question.given else 1
+        with suppress(OutOfTime), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
+            return proved(store)
         clock.tick()
+        workers.abandon()
         assert hunt is not None
-        found = hunt(instance, question, Effort(time_limit=max(0.0, min(HUNT_SECONDS, clock.remaining() / 3))))
-        return found if found.status == "refuted" else work()
+        found = hunt(instance, question, Effort(time_limit=max(0.0, min(2 * seconds, clock.remaining() / 3))))
+        return found if found.status == "refuted" else proved(store)
 
-    def work() -> Result:
-        systems, details = _systems(bare, question), question.claim_keys()
-        with Store(folder, {"structure": bare.to_json(), "notion": notion} | details) as store:
-            (outcome,) = settle_each(question, [systems], "Proving, case by case", store, workers)
-            kept = folder.glob("proof-*.gz") if folder else ()
-            files = store.files | {path.name: path.read_bytes() for path in kept}
-        if "found" not in outcome:
-            timing.current().belief = "The solver believed that the claim holds."
-            result = Result(
-                "holds", f"With {in_words(question)}.", notion, bare, details=details | {"evidence": outcome}
-            )
-            result._files, result._format = files, 3 if question.expression else 1
+    def proved(store: Store) -> Result:
+        (outcome,) = settle_each(question, [_systems(bare, question)], "Proving, case by case", store, workers)
+        if found := outcome.get("found"):
+            result = refuted(with_rows(bare, found["rows"], question), question, found.get("allocation"))
+            result.instance, result.details = bare, result.details | details
             return result
-        result = refuted(
-            with_rows(bare, outcome["found"]["rows"], question), question, outcome["found"].get("allocation")
-        )
-        result.instance, result.details = bare, details | result.details
+        timing.current().belief = "The SAT solver believed that the claim holds."
+        result = Result("holds", f"With {in_words(question)}.", notion, bare, details=details | {"evidence": outcome})
+        kept = folder.glob("proof-*.gz") if folder else ()
+        result._files = store.files | {path.name: path.read_bytes() for path in kept}
+        result._format = 3 if question.expression else 1
         return result
 
+    def work() -> Result:
+        with Store(folder, {"structure": bare.to_json(), "notion": notion} | details) as store:
+            return with_a_hunt(store) if hunt else proved(store)
+
     with Workers.of(effort) as workers:
-        return answer(Result("unknown", notion=notion, instance=bare), with_a_hunt if hunt else work, effort.time_limit)
+        return answer(Result("unknown", notion=notion, instance=bare), work, effort.time_limit)
 
 
 def with_rows(instance: Instance, rows: list[Any], question: Question) -> Instance:

@@ -80,3 +80,13 @@ def fixed_bundle(quantifier: Node) -> tuple[Node, ...]:
             if is_hers and _is_free_of(left.parts[1], bound) and _is_free_of(right, bound):
                 return left.parts[1], right
     return ()
+
+
+def is_about_her_bundle(function: Function) -> bool:
+    """Tell whether a notion only calls one of those that read nothing of an allocation but her bundle and its items."""
+    call = function.body
+    if function.name in ("mms", "epistemic", "least") or call.kind != "call":
+        return function.name in ("mms", "epistemic", "least")
+    callee, *arguments = call.parts
+    passes_both_on = [(node.kind, node.parts) for node in arguments[:2]] == [("variable", (0,)), ("variable", (1,))]
+    return passes_both_on and all(_is_free_of(node, {1}) for node in arguments[2:]) and is_about_her_bundle(callee)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from verifier.model.definitions.reading import mistake
 from verifier.model.definitions.tree import Expression, Function
 from verifier.model.question import Question
 from verifier.runtime import timing
-from verifier.search.symbolic.analysis import kinds_in
+from verifier.search.symbolic.analysis import is_about_her_bundle, kinds_in
 from verifier.search.symbolic.grounding import Grounding, Search, refusal
 from verifier.search.symbolic.structures import Split, Structures, parted, singly
 
@@ -40,6 +40,11 @@ def even_first(splits: Iterable[Split]) -> list[Split]:
     return sorted(splits, key=lambda split: sum([bundle.bit_count() ** 2 for bundle in split if bundle]))
 
 
+@lru_cache(maxsize=1)
+def _allocations(structures: Structures, twins: tuple[int, ...], leftovers: bool) -> list[Split]:
+    return even_first(structures.splits(range(len(structures.kind_of)), twins, leftovers))
+
+
 def cases_of(question: Question, structures: Structures, twins: Sequence[int], alike: Sequence[object]) -> list[Case]:
     """Return one case of each shape. Agents can swap if they have one structure, entitlement and entry of `alike`."""
     if question.given is None:
@@ -47,7 +52,7 @@ def cases_of(question: Question, structures: Structures, twins: Sequence[int], a
     agents, shapes = range(question.agents), dict[object, Case]()
     kinds = list(zip(structures.kind_of, question.entitlements or [1 for _ in agents], alike))
     teams = agents if has_places(question) else list(map(kinds.index, kinds))
-    for X in even_first(structures.splits(agents, twins, question.partial)):
+    for X in _allocations(structures, tuple(twins), question.partial):
         timing.current().tick()
         holdings = [(team, *[((own or 0) & goods).bit_count() for goods in twins]) for team, own in zip(teams, X)]
         for agent in agents:
@@ -66,22 +71,41 @@ def with_values_throughout() -> Iterator[None]:
 
 
 class Notion:
-    """An expression as formulas. With `pareto`, it demands Pareto optimality too."""
+    """An expression as formulas. With `pareto`, it demands Pareto optimality too.
+
+    A hunt may give each agent one of `witnesses`. A search over the splits of all goods then fails on that one alone.
+    """
 
     def __init__(self, grounding: Grounding, expression: Expression | None, pareto: bool = False) -> None:
         assert expression is not None
         self.grounding, self.circuit = grounding, grounding.circuit
+        self.witnesses: Sequence[Split] = ()
         self.parts = [part.function for part in expression.parts]
         self.optimal = [part.function for part in Notions().expression("pareto").parts] if pareto else []
+        self._by_bundle, self._known = set(filter(is_about_her_bundle, self.parts)), dict[object, int]()
+        grounding.memories.append(self._known.clear)
         for function in [*self.parts, *self.optimal]:
             grounding.function(function)
 
     def holds(self, agent: int, X: Split) -> int:
-        some, function = self.grounding.some, self.grounding.function
         if len(self.parts) == 1 and not self.optimal:
-            return int(function(self.parts[0])(agent, X))
-        groups = [self.parts, self.optimal]
-        return -some(groups, lambda parts: some(parts, lambda part: -function(part)(agent, X)))
+            return self._part(self.parts[0], agent, X)
+        some, groups = self.grounding.some, [self.parts, self.optimal]
+        return -some(groups, lambda parts: some(parts, lambda part: -self._part(part, agent, X)))
+
+    def _part(self, part: Function, agent: int, X: Split) -> int:
+        if part not in self._by_bundle:
+            return self._made(part, agent, X)
+        if (key := (part, agent, X[agent])) not in self._known:
+            self._known[key] = self._made(part, agent, X)
+        return self._known[key]
+
+    def _made(self, part: Function, agent: int, X: Split) -> int:
+        if self.witnesses and (found := self.grounding.outermost(part, agent, X)):
+            search, succeeds = found
+            if not succeeds and len(search.agents) == len(X):
+                return -search.decides(self.witnesses[agent])
+        return int(self.grounding.function(part)(agent, X))
 
     def as_a_search(self, agent: int, X: Split) -> tuple[Search, bool] | None:
         return None if len(self.parts) > 1 or self.optimal else self.grounding.outermost(self.parts[0], agent, X)
@@ -125,12 +149,24 @@ class Claim:
 
     def unfair(self) -> Premises:
         grounding, found = self.grounding, Premises()
-        for X in even_first(grounding.structures.splits(self.agents, grounding.twins, self.question.partial)):
-            fails = -self.circuit.all_of([self.demanded.holds(agent, X) for agent in self.agents])
+        for X in _allocations(grounding.structures, tuple(grounding.twins), self.question.partial):
+            grounding.tick()
+            fails = grounding.some(self.agents, partial(self.fails, X))
             found.setdefault(fails, ("unfair", X))
             if fails == FALSE:
                 break
         return found
+
+    def fails(self, X: Split, agent: int) -> int:
+        return -self.demanded.holds(agent, X)
+
+    def refutes(self, case: Case) -> int:
+        """Return the literal for a whole case of an implication."""
+        X, agent = case
+        if (fails := self.fails(X, agent)) == FALSE:
+            return FALSE
+        is_unfair = self.grounding.some(self.agents, lambda other: -self.supposed.holds(other, X))
+        return self.circuit.all_of([fails, -is_unfair])
 
     def _meets(self, agent: int, X: Split) -> Premises:
         search, succeeds = self.supposed.as_a_search(agent, X) or (None, False)

@@ -57,14 +57,14 @@ class Grounding:
         self.function, self.code, self._searcher = cache(self._function), cache(self._code), cache(self._new_searcher)
         self.written_out, self._splits = cache(self._written_out), cache(self._listed_splits)
         # The memories of the answers that depend on the structures.
-        self._memories: list[Callable[[], None]] = [self.written_out.cache_clear, self._splits.cache_clear]
+        self.memories: list[Callable[[], None]] = [self.written_out.cache_clear, self._splits.cache_clear]
         self.structures, self.tick = Structures(0, (), ()), timing.current().tick
 
     def on(self, structures: Structures) -> Grounding:
         self.tick = timing.current().tick
         if structures != self.structures:
             self.structures = structures
-            for forget in self._memories:
+            for forget in self.memories:
                 forget()
         return self
 
@@ -77,7 +77,7 @@ class Grounding:
             return body([*arguments, *spare])
 
         if analysis.kinds_in(function) & {"splits", "independent"}:
-            self._memories.append(call.cache_clear)
+            self.memories.append(call.cache_clear)
         return call
 
     def _has_singles(self, function: Function) -> bool:
@@ -245,7 +245,7 @@ class Grounding:
         outside = analysis.read_from_outside(node)
         readers, known = [self.code(part, singles) for part in outside], dict[Any, Search]()
         fixed = [self.code(part, singles) for part in analysis.fixed_bundle(node)]
-        self._memories.append(known.clear)
+        self.memories.append(known.clear)
 
         def search(frame: Frame) -> Search:
             X = whole(frame)

@@ -45,14 +45,14 @@ class Unknowns:
         self.amounts, self.translation = Amounts(self.circuit), Translation(self.circuit)
         self.value, self.axioms = cache(self._value), cache(self._axioms)
 
-    def _number(self, agent: int, goods: int) -> int:
+    def number(self, agent: int, goods: int) -> int:
         entry = 0 if self.kind.identical else agent, goods
         valuer, goods = self.leader(entry) if self.leader else entry
         return FIRST_SET + (valuer << self.size) + goods
 
     def _value(self, agent: int, goods: int) -> Amount:
         sets = singly(goods) if self.kind.additive or not goods else [goods]
-        coefficients = Counter(self._number(agent, each) for each in sets)
+        coefficients = Counter(self.number(agent, each) for each in sets)
         if self.base:
             coefficients[ONE] = sum(self.base[good] for good in goods_of(goods))
         return self.amounts.form(coefficients)

@@ -15,6 +15,8 @@ class Finding:
     counts: dict[str, int]
     counterexample: Instance | None = None
     complete: bool = True
+    # For an implication, the masks of the allocation that refutes it.
+    allocation: list[int] | None = None
 
 
 def good_names(size: int) -> list[str]:

@@ -95,7 +95,7 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
 def matroid_instance(scope: Scope, size: int, case: Case) -> Instance:
     names = good_names(size)
     matroids = [Bases([[names[good] for good in goods_of(basis)] for basis in bases], names) for bases in case]
-    if scope.target != "conjecture-4":
+    if scope.target not in ("conjecture-4", "own-matroids"):
         return Instance(None, matroids[0], goods=names, chores=scope.question.chores)
     structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)}
     return Instance(structures=structures, goods=names, chores=scope.question.chores)

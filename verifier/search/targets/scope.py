@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from verifier.model import limits
+from verifier.model.instance import Instance
 from verifier.model.names import choose
 from verifier.model.notions import EF1
 from verifier.model.numbers import whole
-from verifier.model.question import Question
+from verifier.model.question import Question, ask_for_all
 from verifier.model.valuation_classes import class_named
 from verifier.runtime.errors import InputError, at
 
@@ -21,7 +22,17 @@ TARGETS = {
     "conjecture-4": (2, False),
     "problem-1": (2, True),
     "problem-4": (2, True),
+    "free": (2, False),
+    "matroids": (2, False),
+    "own-matroids": (2, False),
 }
+# These take any claim. With any but the plain existence of EF1, a conjecture stands for one of them.
+GENERAL_TARGETS = {
+    "free": "With no structure",
+    "matroids": "On each matroid that splits",
+    "own-matroids": "On any matroids that split",
+}
+AS_GENERAL = {"conjecture-1": "matroids", "conjecture-2": "matroids", "conjecture-4": "own-matroids"}
 # The size of a hyperedge in each class of Problem 1; 0 allows any.
 STRUCTURE_CLASSES = {"conflicts": 2, "hypergraphs": 0, "budgets": 0}
 # The kinds of structure on which each target is hunted. The first is the default.
@@ -31,6 +42,8 @@ HUNT_CLASSES = {
     "conjecture-4": ("matroids",),
     "problem-1": ("conflicts", "hypergraphs", "budgets"),
     "problem-4": ("conflicts",),
+    "matroids": ("matroids", "graphic", "minimal"),
+    "own-matroids": ("matroids",),
 }
 
 
@@ -49,6 +62,9 @@ class Scope:
 
     def to_json(self) -> dict[str, Any]:
         question = self.question
+        if self.target in GENERAL_TARGETS:
+            asked = {"target": self.target, "max_goods": self.max_goods, "notion": question.name}
+            return asked | {"chores": question.chores} | question.claim_keys()
         asked = {"target": self.target, "agents": question.agents, "max_goods": self.max_goods}
         asked |= {"valuations": question.valuations.name, "chores": question.chores, "class": self.structure_class}
         return asked | {"uniform": self.uniform, "catalogue": self.catalogue, "sample": self.sample, "seed": self.seed}
@@ -77,11 +93,23 @@ def scope_of(
     catalogue: bool = True,
     sample: int | None = None,
     seed: int = 0,
+    notion: str = "ef1",
+    **claim: Any,
 ) -> Scope:
-    """Fill in the defaults, and refuse what the target would ignore."""
+    """Fill in the defaults, and refuse what the target would ignore. `claim` has further arguments of `ask_for_all`."""
     usual_agents, shared = choose(target, TARGETS, "The target")
-    class_named(valuations)
+    kind = class_named(valuations, *["identical"] * shared)
+    with at("--agents"):
+        if agents is not None and whole(agents, 1) > limits.CLAIM_SIZE:
+            raise InputError(f"is past the limit of {limits.CLAIM_SIZE} agents in a search.")
+    count = usual_agents if agents is None and claim.get("entitlements") is None else agents
+    bare = Instance(goods=[0], chores=chores)
+    question = ask_for_all(bare, notion, agents=count, valuations=kind.name, **claim)
+    is_plain = question.notion is EF1 and not question.flags()
+    target = target if is_plain else AS_GENERAL.get(target, target)
     misfits = {
+        "A claim other than the existence of EF1": not is_plain and target not in GENERAL_TARGETS,
+        "--sample": sample and target in GENERAL_TARGETS,
         "--class": structure_class not in (None, "minimal") and target != "problem-1",
         "--class minimal": structure_class == "minimal" and "minimal" not in HUNT_CLASSES.get(target, ()),
         "--class minimal without --sample": structure_class == "minimal" and not sample,
@@ -96,11 +124,6 @@ def scope_of(
     with at("--max-goods"):
         if whole(max_goods, 1) > limits.CLAIM_SIZE:
             raise InputError(f"is past the limit of {limits.CLAIM_SIZE} goods in a search.")
-    with at("--agents"):
-        if whole(usual_agents if agents is None else agents, 1) > limits.CLAIM_SIZE:
-            raise InputError(f"is past the limit of {limits.CLAIM_SIZE} agents in a search.")
-    if shared:
-        valuations = {"additive": "identical", "monotone": "identical-monotone"}.get(valuations, valuations)
     if target == "problem-1":
         structure_class = structure_class or "conflicts"
         uniform = choose(structure_class, STRUCTURE_CLASSES, "The class")
@@ -108,9 +131,8 @@ def scope_of(
         with at("--uniform"):
             uniform = whole(uniform or 2, 2)
     if target == "conjecture-3":
-        agents, valuations = 2, "additive"
+        question = Question(EF1, 2)
     with at("--sample"):
         sample = whole(sample or 0)
-    question = Question(EF1, agents or usual_agents, bool(chores), valuations=class_named(valuations))
     seed = seed if sample else 0
     return Scope(target, question, max_goods, structure_class, uniform or 0, bool(catalogue), sample, seed)
