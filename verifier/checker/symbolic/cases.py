@@ -93,10 +93,10 @@ def _compositions(total: int, parts: int) -> Iterator[tuple[int, ...]]:
         yield from ((first, *rest) for rest in _compositions(total - first, parts - 1))
 
 
-def shape(bundles: Allocation, agent: int, classes: Sequence[int], teams: Sequence[int]) -> object:
+def shape(bundles: Allocation, agent: int, classes: Sequence[int], teams: Sequence[int], is_alone: bool) -> object:
     """Two allocations, each with one agent marked, have the same shape only if a renaming turns one into the other.
 
-    `teams` has one number for the agents who are alike.
+    `teams` has one number for the agents who are alike. If she `is_alone`, the other bundles do not count.
     """
     holdings = list(zip(teams, counts_of(bundles, classes), strict=True))
-    return holdings[agent], tuple(sorted(holdings))
+    return holdings[agent], None if is_alone else tuple(sorted(holdings))

@@ -36,8 +36,8 @@ class SymbolicJudge:
             "v": cache(self._utility),
             "w": dict(zip(self.agents, claim.entitlements)).__getitem__,
             "chores": claim.chores,
-            "agents": lambda X: frozenset(X.bundles),
-            "items": items_of,
+            "agents": lambda X: frozenset(X.agents),
+            "items": lambda X: X.items,
             "among": lambda X, group: self.split({agent.place: mask_of(X[agent]) for agent in group}),
             "splits": self.splits,
             "subsets": cache(self._subsets),
@@ -62,7 +62,12 @@ class SymbolicJudge:
         return self._split(tuple(sorted(bundles.items())))
 
     def _new_split(self, bundles: tuple[tuple[int, int], ...]) -> Split:
-        return Split({self.agents[agent]: self._set(goods) for agent, goods in bundles})
+        held = {self.agents[agent]: self._set(goods) for agent, goods in bundles}
+        return Split(tuple(held), self._set(sum(goods for _, goods in bundles)), held)
+
+    def one_bundle(self, agent: int, goods: int) -> Split:
+        """Return an allocation of all goods among all agents, of which only this bundle can be seen."""
+        return Split(tuple(self.agents), frozenset(self.items), {self.agents[agent]: self._set(goods)})
 
     def _items_of(self, goods: int) -> frozenset[Item]:
         return frozenset(self.items[good] for good in members(goods))
@@ -79,7 +84,7 @@ class SymbolicJudge:
         )
 
     def splits(self, X: Split) -> tuple[Split, ...]:
-        return self._splits(tuple(agent.place for agent in X.bundles), mask_of(items_of(X)))
+        return self._splits(tuple(agent.place for agent in X.agents), mask_of(X.items))
 
     def _all_splits(self, agents: tuple[int, ...], goods: int) -> tuple[Split, ...]:
         found = feasible_allocations([self.structures[agent] for agent in agents], goods, False, self.tick)
@@ -108,16 +113,12 @@ def _by_her_bundle(definition: Function) -> Function:
     known: dict[object, Any] = {}
 
     def remembered(i: Agent, X: Split, *more: Any, **by_name: Any) -> Any:
-        key = i, X[i], frozenset(X.bundles), items_of(X), more, tuple(by_name.items())
+        key = i, X[i], X.agents, X.items, more, tuple(by_name.items())
         if key not in known:
             known[key] = definition(i, X, *more, **by_name)
         return known[key]
 
     return remembered
-
-
-def items_of(X: Split) -> frozenset[Item]:
-    return frozenset().union(*X.bundles.values())
 
 
 def mask_of(items: frozenset[Item]) -> int:
@@ -132,7 +133,7 @@ def _number(agent: Agent) -> int:
 
 def _length(collection: Any) -> int:
     need(type(collection) in (frozenset, Split), "len is given no set")
-    return len(collection if type(collection) is frozenset else collection.bundles)
+    return len(collection if type(collection) is frozenset else collection.agents)
 
 
 def _no_formula(*arguments: Any) -> None:

@@ -32,17 +32,20 @@ class Item:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Split:
-    """An allocation among some agents."""
+    """An allocation of `items` among `agents`. A proof that looks at a bundle that is left out here is invalid."""
 
+    agents: tuple[Agent, ...]
+    items: frozenset[Item]
     bundles: dict[Agent, frozenset[Item]]
 
     def __getitem__(self, agent: Agent) -> frozenset[Item]:
-        if agent not in self.bundles:
+        if agent not in self.agents:
             raise Undefined("an agent is not among those of an allocation")
+        need(agent in self.bundles, "a proof about one bundle looks at another")
         return self.bundles[agent]
 
     def __iter__(self) -> Iterator[Agent]:
-        return iter(self.bundles)
+        return iter(self.agents)
 
 
 @dataclass(eq=False)

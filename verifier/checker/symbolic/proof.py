@@ -23,7 +23,7 @@ from ..splits import Allocation, is_maximal
 from ..structures import Structure
 from .cases import refined, shape, twin_classes, up_to_renaming
 from .formulas import Formula, Truth, negation
-from .judge import SymbolicJudge, items_of, mask_of
+from .judge import SymbolicJudge, mask_of
 from .logic import SomeSplit, Split
 
 MOST_GOODS = 24
@@ -45,11 +45,11 @@ def check_by_definitions(
     else:
         kinds = list(zip(structures, claim.entitlements, strict=True))
         teams = [agent if has_places else kinds.index(kind) for agent, kind in enumerate(kinds)]
-        covered = {shape(case.bundles, case.agent, twins, teams) for case in cases}
-        for bundles, agent in product(
-            up_to_renaming(structures, twins, claim.partial, files.tick), range(claim.agents)
-        ):
-            need(shape(bundles, agent, twins, teams) in covered, "a case is missing")
+        covered = {shape(case.bundles, case.agent, twins, teams, case.is_alone) for case in cases}
+        for bundles in up_to_renaming(structures, twins, claim.partial, files.tick):
+            for agent in range(claim.agents):
+                shapes = (shape(bundles, agent, twins, teams, is_alone) for is_alone in (True, False))
+                need(not covered.isdisjoint(shapes), "a case is missing")
     try:
         for case in cases:
             case.refute(case.proof, frozenset(), files)
@@ -58,7 +58,8 @@ def check_by_definitions(
 
 
 class Case:
-    """For an implication: `bundles` meet the given notion for all, and fail the other for `agent`.
+    """For an implication: `bundles` meet the given notion for all, and fail the other for `agent`. If the case
+    `is_alone`, the definitions are shown only her bundle, so its proof holds however the others split the rest.
 
     For an existence claim: every feasible allocation fails the notion for someone.
     """
@@ -68,13 +69,17 @@ class Case:
         entries = Entries(data, "a case")
         self.proof = entries.take("proof")
         self.bundles: Allocation = ()
-        self.agent, self.witness = 0, None
+        self.agent, self.witness, self.is_alone = 0, None, False
         if claim.given is not None:
             self.bundles = self._feasible(entries.take("allocation"))
             self.agent, self.witness = index(entries.take("agent"), claim.agents), entries.optional("witness")
+            self.is_alone = entries.flag("alone")
         entries.finish()
+        need(not (self.is_alone and claim.partial), "a case about one bundle needs every good to be given out")
+        seen = [self.bundles[self.agent]] if self.is_alone else self.bundles
+        self.X = judge.one_bundle(self.agent, *seen) if self.is_alone else judge.split(dict(enumerate(seen)))
         # Renaming the goods within each of these classes keeps a counterexample in this case.
-        self.classes = refined(twins, self.bundles)
+        self.classes = refined(twins, seen)
 
     def refute(self, proof: Any, supposed: frozenset[Truth], files: Files) -> None:
         """A proof may first split by the truth of some inequalities, with a part for each way that they can be."""
@@ -109,14 +114,14 @@ class Case:
 
     def unfair(self, bundles: Allocation) -> Truth:
         """This feasible allocation fails the notion for some agent."""
-        logic, notion = self.judge.logic, self.judge.claim.demanded
-        return logic.some(range(len(bundles)), lambda agent: logic.negation(self._verdict(notion, agent, bundles)))
+        logic, notion, X = self.judge.logic, self.judge.claim.demanded, self.judge.split(dict(enumerate(bundles)))
+        return logic.some(range(len(bundles)), lambda agent: logic.negation(self._verdict(notion, agent, X)))
 
     def meets(self, agent: int) -> Any:
-        return self._verdict(self.judge.claim.supposed, agent, self.bundles)
+        return self._verdict(self.judge.claim.supposed, agent, self.X)
 
     def fails(self) -> Any:
-        return self.judge.logic.negation(self._verdict(self.judge.claim.demanded, self.agent, self.bundles))
+        return self.judge.logic.negation(self._verdict(self.judge.claim.demanded, self.agent, self.X))
 
     def whole_or_on_one_split(self, statement: Any, hints: list[Any]) -> Truth:
         """If the statement is that no split passes a test, then the one that the proof names does not."""
@@ -125,7 +130,7 @@ class Case:
         need(isinstance(statement, SomeSplit) and statement.denied, "a rule needs a statement about all splits")
         (bundles,), agents = hints, _agents(statement.whole)
         structures = [self.judge.structures[agent] for agent in agents]
-        need(self._left_by(bundles, structures, mask_of(items_of(statement.whole))) == 0, "a split leaves out a good")
+        need(self._left_by(bundles, structures, mask_of(statement.whole.items)) == 0, "a split leaves out a good")
         return negation(statement.test(self.judge.split(dict(zip(agents, bundles)))))
 
     def renamed(self) -> Truth:
@@ -139,7 +144,7 @@ class Case:
         need(self.witness in ("meets", "fails"), "the witness is of no statement")
         statement = self.meets(self.agent) if self.witness == "meets" else self.fails()
         need(isinstance(statement, SomeSplit) and not statement.denied, "a rule needs a statement about some split")
-        agents, goods = _agents(statement.whole), mask_of(items_of(statement.whole))
+        agents, goods = _agents(statement.whole), mask_of(statement.whole.items)
         # The goods of `whole` are some bundles of the case, so each class lies within them or outside.
         inside, structures = [part for part in self.classes if part & goods], self.judge.structures
         options = []
@@ -151,9 +156,8 @@ class Case:
 
     # What the premises share.
 
-    def _verdict(self, notion: ast.expr, agent: int, bundles: Allocation) -> Any:
-        judge = self.judge
-        return judge.notion(notion)(judge.agents[agent], judge.split(dict(enumerate(bundles))))
+    def _verdict(self, notion: ast.expr, agent: int, X: Split) -> Any:
+        return self.judge.notion(notion)(self.judge.agents[agent], X)
 
     def _sorted(self, classes: list[int]) -> Truth:
         value, at_least = self.judge.unknowns.value, self.judge.logic.numbers.at_least

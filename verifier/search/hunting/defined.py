@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
+from itertools import chain
 from typing import Any
 
 from ef1_encodings.backend import FALSE
@@ -79,7 +80,7 @@ def _with_symmetry(question: Question, structures: Structures, symmetry: Symmetr
     claim = Claim(Grounding(question, Unknowns(question, structures.size, _leaders(symmetry)), twins).on(structures))
     refutes: dict[int, Case] = {}
     if question.given:
-        for case in cases_of(question, structures, twins, [blocks[agent] for agent in claim.agents]):
+        for case in chain(*cases_of(question, structures, twins, [blocks[agent] for agent in claim.agents])):
             refutes.setdefault(claim.refutes(case), case)
     formula = _formula(claim, [claim.circuit.any_of(refutes)] if question.given else [])
     if (values := formula.solve()) is None:

@@ -82,11 +82,26 @@ def fixed_bundle(quantifier: Node) -> tuple[Node, ...]:
     return ()
 
 
-def is_about_her_bundle(function: Function) -> bool:
-    """Tell whether a notion only calls one of those that read nothing of an allocation but her bundle and its items."""
-    call = function.body
-    if function.name in ("mms", "epistemic", "least") or call.kind != "call":
-        return function.name in ("mms", "epistemic", "least")
-    callee, *arguments = call.parts
-    passes_both_on = [(node.kind, node.parts) for node in arguments[:2]] == [("variable", (0,)), ("variable", (1,))]
-    return passes_both_on and all(_is_free_of(node, {1}) for node in arguments[2:]) and is_about_her_bundle(callee)
+@lru_cache(maxsize=4096)
+def is_about_her_bundle(function: Function, agent: int | None = 0, allocation: int = 1) -> bool:
+    """Tell whether a definition reads of the `allocation` only its agents, its items and the bundle of the `agent`.
+
+    Those two are the slots of parameters.
+    """
+
+    def is_in(node: Node, slot: int | None) -> bool:
+        return node.kind == "variable" and node.parts == (slot,)
+
+    def passes(node: Node) -> bool:
+        children = _children(node)
+        given = [place for place, child in enumerate(children) if is_in(child, allocation)]
+        if not all(passes(child) for child in children if not is_in(child, allocation)):
+            return False
+        if not given or node.kind in ("agents", "items", "splits"):
+            return not is_in(node, allocation)
+        her = next((place for place, child in enumerate(children) if is_in(child, agent)), None)
+        if node.kind == "call":
+            return all(is_about_her_bundle(node.parts[0], her, place) for place in given)
+        return node.kind == "bundle" and her is not None
+
+    return passes(function.body)

@@ -26,6 +26,8 @@ class Case(NamedTuple):
 
     allocation: Split = ()
     agent: int = 0
+    # Whether it stands for all allocations in which she has such a bundle. It then says nothing of the others.
+    alone: bool = False
 
 
 def functions_of(question: Question) -> list[Function]:
@@ -45,19 +47,28 @@ def _allocations(structures: Structures, twins: tuple[int, ...], leftovers: bool
     return even_first(structures.splits(range(len(structures.kind_of)), twins, leftovers))
 
 
-def cases_of(question: Question, structures: Structures, twins: Sequence[int], alike: Sequence[object]) -> list[Case]:
-    """Return one case of each shape. Agents can swap if they have one structure, entitlement and entry of `alike`."""
+def cases_of(
+    question: Question, structures: Structures, twins: Sequence[int], alike: Sequence[object]
+) -> list[list[Case]]:
+    """Return one case of each shape, grouped by her bundle.
+
+    Agents can swap if they have one structure, one entitlement and one entry of `alike`.
+    """
     if question.given is None:
-        return [Case()]
-    agents, shapes = range(question.agents), dict[object, Case]()
+        return [[Case()]]
+    agents, shapes = range(question.agents), dict[object, dict[object, Case]]()
     kinds = list(zip(structures.kind_of, question.entitlements or [1 for _ in agents], alike))
     teams = agents if has_places(question) else list(map(kinds.index, kinds))
     for X in _allocations(structures, tuple(twins), question.partial):
         timing.current().tick()
         holdings = [(team, *[((own or 0) & goods).bit_count() for goods in twins]) for team, own in zip(teams, X)]
         for agent in agents:
-            shapes.setdefault((holdings[agent], *sorted(holdings)), Case(X, agent))
-    return list(shapes.values())
+            shapes.setdefault(holdings[agent], {}).setdefault(tuple(sorted(holdings)), Case(X, agent))
+    return [list(group.values()) for group in shapes.values()]
+
+
+def sees_her_bundle_alone(question: Question) -> bool:
+    return not question.flags() and question.agents > 2 and all(map(is_about_her_bundle, functions_of(question)))
 
 
 @contextmanager
@@ -82,7 +93,8 @@ class Notion:
         self.witnesses: Sequence[Split] = ()
         self.parts = [part.function for part in expression.parts]
         self.optimal = [part.function for part in Notions().expression("pareto").parts] if pareto else []
-        self._by_bundle, self._known = set(filter(is_about_her_bundle, self.parts)), dict[object, int]()
+        self._by_bundle = set() if grounding.question.partial else set(filter(is_about_her_bundle, self.parts))
+        self._known: dict[object, int] = {}
         grounding.memories.append(self._known.clear)
         for function in [*self.parts, *self.optimal]:
             grounding.function(function)
@@ -124,8 +136,8 @@ class Claim:
         """Also return the keys that name the case in a certificate."""
         unknowns, structures = self.grounding.unknowns, self.grounding.structures
         formula = partial(LinearFormula, timing.current(), unknowns.translation)
-        X, agent = case
-        classes = parted(structures.twins, X)
+        X, agent, alone = case
+        classes = parted(structures.twins, [X[agent]] if alone else X)
         if self.question.given is None:
             return formula({self._sorted(0, classes): ("renamed",)} | unknowns.axioms(), [self.unfair]), {}
         first, later, keys = dict(unknowns.axioms()), [], dict[str, Any](allocation=X, agent=agent)
@@ -143,6 +155,8 @@ class Claim:
                 break
         if "witness" not in keys:
             first[self._sorted(agent, classes)] = ("renamed",)
+        if alone:
+            return formula(first, later), keys | {"alone": True}
         # A notion mostly reads her own values alone, so a proof seldom needs the other agents.
         later += [partial(self._meets, other, X) for other in self.agents if other != agent]
         return formula(first, later), keys
@@ -162,7 +176,7 @@ class Claim:
 
     def refutes(self, case: Case) -> int:
         """Return the literal for a whole case of an implication."""
-        X, agent = case
+        X, agent, _ = case
         if (fails := self.fails(X, agent)) == FALSE:
             return FALSE
         is_unfair = self.grounding.some(self.agents, lambda other: -self.supposed.holds(other, X))

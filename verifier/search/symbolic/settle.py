@@ -6,7 +6,8 @@ import json
 import threading
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Self
 
 from ef1_encodings.atoms import Cube
@@ -20,7 +21,14 @@ from verifier.runtime import timing
 from verifier.search.running.cubes import conquer, fingerprint
 from verifier.search.running.store import SCRATCH, Store
 from verifier.search.running.workers import Call, Workers
-from verifier.search.symbolic.cases import Case, Claim, cases_of, has_places, with_values_throughout
+from verifier.search.symbolic.cases import (
+    Case,
+    Claim,
+    cases_of,
+    has_places,
+    sees_her_bundle_alone,
+    with_values_throughout,
+)
 from verifier.search.symbolic.grounding import Grounding
 from verifier.search.symbolic.structures import Structures
 from verifier.search.symbolic.unknowns import Unknowns
@@ -88,7 +96,7 @@ class _Attempt:
         return self.formula.proof()
 
     def realised(self, values: Values) -> dict[str, Any]:
-        return counterexample(self.claim, self.formula, values, self.case)
+        return {} if self.case.alone else counterexample(self.claim, self.formula, values, self.case)
 
 
 def counterexample(claim: Claim, formula: LinearFormula, values: Values, case: Case) -> dict[str, Any]:
@@ -96,19 +104,37 @@ def counterexample(claim: Claim, formula: LinearFormula, values: Values, case: C
     return {"rows": claim.grounding.unknowns.rows(small), "allocation": case.allocation}
 
 
+def _groups(question: Question, structures: Structures) -> list[list[Case]]:
+    return cases_of(question, structures, structures.twins, [0] * question.agents)
+
+
 def _first_pass(job: Job, start: int, step: int) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """No proof is written until none of these cases has a counterexample. A hard case gets none."""
+    """No proof is written until none of these cases has a counterexample. A hard case gets none.
+
+    One case for her bundle alone is tried in place of each group, if the notions see no more than that.
+    """
     question, structures, files = job.question, job.structures, dict[str, bytes]()
+    groups = _groups(question, structures)
+    if sees_her_bundle_alone(question):
+        waiting = deque((group[0]._replace(alone=True), group) for group in groups[start::step])
+    else:
+        waiting = deque((case, []) for case in list(chain(*groups))[start::step])
     attempts: list[tuple[dict[str, Any], LinearFormula | None]] = []
-    for case in cases_of(question, structures, structures.twins, [0] * question.agents)[start::step]:
+    while waiting:
+        case, group = waiting.popleft()
         attempt = _Attempt(Job(question, structures, case))
         timing.current().count("cases")
         try:
-            if (values := attempt.solve(FIRST_CONFLICTS * DEARER)) is not None:
-                return {"found": attempt.realised(values)}, files
-            attempts.append((attempt.keys, attempt.formula))
+            values = attempt.solve(FIRST_CONFLICTS * DEARER)
         except GaveUp:
             attempts.append((attempt.keys, None))
+            continue
+        if values is None:
+            attempts.append((attempt.keys, attempt.formula))
+        elif group:
+            waiting.extendleft((each, []) for each in reversed(group))
+        else:
+            return {"found": attempt.realised(values)}, files
     cases = [keys | ({"proof": store_proof(*solved.proof(), files)} if solved else {}) for keys, solved in attempts]
     return {"cases": cases}, files
 
@@ -149,10 +175,22 @@ def _settle(question: Question, each: Sequence[Structures], stage: str, store: S
     evidence: list[Any] = [{"places": has_places(question), "cases": []} for _ in each]
     for (index, _), outcome in outcomes.items():
         evidence[index]["cases"] += outcome["cases"]
-    hard = [(index, case) for index, proved in enumerate(evidence) for case in proved["cases"] if "proof" not in case]
-    jobs = [Job(question, each[k], Case(tuple(case.get("allocation", ())), case.get("agent", 0))) for k, case in hard]
-    for (index, case), outcome in zip(hard, conquer(jobs, f"{stage}: the hard cases", store, workers)):
-        if "found" in outcome:
-            return only(index, outcome)
-        case["proof"] = outcome["proof"]
+    jobs = []
+    for index, proved in enumerate(evidence):
+        hard = [keys for keys in proved["cases"] if "proof" not in keys]
+        proved["cases"] = [keys for keys in proved["cases"] if "proof" in keys]
+        for keys in hard:
+            case = Case(tuple(keys.get("allocation", ())), keys.get("agent", 0), "alone" in keys)
+            jobs.append((index, Job(question, each[index], case)))
+    while jobs:
+        outcomes_now, pending = conquer([job for _, job in jobs], f"{stage}: the hard cases", store, workers), jobs
+        jobs = []
+        for (index, job), outcome in zip(pending, outcomes_now):
+            if "found" not in outcome:
+                evidence[index]["cases"].append(job.formula().keys | {"proof": outcome["proof"]})
+            elif job.case.alone:
+                (group,) = [group for group in _groups(question, job.structures) if group[0][:2] == job.case[:2]]
+                jobs += [(index, replace(job, case=case)) for case in group]
+            else:
+                return only(index, outcome)
     return evidence
