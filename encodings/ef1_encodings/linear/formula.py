@@ -1,32 +1,40 @@
-"""Premises over one circuit: values that satisfy them all, or a proof that there are none."""
+"""Premises over one circuit: values that satisfy them all, or a proof that there are none.
+
+Z3 is the better where there are many inequalities on few unknowns, and CaDiCaL where there are few on many. So Z3
+starts, and if it is not quick and the inequalities are few, the two take turns.
+"""
 
 from __future__ import annotations
 
+import math
+import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing, suppress
 from functools import cache
+from itertools import count
 from typing import Any
 
 from ef1_encodings.atoms import Cube
 from ef1_encodings.backend import FALSE, TRUE, GaveUp
-from ef1_encodings.cadical import Cadical
 from ef1_encodings.linear.circuit import Values
-from ef1_encodings.linear.simplex import multipliers
+from ef1_encodings.linear.clauses import Clauses, Premises, Proof
+from ef1_encodings.linear.lemmas import components, short_lemmas
 from ef1_encodings.linear.smt import Smt, Translation
-from ef1_encodings.lrat import trim
 from ef1_encodings.protocols import Clock
 
-# For each literal that must hold, the rule that says so and its hints.
-Premises = dict[int, tuple[Any, ...]]
-Step = tuple[Any, ...]
 # Up to this many premises of a group are loaded at once. Of more, a growing batch of those that a model breaks.
 AT_ONCE, FIRST_BATCH = 1_000, 16
+# CaDiCaL gets some times as long as Z3 had, if there are no more pairs of inequalities than this to find lemmas in.
+LONGER, MOST_PAIRS = 4, 4_000_000
 SPLIT_ATOMS = 2
 
 
 class LinearFormula:
-    """The `first` premises are loaded at once. A `later` group is made only when a model meets all before it."""
+    """The `first` premises are loaded at once. A `later` group is made only when a model meets all before it.
+
+    Z3 has `first_turn` conflicts to itself.
+    """
 
     def __init__(
         self,
@@ -34,11 +42,15 @@ class LinearFormula:
         translation: Translation,
         first: Premises,
         later: Iterable[Callable[[], Premises]],
+        first_turn: int,
         proves: bool = True,
     ) -> None:
+        self.first_turn = first_turn
         self.clock, self.circuit, self.translation, self.proves = clock, translation.circuit, translation, proves
         self.loaded, self.later = dict(first), [cache(group) for group in later]
         self.lemmas: dict[frozenset[int], None] = {}
+        self._batch = FIRST_BATCH
+        self._proof: Proof | None = None
 
     def assume(self, cube: Cube) -> None:
         for terms, is_true in cube:
@@ -46,21 +58,60 @@ class LinearFormula:
             self.loaded[atom if is_true else -atom] = ("supposed",)
 
     def solve(self, conflicts: int | None = None) -> Values | None:
-        """Raise `GaveUp` if one call of the solver takes more than `conflicts`."""
+        """Raise `GaveUp` once Z3 has had about `conflicts` conflicts."""
         if FALSE in self.loaded:
             return None
-        with closing(Smt(self.translation, self.clock, self.proves)) as smt:
-            smt.lemmas, batch = self.lemmas, FIRST_BATCH
-            smt.add(list(self.loaded))
-            while (values := smt.solve(conflicts)) is not None:
-                if not (more := self._broken_by(values, batch)):
-                    return values
-                self.loaded |= more
-                if FALSE in more:
-                    return None
-                smt.add(list(more))
-                batch += batch // 4
+        with ExitStack() as stack:
+            smt = stack.enter_context(closing(Smt(self.translation, self.clock, self.lemmas if self.proves else None)))
+            for turn in count():
+                start, so_far = time.monotonic(), self.first_turn << turn
+                if conflicts and so_far > conflicts:
+                    break
+                with suppress(GaveUp):
+                    return self._by_z3(smt, so_far)
+                if not turn:
+                    clauses = self._with_short_lemmas(stack)
+                if clauses:
+                    with suppress(GaveUp):
+                        return self._by_cadical(clauses, time.monotonic() + LONGER * (time.monotonic() - start))
+        raise GaveUp
+
+    def _by_z3(self, smt: Smt, conflicts: int) -> Values | None:
+        while FALSE not in self.loaded:
+            smt.add(self.loaded)
+            if (values := smt.solve(conflicts)) is None or not self._load_more(values):
+                return values
         return None
+
+    def _with_short_lemmas(self, stack: ExitStack) -> Clauses | None:
+        """CaDiCaL gets the next group of premises whole."""
+        premises = self.loaded | (self.later[0]() if self.later else {})
+        nodes = self.circuit.below(premises)
+        groups = components(self.circuit, [node for node in nodes if isinstance(self.circuit.nodes[node], tuple)])
+        if FALSE in premises or sum(len(atoms) ** 2 for atoms in groups) > MOST_PAIRS:
+            return None
+        clauses = stack.enter_context(closing(Clauses(self.translation, self.clock, self.proves)))
+        clauses.load(premises)
+        for atoms in groups:
+            clauses.add_lemmas(short_lemmas(self.circuit, atoms, self.clock))
+        return clauses
+
+    def _by_cadical(self, clauses: Clauses, until: float) -> Values | None:
+        while FALSE not in self.loaded:
+            clauses.load(self.loaded)
+            if (values := clauses.solve(until)) is None:
+                self._proof = clauses.proof() if self.proves else None
+                return None
+            self.loaded |= clauses.premises
+            if not self._load_more(values):
+                return values
+        return None
+
+    def _load_more(self, values: Values) -> bool:
+        more = self._broken_by(values, self._batch)
+        self.loaded |= more
+        self._batch += self._batch // 4
+        return bool(more)
 
     def is_met_by(self, values: Values) -> bool:
         return all(map(self.circuit.truth_at(values), self.loaded)) and not self._broken_by(values, 1)
@@ -71,8 +122,8 @@ class LinearFormula:
             premises, broken = group(), {}
             if FALSE in premises:
                 return {FALSE: premises[FALSE]}
-            for count, (literal, reason) in enumerate(premises.items()):
-                if not count % 256:
+            for place, (literal, reason) in enumerate(premises.items()):
+                if not place % 256:
                     self.clock.tick()
                 if literal not in self.loaded and not holds(literal):
                     broken[literal] = reason
@@ -93,82 +144,17 @@ class LinearFormula:
         atoms = [atom for atom, _ in uses.most_common() if atom not in self.loaded and -atom not in self.loaded]
         return ["atoms", [self.circuit.terms(atom) for atom in atoms[:SPLIT_ATOMS]]] if atoms else None
 
-    def proof(self) -> tuple[list[Step], list[bytes]]:
-        """Return the steps that a refutation uses, and the refutation."""
+    def proof(self) -> Proof:
+        """Return the proof of a formula that has just been found to have no model."""
         if FALSE in self.loaded:
             rule, *hints = self.loaded[FALSE]
             return [("and", TRUE, []), ("gate", [TRUE]), (rule, [FALSE], *hints)], [b"3 0 1 2 0"]
-        with closing(_Refutation(self)) as refutation:
-            return refutation.run()
-
-
-class _Refutation:
-    """The circuit's numbers may be large, so the proof has its own."""
-
-    def __init__(self, formula: LinearFormula) -> None:
-        self.formula, self.circuit, self.clock = formula, formula.circuit, formula.clock
-        self.solver = Cadical(self.clock, proof=True)
-        self.steps: list[Step] = []
-        self.names: dict[int, int] = {}
-
-    def close(self) -> None:
-        self.solver.close()
-
-    def named(self, literals: Iterable[int]) -> list[int]:
-        names = self.names
-        for literal in literals:
-            if literal not in names:
-                names[abs(literal)] = variable = len(names) // 2 + 1
-                names[-abs(literal)] = -variable
-        return [names[literal] for literal in literals]
-
-    def add(self, rule: str, clause: Sequence[int], *hints: Any) -> None:
-        self.steps.append((rule, clause, *hints))
-        self.solver.add(self.named(clause))
-        if not len(self.steps) % 4096:
-            self.clock.tick()
-
-    def add_gates(self, literals: Iterable[int]) -> None:
-        """A gate gets clauses only in the direction in which it is needed."""
-        seen, waiting = set[int](), list(literals)
-        while waiting:
-            literal = waiting.pop()
-            if literal not in seen and isinstance(inputs := self.circuit.nodes[abs(literal)], frozenset):
-                seen.add(literal)
-                implied = sorted(inputs) if literal > 0 else sorted(-each for each in inputs)
-                for clause in [[each] for each in implied] if literal > 0 else [implied]:
-                    self.add("gate", [-literal, *clause])
-                waiting += implied
-
-    def run(self) -> tuple[list[Step], list[bytes]]:
-        premises = self.formula.loaded
-        self.add_gates(premises)
-        for lemma in self.formula.lemmas:
-            self.add("farkas", sorted(lemma))
-        for literal, (rule, *hints) in premises.items():
-            self.add(rule, [literal], *hints)
-        # Z3 does not report all that it uses, so a few lemmas may be missing.
-        while (model := self.solver.solve()) is not None:
-            self.clock.count("lemmas of our own")
-            atoms = self.circuit.reasons(premises, lambda literal: self.names[literal] in model)
-            self.add("farkas", [-atom for atom, times in zip(atoms, self._multipliers(atoms)) if times])
-        refutation = trim(self.solver.trace(), len(self.steps), self.clock, core_only=True)
-        core = [self.steps[index] for index in refutation.core]
-        used = self.circuit.below([literal for step in core for literal in step[1]])
-        return [*map(self._declared, used), *map(self._written, core)], refutation.lines
-
-    def _multipliers(self, atoms: Sequence[int]) -> list[int]:
-        self.clock.tick()
-        if (found := multipliers(self.circuit, atoms)) is None:
-            raise GaveUp
-        return found
-
-    def _declared(self, number: int) -> Step:
-        node, (variable,) = self.circuit.nodes[number], self.named([number])
-        return ("atom", variable, node) if isinstance(node, tuple) else ("and", variable, self.named(sorted(node)))
-
-    def _written(self, step: Step) -> Step:
-        rule, clause, *hints = step
-        if rule == "farkas":
-            hints = [self._multipliers([-literal for literal in clause])]
-        return rule, self.named(clause), *hints
+        if self._proof:
+            return self._proof
+        with closing(Clauses(self.translation, self.clock, proves=True)) as clauses:
+            clauses.add_lemmas(self.lemmas)
+            clauses.load(self.loaded)
+            # Z3 does not report all the lemmas that it uses. This finds the rest.
+            if clauses.solve(until=math.inf) is not None:
+                raise ValueError("Z3 found no model of a formula that has one.")
+            return clauses.proof()

@@ -6,9 +6,10 @@ import math
 from collections.abc import Sequence
 
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs
+from ef1_encodings.protocols import Clock
 
 
-def multipliers(circuit: Circuit, literals: Sequence[int]) -> list[int] | None:
+def multipliers(circuit: Circuit, literals: Sequence[int], clock: Clock) -> list[int] | None:
     """Return how often to add up each of these inequalities for a contradiction, or None if all can hold.
 
     With `ONE` as a positive unknown the solutions are a cone, so "above 0" may be read as "at least 1".
@@ -27,6 +28,7 @@ def multipliers(circuit: Circuit, literals: Sequence[int]) -> list[int] | None:
     # The slack of a row is known by the row's number, and a column by a negative one.
     basic, non_basic, scale = list(range(len(rows))), list(range(-len(columns), 0)), 1
     while broken := [(name, place) for place, name in enumerate(basic) if table[place][-1] < 0]:
+        clock.tick()
         leaving = min(broken)[1]
         row = table[leaving]
         helpers = [(name, place) for place, name in enumerate(non_basic) if row[place] > 0]

@@ -20,7 +20,8 @@ from ef1_encodings.backend import FALSE, TRUE, GaveUp
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs, Values
 from ef1_encodings.protocols import Clock
 
-OPTIONS = {"ctrl_c": False, "arith.solver": 2, "relevancy": 2}
+# The older simplex is as quick here, and reports more of its lemmas.
+OPTIONS = {"ctrl_c": False, "arith.solver": 2}
 Sum = dict[int, Fraction | int]
 
 
@@ -28,8 +29,8 @@ class Translation:
     """The nodes of a circuit as Z3's terms, and Z3's inequalities as literals. Many solvers can share one."""
 
     def __init__(self, circuit: Circuit) -> None:
-        self.circuit, self._owner = circuit, z3.Context()
-        self.context = self._owner.ref()
+        self.circuit, self.owner = circuit, z3.Context()
+        self.context = self.owner.ref()
         self._real = self._kept(api.Z3_mk_real_sort(self.context))
         self.unknowns: dict[int, Any] = {}
         self.bounds: list[Any] = []
@@ -137,17 +138,17 @@ def _added(sums: Iterable[Sum]) -> Sum:
 
 
 class Smt:
-    """With `listens`, the clauses that Z3 learns from arithmetic are kept in `lemmas`."""
+    """If there are `lemmas`, the clauses that Z3 learns from arithmetic are added to them."""
 
-    def __init__(self, translation: Translation, clock: Clock, listens: bool) -> None:
+    def __init__(self, translation: Translation, clock: Clock, lemmas: dict[frozenset[int], None] | None) -> None:
         self.translation, self.clock, self.context = translation, clock, translation.context
         self.solver = api.Z3_mk_simple_solver(self.context)
         api.Z3_solver_inc_ref(self.context, self.solver)
-        self.lemmas: dict[frozenset[int], None] = {}
+        self.lemmas, self._added = {} if lemmas is None else lemmas, set[int]()
         self._bounded, self._conflicts = 0, 0
-        self._listener = api.Z3_on_clause_eh(self._hear) if listens else None
+        self._listener = None if lemmas is None else api.Z3_on_clause_eh(self._hear)
         self._configure(OPTIONS)
-        if listens:
+        if self._listener:
             api.Z3_solver_register_on_clause(self.context, self.solver, None, self._listener)
 
     def close(self) -> None:
@@ -181,30 +182,50 @@ class Smt:
             if clause - {FALSE}:
                 self.lemmas[frozenset(clause - {FALSE})] = None
 
-    def add(self, literals: Sequence[int]) -> None:
-        terms, bounds = self.translation.terms(literals, self.clock), self.translation.bounds
+    def add(self, literals: Iterable[int]) -> None:
+        new = [literal for literal in literals if literal not in self._added]
+        self._added.update(new)
+        terms, bounds = self.translation.terms(new, self.clock), self.translation.bounds
         for term in [*bounds[self._bounded :], *terms]:
             api.Z3_solver_assert(self.context, self.solver, term)
         self._bounded = len(bounds)
 
-    def solve(self, conflicts: int | None) -> Values | None:
-        """Return values, or None if there are none. Raise `GaveUp` after about `conflicts` conflicts in this call."""
+    def solve(self, conflicts: int | None = None) -> Values | None:
+        """Return values, or None if there are none. Raise `GaveUp` once all calls have had so many conflicts."""
         self.clock.count("solver calls")
-        if (most := conflicts or 2**32 - 1) != self._conflicts:
-            self._conflicts = most
-            self._configure({"max_conflicts": most})
-        answer = self._interruptibly()
+        if conflicts is not None:
+            self._configure({"max_conflicts": max(1, conflicts - self._conflicts)})
+        answer = self._interruptibly([])
+        if conflicts is not None and answer != z3.Z3_L_FALSE:
+            self._conflicts = self._conflicts_so_far()
         if answer == z3.Z3_L_UNDEF:
             raise GaveUp
-        return self._model() if answer == z3.Z3_L_TRUE else None
+        return self.model() if answer == z3.Z3_L_TRUE else None
 
-    def _interruptibly(self) -> int:
+    def core(self, atoms: Sequence[int]) -> list[int]:
+        """Return some of these inequalities that cannot hold together; or none, and then there is a `model`."""
+        terms = self.translation.terms(atoms, self.clock)
+        self.add([])
+        if (answer := self._interruptibly(terms)) == z3.Z3_L_UNDEF:
+            raise GaveUp
+        if answer == z3.Z3_L_TRUE:
+            return []
+        core = z3.AstVector(api.Z3_solver_get_unsat_core(self.context, self.solver), self.translation.owner)
+        found = {api.Z3_ast_vector_get(self.context, core.vector, place).value for place in range(len(core))}
+        return [atom for atom, term in zip(atoms, terms) if term.value in found]
+
+    def _conflicts_so_far(self) -> int:
+        figures = z3.Statistics(api.Z3_solver_get_statistics(self.context, self.solver), self.translation.owner)
+        return int(figures.get_key_value("conflicts")) if "conflicts" in figures.keys() else 0  # noqa: SIM118
+
+    def _interruptibly(self, assumptions: Sequence[Any]) -> int:
         """Solve in a thread, so that this one can see Ctrl-C and look at the clock."""
         answers, done = [z3.Z3_L_UNDEF], threading.Event()
+        assumed = (Ast * len(assumptions))(*assumptions)
 
         def check() -> None:
             with suppress(z3.Z3Exception):
-                answers.append(api.Z3_solver_check(self.context, self.solver))
+                answers.append(api.Z3_solver_check_assumptions(self.context, self.solver, len(assumed), assumed))
             done.set()
 
         self.clock.tick()
@@ -218,7 +239,7 @@ class Smt:
                 done.wait(0.01)
         return int(answers[-1])
 
-    def _model(self) -> Values:
+    def model(self) -> Values:
         context, found, value = self.context, {}, (Ast * 1)()
         model = api.Z3_solver_get_model(context, self.solver)
         api.Z3_model_inc_ref(context, model)

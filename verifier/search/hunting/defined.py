@@ -71,8 +71,8 @@ def _as_masks(structures: tuple[Structure, ...], size: int) -> Structures:
 
 def _formula(claim: Claim, first: Sequence[int] = ()) -> LinearFormula:
     unknowns, later = claim.grounding.unknowns, [] if claim.question.given else [claim.unfair]
-    premises = unknowns.axioms() | dict.fromkeys(first, ())
-    return LinearFormula(timing.current(), unknowns.translation, premises, later, proves=False)
+    premises = unknowns.axioms() | dict.fromkeys(first, ("case",))
+    return LinearFormula(timing.current(), unknowns.translation, premises, later, claim.first_turn, proves=False)
 
 
 def _with_symmetry(question: Question, structures: Structures, symmetry: Symmetry) -> Found | None:

@@ -23,8 +23,8 @@ from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 from verifier.search.symbolic.structures import Structures
 
-# The time that a proof has before a hunt gets twice as much.
-QUICK_SECONDS = 5.0
+# The time that a proof has before a hunt gets its turn. A hunt by definitions is slower to start.
+QUICK_SECONDS, QUICK_BY_DEFINITIONS, HUNT_SECONDS = 5.0, 20.0, 10.0
 # The proofs with rules of their own look for a counterexample in this many structures at a time.
 BATCH = 64
 FIXED_BY_THE_CLAIM = (
@@ -99,15 +99,13 @@ def prove(
     details = question.claim_keys()
 
     def with_a_hunt(store: Store) -> Result:
-        clock, seconds = timing.current(), QUICK_SECONDS
-        # One case that Z3 does not settle at once seldom gets easier. The finished cases of an implication are kept.
-        seconds /= 3 if question.expression and not question.given else 1
+        clock, seconds = timing.current(), QUICK_BY_DEFINITIONS if question.expression else QUICK_SECONDS
         with suppress(OutOfTime), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
             return proved(store)
         clock.tick()
         workers.abandon()
         assert hunt is not None
-        found = hunt(instance, question, Effort(time_limit=max(0.0, min(2 * seconds, clock.remaining() / 3))))
+        found = hunt(instance, question, Effort(time_limit=max(0.0, min(HUNT_SECONDS, clock.remaining() / 3))))
         return found if found.status == "refuted" else proved(store)
 
     def proved(store: Store) -> Result:

@@ -9,7 +9,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ef1_encodings.backend import FALSE, TRUE
-from ef1_encodings.linear.formula import LinearFormula, Premises
+from ef1_encodings.linear.clauses import Premises
+from ef1_encodings.linear.formula import LinearFormula
 from verifier.evaluation.drafts import Undefined
 from verifier.model.definitions.notions import Notions
 from verifier.model.definitions.reading import mistake
@@ -68,7 +69,9 @@ def cases_of(
 
 
 def sees_her_bundle_alone(question: Question) -> bool:
-    return not question.flags() and question.agents > 2 and all(map(is_about_her_bundle, functions_of(question)))
+    if question.given is None or question.flags() or question.agents < 3:
+        return False
+    return all(map(is_about_her_bundle, functions_of(question)))
 
 
 @contextmanager
@@ -131,11 +134,13 @@ class Claim:
         self.grounding, self.circuit, self.agents = grounding, grounding.circuit, range(question.agents)
         self.demanded = Notion(grounding, question.expression, question.pareto)
         self.supposed = Notion(grounding, question.given) if question.given else self.demanded
+        # An existence claim has the unknowns of all agents in each clause, which suits CaDiCaL.
+        self.first_turn = 4_000 if question.given else 100
 
     def formula(self, case: Case) -> tuple[LinearFormula, dict[str, Any]]:
         """Also return the keys that name the case in a certificate."""
         unknowns, structures = self.grounding.unknowns, self.grounding.structures
-        formula = partial(LinearFormula, timing.current(), unknowns.translation)
+        formula = partial(LinearFormula, timing.current(), unknowns.translation, first_turn=self.first_turn)
         X, agent, alone = case
         classes = parted(structures.twins, [X[agent]] if alone else X)
         if self.question.given is None:

@@ -13,7 +13,8 @@ from typing import Any, Self
 from ef1_encodings.atoms import Cube
 from ef1_encodings.backend import GaveUp
 from ef1_encodings.linear.circuit import Values
-from ef1_encodings.linear.formula import LinearFormula, Step
+from ef1_encodings.linear.clauses import Proof
+from ef1_encodings.linear.formula import LinearFormula
 from ef1_encodings.linear.whole import small_values
 from verifier.answers.proofs import store_proof
 from verifier.model.question import Question
@@ -34,7 +35,7 @@ from verifier.search.symbolic.structures import Structures
 from verifier.search.symbolic.unknowns import Unknowns
 
 # A case that takes more conflicts is left for later. One of Z3's conflicts costs as much as this many of CaDiCaL's.
-FIRST_CONFLICTS, DEARER = 20_000, 5
+FIRST_CONFLICTS, DEARER = 20_000, 2
 # The cases of one structure are dealt into a task for each so many allocations.
 ALLOCATIONS_A_TASK, MOST_TASKS = 1_500, 200
 # The formulas of one task serve the next, up to this many nodes.
@@ -92,7 +93,7 @@ class _Attempt:
     def split(self) -> list[Any] | None:
         return self.formula.split()
 
-    def proof(self) -> tuple[list[Step], list[bytes]]:
+    def proof(self) -> Proof:
         return self.formula.proof()
 
     def realised(self, values: Values) -> dict[str, Any]:

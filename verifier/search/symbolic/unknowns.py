@@ -11,7 +11,7 @@ from typing import Any
 from ef1_encodings.backend import TRUE
 from ef1_encodings.bits import goods_of, submasks
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs, Values
-from ef1_encodings.linear.formula import Premises
+from ef1_encodings.linear.clauses import Premises
 from ef1_encodings.linear.smt import Translation
 from verifier.model.numbers import Exact, to_json
 from verifier.model.question import Question
