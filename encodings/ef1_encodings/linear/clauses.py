@@ -109,4 +109,6 @@ class Clauses:
         rule, clause, *hints = step
         if rule == "farkas":
             hints = [multipliers(self.circuit, [-literal for literal in clause], self.clock)]
+            if hints[0] is None:
+                raise ValueError("A lemma of Z3 is false, or was misread.")
         return rule, self._named(clause), *hints

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import re
 import threading
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -22,6 +21,8 @@ from ef1_encodings.protocols import Clock
 
 # The older simplex is as quick here, and reports more of its lemmas.
 OPTIONS = {"ctrl_c": False, "arith.solver": 2}
+# For each comparison: the sign of its left side in an atom, and whether it is that atom or its negation.
+COMPARISONS = {z3.Z3_OP_GE: (1, 1), z3.Z3_OP_LE: (-1, 1), z3.Z3_OP_LT: (1, -1), z3.Z3_OP_GT: (-1, -1)}
 Sum = dict[int, Fraction | int]
 
 
@@ -31,22 +32,23 @@ class Translation:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self.owner = circuit, z3.Context()
         self.context = self.owner.ref()
-        self._real = self._kept(api.Z3_mk_real_sort(self.context))
+        self._real = self.kept(api.Z3_mk_real_sort(self.context))
         self.unknowns: dict[int, Any] = {}
         self.bounds: list[Any] = []
         self._terms: dict[int, Any] = {}
         self._summand, self._numeral = cache(self._new_summand), cache(self._new_numeral)
+        self._sums: dict[int, Sum] = {}
         self.literals: dict[int, int | None] = {}
         # Z3 marks the clauses that come from arithmetic with a constant of this name.
         self.arithmetic: int | None = None
 
-    def _kept(self, term: Any) -> Any:
+    def kept(self, term: Any) -> Any:
         """A term that is never released keeps its address, by which it is known here."""
         api.Z3_inc_ref(self.context, term)
         return term
 
     def _new_numeral(self, number: int) -> Any:
-        return self._kept(api.Z3_mk_numeral(self.context, str(number), self._real))
+        return self.kept(api.Z3_mk_numeral(self.context, str(number), self._real))
 
     def _new_summand(self, unknown: int, times: int) -> Any:
         context, signs = self.context, self.circuit.signs
@@ -54,15 +56,16 @@ class Translation:
             return self._numeral(times)
         if unknown not in self.unknowns:
             name = api.Z3_mk_string_symbol(context, f"x{unknown}")
-            made = self.unknowns[unknown] = self._kept(api.Z3_mk_const(context, name, self._real))
+            made = self.unknowns[unknown] = self.kept(api.Z3_mk_const(context, name, self._real))
+            self._sums[made.value] = {unknown: 1}
             if signs in (Signs.NON_NEGATIVE, Signs.POSITIVE):
                 compare = api.Z3_mk_gt if signs is Signs.POSITIVE else api.Z3_mk_ge
-                self.bounds.append(self._kept(compare(context, made, self._numeral(0))))
+                self.bounds.append(self.kept(compare(context, made, self._numeral(0))))
         made = self.unknowns[unknown]
         return made if times == 1 else self._joined(api.Z3_mk_mul, [self._numeral(times), made])
 
     def _joined(self, join: Any, parts: Sequence[Any]) -> Any:
-        return self._kept(join(self.context, len(parts), (Ast * len(parts))(*parts)))
+        return self.kept(join(self.context, len(parts), (Ast * len(parts))(*parts)))
 
     def terms(self, literals: Sequence[int], clock: Clock) -> list[Any]:
         for count, number in enumerate(self.circuit.below(literals, self._terms)):
@@ -71,58 +74,50 @@ class Translation:
             node = self.circuit.nodes[number]
             if isinstance(node, tuple):
                 total = self._joined(api.Z3_mk_add, [self._summand(*pair) for pair in node])
-                self._terms[number] = self._kept(api.Z3_mk_ge(self.context, total, self._numeral(0)))
+                self._terms[number] = self.kept(api.Z3_mk_ge(self.context, total, self._numeral(0)))
             else:
                 self._terms[number] = self._joined(api.Z3_mk_and, list(map(self._term, sorted(node))))
         return list(map(self._term, literals))
 
     def _term(self, literal: int) -> Any:
         if literal not in self._terms:
-            self._terms[literal] = self._kept(api.Z3_mk_not(self.context, self._terms[-literal]))
+            self._terms[literal] = self.kept(api.Z3_mk_not(self.context, self._terms[-literal]))
         return self._terms[literal]
 
-    def text(self, term: Any) -> str:
-        return str(api.Z3_ast_to_string(self.context, self._kept(term)))
+    def is_named(self, term: Any, name: str) -> bool:
+        return not api.Z3_get_app_num_args(self.context, term) and api.Z3_ast_to_string(self.context, term) == name
+
+    def _parts(self, term: Any) -> tuple[int, list[Any]]:
+        context = self.context
+        kind = api.Z3_get_decl_kind(context, api.Z3_get_app_decl(context, self.kept(term)))
+        return kind, [api.Z3_get_app_arg(context, term, k) for k in range(api.Z3_get_app_num_args(context, term))]
 
     def literal(self, term: Any) -> int | None:
         """Return the literal for one of Z3's inequalities, or None for anything else."""
-        self.literals[term.value] = None
-        with suppress(ValueError, StopIteration):
-            self.literals[term.value] = self._read(iter(re.findall(r"[^\s()]+|\)", self.text(term))))
+        if term.value not in self.literals:
+            (kind, parts), found = self._parts(term), None
+            if kind == z3.Z3_OP_NOT:
+                found = (inner := self.literal(parts[0])) and -inner
+            elif kind in COMPARISONS:
+                (direction, sign), (left, right) = COMPARISONS[kind], map(self._sum, parts)
+                difference = _added([_scaled(left, direction), _scaled(right, -direction)])
+                scale = math.lcm(*(number.denominator for number in difference.values()))
+                found = sign * self.circuit.atom({unknown: int(times * scale) for unknown, times in difference.items()})
+            self.literals[term.value] = found
         return self.literals[term.value]
 
-    def _read(self, words: Iterator[str]) -> int:
-        sign = next(words)
-        if sign == "not":
-            return -self._read(words)
-        if sign not in (">=", "<=", ">", "<"):
-            raise ValueError(sign)
-        left, right = _operands(words)
-        difference = _added([left, _scaled(right, -1)] if sign in (">=", "<") else [right, _scaled(left, -1)])
-        scale = math.lcm(*(number.denominator for number in difference.values()))
-        atom = self.circuit.atom({unknown: int(number * scale) for unknown, number in difference.items()})
-        return atom if sign in (">=", "<=") else -atom
-
-
-def _operands(words: Iterator[str]) -> list[Sum]:
-    """Read linear sums, up to a closing bracket. The opening ones were dropped."""
-    found: list[Sum] = []
-    while (word := next(words)) != ")":
-        if word[0] == "x":
-            found.append({int(word[1:]): 1})
-        elif word not in ("+", "-", "*", "/"):
-            found.append({ONE: int(word.removesuffix(".0"))})
-        elif word == "+":
-            found.append(_added(_operands(words)))
-        else:
-            first, *rest = _operands(words)
-            if len(rest) != (word != "-") or (rest and first.keys() != {ONE}):
-                raise ValueError(word)
-            if word == "/":
-                found.append({ONE: Fraction(first[ONE], rest[0][ONE])})
+    def _sum(self, term: Any) -> Sum:
+        """Z3 writes a linear sum with numerals, sums, and products of a numeral and an unknown."""
+        if term.value not in self._sums:
+            kind, parts = self._parts(term)
+            if kind == z3.Z3_OP_ANUM:
+                number = Fraction(api.Z3_get_numeral_string(self.context, term))
+                self._sums[term.value] = {ONE: number.numerator if number.denominator == 1 else number}
+            elif kind == z3.Z3_OP_MUL:
+                self._sums[term.value] = _scaled(self._sum(parts[1]), self._sum(parts[0])[ONE])
             else:
-                found.append(_scaled(rest[0], first[ONE]) if rest else _scaled(first, -1))
-    return found
+                self._sums[term.value] = _added(map(self._sum, parts))
+        return self._sums[term.value]
 
 
 def _scaled(total: Sum, factor: Fraction | int) -> Sum:
@@ -167,15 +162,13 @@ class Smt:
 
     def _hear(self, _: object, hint: int, *rest: Any) -> None:
         known, context = self.translation, self.context
-        if known.arithmetic is None:
-            mark = _pointer(Ast, hint)
-            if not api.Z3_get_app_num_args(context, mark) and known.text(mark) == "smt":
-                known.arithmetic = hint
+        if known.arithmetic is None and known.is_named(_pointer(Ast, hint), "smt"):
+            known.arithmetic = known.kept(_pointer(Ast, hint)).value
         if hint == known.arithmetic:
             vector, clause = _pointer(AstVectorObj, rest[-1]), set()
             for place in range(api.Z3_ast_vector_size(context, vector)):
                 term = api.Z3_ast_vector_get(context, vector, place)
-                literal = known.literals[term.value] if term.value in known.literals else known.literal(term)
+                literal = known.literal(term)
                 if literal is None or literal == TRUE or -literal in clause:
                     return
                 clause.add(literal)
