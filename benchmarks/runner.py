@@ -95,7 +95,7 @@ class Runner:
             path.write_text(json.dumps(generate(name)))
         return path
 
-    def _keep(self, row: Row) -> Row:
+    def keep(self, row: Row) -> Row:
         self.rows.append(row)
         print(f"{row.instance:36} {row.job:14} {row.solver:12} {row.status:9} {row.seconds:9.4f} s", file=sys.stderr)
         text = io.StringIO()
@@ -107,15 +107,15 @@ class Runner:
 
     def measure(self, name: str, job: str, solver: str, limit: int) -> Row:
         if solver == "fairpyx" and "FAIRPYX_PYTHON" not in os.environ:
-            return self._keep(Row(self.suite, name, job, solver, "skipped", 0))
+            return self.keep(Row(self.suite, name, job, solver, "skipped", 0))
         run = _launch("benchmarks.measure", job, solver, self.file(name).resolve(), limit)
         if run.code == -signal.SIGALRM:
-            return self._keep(Row(self.suite, name, job, solver, "time-out", limit))
+            return self.keep(Row(self.suite, name, job, solver, "time-out", limit))
         if run.code:
             print(*run.errors.splitlines()[-1:], file=sys.stderr)
-            return self._keep(Row(self.suite, name, job, solver, "error", 0))
+            return self.keep(Row(self.suite, name, job, solver, "error", 0))
         data = json.loads(run.output)
-        return self._keep(Row(self.suite, name, job, solver, megabytes=_megabytes(data.pop("peak")), **data))
+        return self.keep(Row(self.suite, name, job, solver, megabytes=_megabytes(data.pop("peak")), **data))
 
     def command(self, label: str, *arguments: object, repeats: int = 1) -> Row:
         """Time a whole `ef1` command, from start-up to exit, and take the median."""
@@ -123,10 +123,10 @@ class Runner:
         status = run.output.partition(":")[0].strip() or "error"
         if arguments[0] == "audit" and " unknown " in run.output:
             status = "unknown"
-        return self._keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))
+        return self.keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))
 
     def plain(self, label: str, job: str, limit: int, *arguments: object) -> Row:
         """Time plain enumeration of a definition, as a whole command too."""
         run = _launch("benchmarks.peers.plain_definitions", limit, *arguments)
         status = "time-out" if run.code == -signal.SIGALRM else run.output.partition(":")[0].strip() or "error"
-        return self._keep(Row(self.suite, label, job, "plain", status, run.seconds, run.megabytes))
+        return self.keep(Row(self.suite, label, job, "plain", status, run.seconds, run.megabytes))

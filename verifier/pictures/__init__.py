@@ -8,6 +8,7 @@ from typing import Any
 from verifier.model.names import choose
 from verifier.pictures.canvas import to_image
 from verifier.pictures.scene import caption, stacked
+from verifier.pictures.tex_table import to_tex_table
 from verifier.pictures.tikz import to_tikz
 from verifier.pictures.views import VIEWS, Subject
 from verifier.runtime.errors import InputError
@@ -20,6 +21,15 @@ def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str |
     """Draw a valid certificate. `proved` is the checker's own account of it."""
     kind = choose(path.suffix.lower(), {f".{kind}": kind for kind in ("svg", "png", "pdf", "tex")}, "The ending of -o")
     subject = Subject(data, agent)
+    # A counterexample in an earlier format keeps its picture, unless the table is asked for.
+    if (
+        kind == "tex"
+        and "counterexample" in data
+        and subject.instance.agents
+        and (view == "table" or (view == "auto" and data["format"] > 2))
+    ):
+        write_atomically(path, to_tex_table(subject, proved))
+        return
     try:
         scene = choose(view, VIEWS, "The view")(subject)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
@@ -28,6 +38,6 @@ def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str |
     if scene is None:
         hint = " Solve with --explain." if view == "levels" else ""
         raise InputError(f"has nothing to show in the view {view}.{hint}")
-    if subject.bundles is None or data["status"] == "unfair":
+    if subject.bundles is None or data["status"] in ("unfair", "refuted"):
         scene = stacked(caption(proved), scene)
     write_atomically(path, to_tikz(scene) if kind == "tex" else to_image(scene, kind))

@@ -24,6 +24,16 @@ def escaped(text: str) -> str:
     return "".join(_ESCAPES.get(character, character) for character in text)
 
 
+def font_lines(text: str) -> list[str]:
+    """Return the part of a preamble, after `iftex`, that lets pdfLaTeX show a code for each letter that it lacks."""
+    letters = sorted({c for c in text if (ord(c) > 0x17F or c in _MISSING) and c != "≈"})
+    return [
+        r"\ifPDFTeX\usepackage[T1]{fontenc}\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
+        *(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}" for c in letters),
+        r"\fi",
+    ]
+
+
 def _point(point: Point) -> str:
     return f"({point[0]:.3f},{-point[1]:.3f})"
 
@@ -49,18 +59,13 @@ def _command(shape: Shape) -> str:
 
 def to_tikz(scene: Scene) -> bytes:
     colours = sorted({colour for shape in scene.shapes for colour in (shape.style.colour, shape.fill)})
-    letters = sorted(
-        {c for shape in scene.shapes for c in shape.text if (ord(c) > 0x17F or c in _MISSING) and c != "≈"}
-    )
     left, top, right, bottom = scene.bounds()
     lines = [
         "% Compile this file, or copy the tikzpicture into a paper that loads tikz.",
         r"\documentclass{article}",
         rf"\usepackage[papersize={{{right - left + 1.5:.1f}cm,{bottom - top + 1.2:.1f}cm}},margin=3mm]{{geometry}}",
         r"\usepackage{iftex,tikz}",
-        r"\ifPDFTeX\usepackage[T1]{fontenc}\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
-        *(rf"\DeclareUnicodeCharacter{{{ord(c):04X}}}{{[U+{ord(c):04X}]}}" for c in letters),
-        r"\fi",
+        *font_lines("".join(shape.text for shape in scene.shapes)),
         r"\begin{document}\pagestyle{empty}\noindent",
         r"\begin{tikzpicture}",
         *(rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}" for colour in colours),
