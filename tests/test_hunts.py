@@ -13,6 +13,7 @@ from truth import MATROIDS, OTHERS, Truth, random_instance
 from verifier.model.notions import NOTIONS
 from verifier.model.question import Question
 from verifier.model.valuation_classes import class_named
+from verifier.runtime.timing import Clock
 from verifier.search.hunting import symmetries
 from verifier.search.hunting.attempt import attempt
 from verifier.search.hunting.findings import counterexample
@@ -211,3 +212,15 @@ def test_prove_gives_the_hunt_a_turn(monkeypatch):
     assert "symmetry" in verifier.prove(path, agents=2).details
     monkeypatch.setattr(prove, "HUNT_SECONDS", 0.2)
     assert verifier.prove(path, agents=3).status == "holds"
+
+
+@pytest.mark.parametrize(("notion", "valuations"), [("ef1", "monotone"), ("efx", "additive"), ("fef1", "additive")])
+def test_setting_up_a_family_looks_at_the_clock_for_each_bundle(notion, valuations, monkeypatch):
+    """A hunt in the API has no watchdog, so only the clock can end it."""
+    hunt, looks = Hunt(Question(NOTIONS[notion], 2, valuations=class_named(valuations)), 8), []
+    monkeypatch.setattr(Clock, "tick", lambda self: looks.append(1))
+    symmetry = Symmetry(tuple((good,) for good in range(8)), ((0,), (1,)))
+    space = Space(hunt, Family(symmetry, 3, (verifier.Free(),) * 2))
+    assert len(looks) >= len(space.nodes) == 512
+    looks.clear()
+    assert space.safe and len(looks) >= 512

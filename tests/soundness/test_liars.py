@@ -11,6 +11,7 @@ from verifier.checker.instance import Instance
 from verifier.checker.optima import bounds, prices
 from verifier.checker.optima.branch import Problem
 from verifier.checker.search.scope import Scope
+from verifier.checker.symbolic import proof, unknowns
 
 # The rounds of each liar, and the rules that must accept some of its offers in those.
 RULES = {
@@ -23,6 +24,11 @@ RULES = {
     "owners": (400, "bound prices ceiling fits wasted envy witness dominated end unwitnessed"),
     "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
     "definitions": (120, "none fair witness unfair pareto optimum borrowed"),
+    "claims": (
+        150,
+        "case unfair meets fails renamed monotone positive submodular subadditive binary whole bivalued "
+        "gate farkas holds refuted",
+    ),
     "folders": (400, "folder family subset augment covered extends spans ordering"),
 }
 
@@ -68,6 +74,9 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
         ("clauses", division, "a good need not fit"),
         ("bundles", options, "a good is not the first of its twins"),
         ("valuations", universal, "a clause mixes agents"),
+        ("claims", unknowns, "a rule needs"),
+        ("claims", proof, "a case is missing"),
+        ("claims", proof, "leaves out a good"),
     ],
 )
 def test_a_liar_finds_a_guard_that_is_removed(name, module, guard, monkeypatch):

@@ -182,7 +182,10 @@ class Refuted:
         return self.verdicts[0].question.instance
 
     def __str__(self) -> str:
-        words = f"{self.claim.setting('the given')}, {', but '.join(map(str, self.verdicts))}"
+        first, *unfair = self.verdicts
+        words = f"{self.claim.setting('the given')}, {first}"
+        for verdict in unfair:
+            words += f", but not {verdict.question.notion}" + (" and Pareto optimal" if self.claim.pareto else "")
         if self.splits is None:
             return words
         return f"{words}, though each agent's structure splits into {self.claim.agents} independent sets"

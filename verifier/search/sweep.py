@@ -11,7 +11,7 @@ from verifier.allocate.paper.ordering import order
 from verifier.answers.result import Result, check_result, checked
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
-from verifier.model.question import Effort
+from verifier.model.question import Effort, Question
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 from verifier.runtime.storage import write_atomically
@@ -87,6 +87,10 @@ def _finished(folder: Path, workers: Workers) -> Result:
     return result
 
 
+def _items(count: int, question: Question) -> str:
+    return f"{count} {'chore' if question.chores else 'good'}{'' if count == 1 else 's'}"
+
+
 class _Sweep:
     def __init__(self, scope: Scope, store: Store, workers: Workers) -> None:
         self.scope, self.store, self.workers = scope, store, workers
@@ -139,15 +143,13 @@ class _Sweep:
         scope, question = self.scope, self.scope.question
         trust = "" if scope.target == "free" else " The completeness of the matroid catalogue is trusted."
         if example is None:
-            message = (
-                f"{GENERAL_TARGETS[scope.target]}, with up to {scope.max_goods} goods, {in_words(question)}.{trust}"
-            )
-            return Result("holds", message, _format=3)
+            sizes = f"{GENERAL_TARGETS[scope.target]} and up to {_items(scope.max_goods, question)}"
+            return Result("holds", f"{sizes}: for {in_words(question)}.{trust}", _format=3)
         result = refuted(example, question, self.rows[len(example.goods)].get("allocation"))
         # The search says what is asked.
         result.details = {key: entry for key, entry in result.details.items() if key not in question.claim_keys()}
         result.details |= {} if scope.target == "free" else {"splits": splits_of(example)}
-        result.message = f"It fails with {len(example.goods)} goods, and with no fewer. {result.message}{trust}"
+        result.message = f"It fails with {_items(len(example.goods), question)}, and no fewer. {result.message}{trust}"
         result._format = 3
         return result
 

@@ -65,10 +65,10 @@ class LinearFormula:
             smt = stack.enter_context(closing(Smt(self.translation, self.clock, self.lemmas if self.proves else None)))
             for turn in count():
                 start, so_far = time.monotonic(), self.first_turn << turn
-                if conflicts and so_far > conflicts:
-                    break
                 with suppress(GaveUp):
-                    return self._by_z3(smt, so_far)
+                    return self._by_z3(smt, min(so_far, conflicts or so_far))
+                if conflicts and so_far >= conflicts:
+                    break
                 if not turn:
                     clauses = self._with_short_lemmas(stack)
                 if clauses:

@@ -51,8 +51,9 @@ def check_every_size(certificate: Any, evidence: Rows, files: Files) -> str:
     for size in sizes:
         proofs = zip(cases(target, claim.agents, size, evidence, files), evidence.items(f"proofs/{size}"), strict=True)
         files.each(partial(check_case, claim, size, files), list(proofs))
-    holds = f"{TARGETS[target]} and up to {last} goods: {claim}"
-    return f"{holds}; but with {last + 1} goods, {refuted}" if refuted else holds
+    if refuted:
+        return f"{refuted}. {TARGETS[target].capitalize()}, no counterexample has fewer items than these {last + 1}"
+    return f"{TARGETS[target]} and up to {last} items, {claim}"
 
 
 def check_case(claim: ForAll, size: int, files: Files, case: tuple[Matroids, Any]) -> None:

@@ -61,6 +61,7 @@ class Formula:
         return weight
 
     def _envies(self, own: int, view: list[int]) -> list[int]:
+        self.space.tick()
         pairs = [(other, own) if self.chores else (own, other) for other in set(view) - {own}]
         possible = (pair for pair in pairs if pair not in self.space.safe)
         return [self.scale.below(self.term(light), self.weight(heavy)) for light, heavy in possible]
@@ -81,6 +82,7 @@ class Formula:
         return share
 
     def _all_of(self, literals: list[int]) -> int:
+        self.space.tick()
         both = self.scale.new()
         for literal in literals:
             self.scale.add([-both, literal])
@@ -125,7 +127,7 @@ class Formula:
         self.independent = {key: scale.new() for key in np.unique(self.key_of).tolist()}
         larger = cache(lambda bundle: space.neighbours(bundle, 1))
         for key, variable in self.independent.items():
-            timing.current().tick()
+            space.tick()
             block, bundle = divmod(key, len(space.counts))
             holds = cache(lambda other, block=block: self.independent[int(self.key_of[block, other])])
             for smaller in space.neighbours(bundle, -1).values():

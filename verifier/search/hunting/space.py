@@ -45,7 +45,7 @@ class Space:
     def __init__(self, hunt: Hunt, family: Family) -> None:
         self.hunt, self.symmetry, self.structures = hunt, family.symmetry, family.structures
         self.notion, self.agents = hunt.question.notion, range(hunt.question.agents)
-        goods = range(hunt.size)
+        goods, self.tick = range(hunt.size), timing.current().tick
         self.rank = (
             max(kind.most(goods) for kind in self.structures)
             if self.structures
@@ -93,6 +93,7 @@ class Space:
         return sorted(np.unique(self.node).tolist(), key=lambda node: self.counts[node % len(self.counts)].sum())
 
     def goods(self, bundle: int) -> list[int]:
+        self.tick()
         return [
             good for twins, count in zip(self.symmetry.twins, self.counts[bundle].tolist()) for good in twins[:count]
         ]
@@ -102,6 +103,7 @@ class Space:
 
     def neighbours(self, bundle: int, step: int) -> dict[int, int]:
         """Map each class to the bundle with one good of it more, or with `step` -1 less, where there is one."""
+        self.tick()
         packed, counts = int(self.packed[bundle]), self.counts[bundle].tolist()
         moved = {
             k: packed + step * int(unit) for k, unit in enumerate(self.units) if 0 <= counts[k] + step <= self.sizes[k]
@@ -118,6 +120,7 @@ class Space:
         block, bundle = divmod(node, len(self.counts))
         structure = self.structures[self.symmetry.alike[block][0]] if self.structures else Free()
         rows = self.notion.remainders(self.goods(bundle), structure)
+        self.tick()
         return list(
             map(list, {tuple(sorted({int(self.node[block, self.bundle(rest)]) for rest in row})) for row in rows})
         )
@@ -150,7 +153,7 @@ class Space:
         useful = sizes >= self.hunt.size - later - held.max(initial=0)
         options, sizes, rows, taken, total = options[useful], sizes[useful], [held[:0]], [left[:0]], 0
         for start in range(0, len(left), step := 1 + 10**6 // (1 + len(options))):
-            timing.current().tick()
+            self.tick()
             fits = ((left[start : start + step, None] | self.spare) - options) & self.spare == self.spare
             row, option = np.nonzero(fits & (held[start : start + step, None] + sizes >= self.hunt.size - later))
             rows.append(row + start)
@@ -171,6 +174,7 @@ class Space:
             return np.arange(len(allocations))
         hashes = np.zeros(len(allocations), dtype=np.uint64)
         for agent in self.agents:
+            self.tick()
             mixed = _mixed(self.node[self.block[agent]])[allocations]
             hashes += _mixed(mixed.sum(axis=1) + _mixed(mixed[:, agent]))
         return np.unique(hashes, return_index=True)[1]
@@ -180,6 +184,7 @@ class Space:
         """The pairs of a light and a heavy node between which no monotone values make envy."""
         rows_with = defaultdict(list)
         for heavy, rows in self.remainders.items():
+            self.tick()
             for row in rows:
                 rows_with[row[0]].append((heavy, row))
         return {
