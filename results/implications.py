@@ -21,7 +21,7 @@ PLACES = {"ef": (0, 4), "efx": (1, 4), "ef1": (2, 4), "eef": (0, 3), "eefx": (1,
 PLACES |= {"mefs": (0, 2), "mxs": (1, 2), "m1s": (2, 2), "prop": (0, 0.6), "prop1": (2, 0.6), "mms": (0.6, 1.3)}
 PLACES |= {"pmms": (1.4, 4.8)}
 # For each number of agents, the most goods with no structure and on matroids.
-REACH = {2: (8, 7), 3: (7, 6)}
+REACH = {2: (8, 6), 3: (7, 6)}
 HERE = Path(__file__).parent
 
 

@@ -317,6 +317,13 @@ def test_the_families_near_ties_hold_values_with_no_maximin_allocation():
     assert not any(all(truth.utility(a, x[a]) >= shares[a] for a in x) for x in truth.feasible())
 
 
+def test_witnesses_with_leftovers_are_proved_only_by_their_own_rules():
+    claim = {"structure": verifier.Uniform(1), "agents": 2, "goods": 3, "partial": True}
+    assert verifier.prove(notion="epistemic-ef1", **claim)
+    by_definition = verifier.prove(notion="efk(1)", **claim).to_json()
+    assert "no meaning with leftovers" in verifier.check(by_definition | {"notion": "epistemic-ef1"}).message
+
+
 def test_a_claim_stops_at_its_time_limit():
     assert verifier.prove("free", 3, goods=12, given="pmms", notion="ef1", time_limit=0.5).status == "unknown"
     assert verifier.hunt("free", 3, goods=12, given="efx", notion="ef1", time_limit=0.5).status == "unknown"

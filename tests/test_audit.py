@@ -105,11 +105,13 @@ def test_bad_entitlements_and_kinds_are_refused(ef1, write, change, options, sai
     assert run.code == 2 and said in run.err
 
 
-@pytest.mark.parametrize("command", ["prove", "hunt"])
-@pytest.mark.parametrize("options", [["--entitlements", "2,1,1"], ["--mixed"], ["--notion", "prop1"]])
-def test_a_claim_about_all_valuations_ignores_no_part_of_the_question(ef1, command, options):
-    run = ef1(command, ROOT / "examples" / "estate.csv", *options)
-    assert run.code == 2 and "all valuations" in run.err
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [(["--entitlements", "2,1"], "entitled to 2, 1"), (["--mixed"], "mixed"), (["--notion", "prop1"], "prop1")],
+)
+def test_a_claim_about_all_valuations_ignores_no_part_of_the_question(ef1, write, tmp_path, options, said):
+    assert ef1("prove", write("t.csv", "Who,a,b\nAnn,1,2\nBo,3,5\n"), *options, "-o", tmp_path / "c.json").code == 0
+    assert said in ef1("check", tmp_path / "c.json").out
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,8 @@ def test_a_key_of_another_kind_of_claim_is_invalid():
                     # These may be added truly: nothing need be left over, and the allocation may be EF1.
                     # A "no" stays one under Pareto optimality, and so do the shares of all agents.
                     stays = certificate["status"] in ("none", "unfair", "refuted") or name == "holds-mms.json"
+                    if key == "notion" and other[key] == certificate["search"][key]:
+                        continue
                     assert key in ("partial", "ef1") or (key == "pareto" and stays), (name, key)
 
 

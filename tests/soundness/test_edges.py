@@ -130,10 +130,10 @@ def test_nothing_is_left_over_that_a_bundle_can_take():
 
 
 def test_a_verdict_on_all_valuations_names_its_agents_and_its_kind():
-    each = Instance({"goods": ["a"], "structures": {"A": FREE, "B": ONE}})
-    stated = [Entries({"agents": count, "valuations": "additive"}, "a claim") for count in range(4)]
-    assert [accepts(claims._read_class, each, entries) for entries in stated[1:]] == [False, True, False]
-    assert not accepts(claims._read_class, Instance({"goods": ["a"]}), stated[0])
+    each = {"goods": ["a"], "structures": {"A": FREE, "B": ONE}}
+    stated = [Entries({"agents": count, "valuations": "additive", "notion": "ef1"}, "a claim") for count in range(4)]
+    assert [accepts(claims._read_for_all, each, entries) for entries in stated[1:]] == [False, True, False]
+    assert not accepts(claims._read_for_all, {"goods": ["a"]}, stated[0])
     none = {"type": "uniform", "rank": 0}
     bare, dense = {"goods": ["a", "b"], "structure": none}, {"reason": "dense", "goods": ["a"]}
     refuted = {"status": "refuted", "notion": "ef1", "agents": 2, "valuations": "additive", "evidence": dense}

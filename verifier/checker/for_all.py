@@ -29,9 +29,10 @@ class ForAll:
         need(0 < self.agents == len(self.entitlements) and all(self.entitlements), "the agents do not fit")
         need(not (chores and self.mixed), "chores have no mixed values")
         notions = [self.notion] if self.given is None else [self.notion, self.given]
-        used = frozenset[str]().union(*(self.definitions.reached_from(read_expression(text)) for text in notions))
-        need(used >= self.definitions.own.keys(), "a definition is not used")
-        need_a_meaning(used, self.mixed, self.partial)
+        self.used = frozenset[str]().union(*(self.definitions.reached_from(read_expression(text)) for text in notions))
+        need(self.used >= self.definitions.own.keys(), "a definition is not used")
+        # The rules for epistemic EF1 know witnesses with leftovers. Its definition does not.
+        need_a_meaning(self.used, self.mixed, self.partial and not self.is_plain())
 
     @cached_property
     def supposed(self) -> ast.expr:

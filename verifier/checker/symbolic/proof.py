@@ -15,7 +15,7 @@ from typing import Any
 from ..definitions.values import Undefined
 from ..errors import Invalid, need, within
 from ..files import Files
-from ..for_all import ForAll
+from ..for_all import ForAll, need_a_meaning
 from ..lrat import Clause, replay
 from ..reading import Entries, index, only
 from ..sets import members, read_mask
@@ -34,6 +34,7 @@ def check_by_definitions(
 ) -> None:
     """An existence claim has one case. An implication has one for each allocation and agent, up to renaming."""
     within(max(size, claim.agents), MOST_GOODS, "goods or agents in a proof for all valuations")
+    need_a_meaning(claim.used, claim.mixed, claim.partial)
     entries = Entries(evidence, "this kind of evidence")
     has_places, listed = entries.flag("places"), entries.take("cases")
     entries.finish()
