@@ -7,6 +7,7 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from verifier.checker.reading import Entries
 from verifier.files.definitions import read_texts
 from verifier.model.question import ask_for_all
 
-SECONDS, Z3_SECONDS, LADDER_SECONDS = 10, 120, 600
+SECONDS, Z3_SECONDS, LADDER_SECONDS = 10, 60, 600
 # With no structure, `goods` is the least size that refutes a claim, or the size up to which it holds.
 OWN = """given,notion,agents,valuations,chores,entitlements,structure,answer,goods
 ef1,mms(1/2),2,identical,,,,holds,7
@@ -90,9 +91,9 @@ class Claims:
                     instance, known["notion"], definitions=read_texts(self.definitions), **self._options(known)
                 )
                 claim = ForAll(Entries(question.claim_keys() | {"notion": question.name}, "a claim"), instance.chores)
-                status = z3_claims.decide(
-                    claim, Instance(instance.to_json()).structures[0], len(instance.goods), Z3_SECONDS
-                )
+                structure, status = Instance(instance.to_json()).structures[0], "unknown"
+                with suppress(TimeoutError):
+                    status = z3_claims.decide(claim, structure, len(instance.goods), start + Z3_SECONDS)
             else:
                 status = verifier.prove(
                     instance, notion=known["notion"], define=self.definitions, **self._options(known)
@@ -140,9 +141,8 @@ class Claims:
             ours, theirs = self.in_process(known, by_z3=False), self.in_process(known, by_z3=True)
             if theirs > 1:
                 ratios.append(theirs / ours)
-                table.append(
-                    f"| {_title(known)} | {known['answer']} | {ours:.2f} s | {theirs:.1f} s | {ratios[-1]:.1f} |"
-                )
+                times = f"{ours:.2f} s | {'over ' * (theirs >= Z3_SECONDS)}{theirs:.1f} s | {ratios[-1]:.1f}"
+                table.append(f"| {_title(known)} | {known['answer']} | {times} |")
         ratio = statistics.median(ratios or [0])
         lines.append(
             Line(

@@ -272,6 +272,18 @@ def test_hard_cases_are_split_and_resumed_on_workers(monkeypatch, tmp_path):
     )
 
 
+def test_a_false_lemma_of_z3_is_dropped(monkeypatch):
+    honest = formula.LinearFormula.proof
+
+    def with_false_lemmas(self):
+        atoms = {abs(literal) for lemma in self.lemmas for literal in lemma}
+        self.lemmas |= {frozenset([sign * atom]): None for atom in atoms for sign in (1, -1)}
+        return honest(self)
+
+    monkeypatch.setattr(formula.LinearFormula, "proof", with_false_lemmas)
+    assert verifier.prove("free", 2, goods=4, given="mms", notion="ef1")
+
+
 def test_cadical_alone_gives_the_same_answers(monkeypatch):
     def gives_up(self, smt, conflicts):
         raise formula.GaveUp

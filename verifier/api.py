@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from verifier import files
 from verifier.allocate import routines
@@ -25,13 +25,13 @@ from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose, distinct
 from verifier.model.numbers import whole
-from verifier.model.question import Effort, Question, ask, ask_for_all
+from verifier.model.question import Effort, Question, ask, ask_for_all, form_for
+from verifier.model.rules import GivenRules, require_known
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 
 PathLike = str | os.PathLike[str]
 Goods = Iterable[Any] | None
-Counts = Mapping[Any, int] | int | None
 Definitions = PathLike | Iterable[PathLike] | None
 Entitlements = Mapping[Any, Any] | Iterable[Any] | None
 
@@ -42,7 +42,10 @@ def _instance(
     given = valuations if valuations is not None else structure
     if not isinstance(given, Instance):
         return Instance(valuations, structure, chores=chores, mixed=mixed, entitlements=entitlements, **parts)
-    if any(part is not None for part in parts.values()) or (given is valuations and structure is not None):
+    require_known(parts.keys() - {"structures", "goods", "order"})
+    if any(part is not None and part is not False for part in parts.values()) or (
+        given is valuations and structure is not None
+    ):
         raise InputError("An Instance already has its goods, structures, copies and order. Leave them out.")
     given = given.as_chores() if chores else given
     given = given.as_mixed() if mixed else given
@@ -102,13 +105,11 @@ def solve(
     objective: str | None = None,
     pareto: bool = False,
     partial: bool = False,
-    copies: Counts = None,
-    forbidden: Mapping[Any, Iterable[Any]] | None = None,
-    quotas: Counts = None,
     define: Definitions = None,
     entitlements: Entitlements = None,
     mixed: bool = False,
     time_limit: float | None = None,
+    **rules: Unpack[GivenRules],
 ) -> Result:
     """Find a fair allocation (`found`), or prove that there is none (`none`).
 
@@ -121,12 +122,12 @@ def solve(
     >>> result.allocation
     {'Ann': ['a'], 'Bo': ['b']}
     """
-    rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, order=order, **rules
     )
     effort = Effort(time_limit, oracle, method, explain)
     notion = notion or ("ef1" if method == "cyclic" else "epistemic-ef1")
+    instance = form_for(instance, notion, partial, effort)
     question = ask(
         instance,
         notion,
@@ -151,24 +152,22 @@ def certify(
     oracle: str = "auto",
     pareto: bool = False,
     partial: bool = False,
-    copies: Counts = None,
-    forbidden: Mapping[Any, Iterable[Any]] | None = None,
-    quotas: Counts = None,
     define: Definitions = None,
     entitlements: Entitlements = None,
     mixed: bool = False,
     time_limit: float | None = None,
+    **rules: Unpack[GivenRules],
 ) -> Result:
     """Decide whether `allocation` is feasible and fair (`fair`) or not (`unfair`).
 
     >>> certify({"Ann": [1, 1], "Bo": [1, 1]}, allocation={"Ann": [0, 1]}).status
     'unfair'
     """
-    rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
     )
     effort = Effort(time_limit, oracle)
+    instance = form_for(instance, notion, partial, effort)
     question = ask(instance, notion, definitions=read_texts(define), pareto=pareto, partial=partial, effort=effort)
     return certify_instance(instance, allocation, question, effort)
 
@@ -182,13 +181,11 @@ def audit(
     goods: Goods = None,
     chores: bool = False,
     partial: bool = False,
-    copies: Counts = None,
-    forbidden: Mapping[Any, Iterable[Any]] | None = None,
-    quotas: Counts = None,
     define: Definitions = None,
     entitlements: Entitlements = None,
     mixed: bool = False,
     time_limit: float | None = None,
+    **rules: Unpack[GivenRules],
 ) -> Result:
     """Judge `allocation` by each built-in notion, and by those of `define`. The result is true if it is feasible.
 
@@ -198,10 +195,10 @@ def audit(
     """
     from verifier.allocate.audit import audit as audit_instance
 
-    rules = {"copies": copies, "forbidden": forbidden, "quotas": quotas}
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
     )
+    instance = form_for(instance, None, partial, Effort())
     return audit_instance(instance, allocation, read_texts(define), partial, Effort(time_limit))
 
 

@@ -1,14 +1,16 @@
 """A claim as one plain Z3 formula: the definitions written out in full, with no symmetry and no proof.
 
-The checker's interpreter runs the definitions on Z3's terms, and remembers each call.
+The checker's interpreter runs the definitions on Z3's terms, and remembers each call. As a careful author would, we
+write out `mms`, `epistemic` and `least` once for each bundle.
 """
 
 from __future__ import annotations
 
 import ast
+import time
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, product
 from typing import Any
 
@@ -39,7 +41,21 @@ def _on_terms(sign: type[ast.AST]) -> Callable[[Any, Any], Any]:
             return a if b == 1 and not z3.is_expr(b) else _term(a) * _term(b if sign is ast.Mult else 1 / Fraction(b))
         return OPERATORS[sign](_term(a), _term(b))
 
-    return operation
+    remembered = lru_cache(10**6)(lambda a, b: operation(a.value, b.value))
+    return lambda a, b: remembered(_Key(a), _Key(b))
+
+
+class _Key:
+    """Z3's `==` makes a formula, so a term is known by its identity."""
+
+    def __init__(self, value: Any) -> None:
+        self.value, self.key = value, ("term", id(value)) if isinstance(value, z3.AstRef) else value
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: Any) -> bool:
+        return bool(self.key == other.key)
 
 
 class OnTerms(Logic):
@@ -78,8 +94,24 @@ def _class_of(claim: ForAll, value: Callable[[int, frozenset[int]], Any], size: 
             yield value(agent, held) + value(agent, more) >= value(agent, held | more)
 
 
-def decide(claim: ForAll, structure: Structure, size: int, seconds: float) -> str:
+def _by_her_bundle(definition: Callable[..., Any]) -> Callable[..., Any]:
+    known: dict[object, Any] = {}
+
+    def remembered(i: int, X: Allocation, *more: Any) -> Any:
+        if (key := (i, X[i], X.agents, X.items(), more)) not in known:
+            known[key] = definition(i, X, *more)
+        return known[key]
+
+    return remembered
+
+
+def decide(claim: ForAll, structure: Structure, size: int, deadline: float) -> str:
+    """Raise `TimeoutError` if `time.perf_counter` passes the deadline before the formula is made."""
     logic, everyone = OnTerms(), tuple(range(claim.agents))
+
+    def tick() -> None:
+        if time.perf_counter() > deadline:
+            raise TimeoutError
 
     @cache
     def value(agent: int, goods: frozenset[int]) -> Any:
@@ -109,20 +141,23 @@ def decide(claim: ForAll, structure: Structure, size: int, seconds: float) -> st
         claim.definitions.named,
         built_in,
         lambda X, test: logic.some(splits(X.agents, X.items()), test),
-        tuple,
+        tick,
         10**6,
         logic,
     )
+
+    for name in ("mms", "epistemic", "least"):
+        interpreter.named[name] = _by_her_bundle(interpreter.function(claim.definitions.named[name]))
 
     def fails(notion: ast.expr, X: Allocation) -> Any:
         return logic.some(everyone, lambda agent: _not(meanings(notion)(agent, X)))
 
     meanings, solver = cache(interpreter.notion), z3.Solver()
-    solver.set(timeout=int(1000 * seconds))
     solver.add(*_class_of(claim, value, size))
     allocations = splits(everyone, frozenset(range(size)))
     if claim.given is None:
         solver.add(*(fails(claim.demanded, X) for X in allocations))
     else:
         solver.add(logic.some(allocations, lambda X: z3.And(_not(fails(claim.supposed, X)), fails(claim.demanded, X))))
+    solver.set(timeout=max(1, int(1000 * (deadline - time.perf_counter()))))
     return {"sat": "refuted", "unsat": "holds"}.get(str(solver.check()), "unknown")

@@ -6,6 +6,8 @@ import liars
 from liars.lying import Hole
 from verifier import checker
 from verifier.checker import division, universal
+from verifier.checker.assignments import bounds as assignment_bounds
+from verifier.checker.assignments import verdicts as assignment_verdicts
 from verifier.checker.bundles import options
 from verifier.checker.instance import Instance
 from verifier.checker.optima import bounds, prices
@@ -24,6 +26,7 @@ RULES = {
     "owners": (400, "bound prices ceiling fits wasted envy witness dominated end unwitnessed"),
     "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
     "definitions": (120, "none fair witness unfair pareto optimum borrowed"),
+    "assignments": (200, "flow outweighed enumeration fair unfair witness pareto utilitarian leximin nash borrowed"),
     "claims": (
         150,
         "case unfair meets fails renamed monotone positive submodular subadditive binary whole bivalued "
@@ -74,6 +77,8 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
         ("clauses", division, "a good need not fit"),
         ("bundles", options, "a good is not the first of its twins"),
         ("valuations", universal, "a clause mixes agents"),
+        ("assignments", assignment_bounds, "a case is missing"),
+        ("assignments", assignment_verdicts, "a rule needs one good each"),
         ("claims", unknowns, "a rule needs"),
         ("claims", proof, "a case is missing"),
         ("claims", proof, "leaves out a good"),

@@ -22,9 +22,14 @@ from verifier.model.question import Effort, Question
 
 def certify(instance: Instance, allocation: Any, question: Question, effort: Effort) -> Result:
     request = Request(instance, question, effort)
-    judges, chosen, bundles = request.judges, question.notion, instance.numbered(allocation)
+    chosen, bundles = question.notion, instance.numbered(allocation)
 
     def work() -> Result:
+        if instance.is_compact:
+            from verifier.allocate.compact.search import Compact
+
+            return Compact(request).certify(bundles)
+        judges = request.judges
         _require_feasible(instance, judges, bundles)
         if question.expression:
             return _by_definition(request, bundles)

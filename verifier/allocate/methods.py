@@ -20,6 +20,8 @@ from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution
 from verifier.allocate.witnesses import greedy_witness
 from verifier.answers.proofs import Impossible
+from verifier.model import limits
+from verifier.model.envy import PLAIN
 from verifier.model.notions import EF1, Allocation, Judge, envious_pair, leftover, wasted_good
 from verifier.runtime import timing, turns
 from verifier.runtime.errors import Fault
@@ -83,6 +85,15 @@ def _auto(request: Request) -> bool:
     return request.effort.oracle == "auto"
 
 
+def is_for_flows(request: Request) -> bool:
+    """A uniform matroid with nothing else is the paper's own case, unless its rank is 1 or there is an objective."""
+    instance, is_small = request.instance, request.size * len(request.instance.agents) <= limits.WRITTEN_OUT
+    is_meant = instance.rules or (is_small and request.question.objective) or instance.has_one_each()
+    is_plain = _auto(request) and not request.effort.explain and request.size and instance.is_assignment() and is_meant
+    # The flows count all values in one unit.
+    return bool(is_plain) and sum(s.bit_length() for s in {row.scale for row in instance.numbered_valuations()}) < 2_000
+
+
 def _additive(request: Request) -> bool:
     return request.judges[0].weights is not None
 
@@ -125,6 +136,15 @@ def _roomy(request: Request) -> bool:
 
 
 # The methods. Each returns a solution, or None, which proves nothing; or it raises `Impossible`.
+
+
+def by_flows(request: Request) -> Solution | None:
+    from verifier.allocate.assign.written_out import WrittenOut
+
+    for guess in WrittenOut(request).guesses():
+        if request.question.name in PLAIN or _if_fair(request, guess):
+            return Solution(guess, is_by_flows=True)
+    return None
 
 
 def by_driver(request: Request) -> Solution | None:
@@ -216,6 +236,7 @@ def _if_fair(request: Request, allocation: Allocation | None) -> Solution | None
 
 
 METHODS: list[Direct | InTurns] = [
+    Direct(by_flows, [is_for_flows]),
     Direct(by_driver, [_auto, _theorem_1, _additive_on_one_matroid]),
     # Two short reasons for a "no".
     Direct(no_room, [_all_given_out]),

@@ -2,23 +2,35 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from verifier.allocate.solution import Solution, with_allocation
+from verifier.answers.answering import InHand
 from verifier.answers.result import Result
 from verifier.model.instance import Instance
-from verifier.model.notions import leftover
+from verifier.model.notions import Judge, leftover
 from verifier.model.question import Effort, Question
 
 
 class Request:
     """`details` and `files` gather what any verdict carries, such as the proofs of the shares."""
 
-    def __init__(self, instance: Instance, question: Question, effort: Effort) -> None:
+    def __init__(self, instance: Instance, question: Question, effort: Effort, in_hand: InHand | None = None) -> None:
         self.instance, self.question, self.effort = instance, question, effort
-        self.size, self.judges = len(instance.goods), instance.judges(question.notion, question.partial)
+        self.size, self.in_hand = len(instance.goods), in_hand
         self.details = question.flags()
         self.files: dict[str, bytes] = {}
         if question.expression and question.expression.definitions:
             self.details["definitions"] = question.expression.definitions
+
+    @cached_property
+    def judges(self) -> list[Judge]:
+        return self.instance.judges(self.question.notion, self.question.partial)
+
+    def keep(self, result: Result) -> None:
+        """Let `result` be the answer, if time runs out before a better one is checked."""
+        if self.in_hand:
+            self.in_hand.keep(result)
 
     def no(self, status: str) -> Result:
         """Return the frame of a "no". It shares `details` and `files`, and so sees what is added to them later."""
@@ -27,9 +39,10 @@ class Request:
         return result
 
     def _format(self) -> int:
-        return 3 if self.question.expression else 1
+        return 3 if self.question.expression or self.instance.is_compact else 1
 
-    def result(self, solution: Solution, status: str = "found") -> Result:
+    def result(self, solution: Solution, status: str = "found", spare: list[int] | None = None) -> Result:
+        """`spare` are the leftovers of a compact instance."""
         question, notion = self.question, self.question.notion
         if status == "found":
             subject = "This allocation is"
@@ -43,8 +56,9 @@ class Request:
         result.notion, result._format = question.name, self._format()
         if solution.evidence:
             result.details["evidence"] = solution.evidence
-        if question.partial:
-            spare = result.details["leftover"] = self.instance.labelled(leftover(self.size, solution.allocation))
-            if spare:
-                result.message += f" Left over: {len(spare)} of {self.size}, which no bundle can take."
+        if question.partial or self.instance.rules.closable:
+            spare = leftover(self.size, solution.allocation) if spare is None else spare
+            result.details["leftover"], count = self.instance.labelled(spare), sum(map(len, solution.allocation))
+            cause = "which no bundle can take" if question.partial else "which are closed"
+            result.message += f" Left over: {len(spare)} of {count + len(spare)}, {cause}." if spare else ""
         return result

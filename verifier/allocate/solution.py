@@ -20,6 +20,8 @@ class Solution:
     levels: list[Level] | None = None
     # For a notion that is judged by its definition.
     evidence: dict[str, Any] | None = None
+    # Whether it comes from the best flow, so that trades have little to add.
+    is_by_flows: bool = False
 
 
 def found(instance: Instance, notion: Notion, allocation: Allocation, witnesses: dict[int, Allocation]) -> Result:

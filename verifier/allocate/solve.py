@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from verifier.allocate.efficiency.improve import improved
 from verifier.allocate.feasibility import require_room
 from verifier.allocate.methods import fair_solution
 from verifier.allocate.paper.cyclic_cut import cyclic_cut
 from verifier.allocate.paper.ordering import find_order, require_matroid
+from verifier.allocate.remarks import way_on, with_remarks
 from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution, found, level_to_json
-from verifier.answers.answering import answer
+from verifier.answers.answering import InHand, answer
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result
 from verifier.matroids.cyclic import bad_segment
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
 from verifier.model.notions import Judge
-from verifier.model.question import Effort, Question
-from verifier.runtime.errors import InputError
+from verifier.model.question import Effort, Question, in_usual_form
+from verifier.runtime import timing
+from verifier.runtime.errors import InputError, OutOfTime
 
 # The levels go into the certificate unasked while they name no more goods than this.
 LEVELS_KEPT = 2000
 
 
 def solve(instance: Instance, question: Question, effort: Effort) -> Result:
-    request = Request(instance, question, effort)
+    in_hand = InHand()
+    request = Request(instance, question, effort, in_hand)
+    in_hand.finish = partial(with_remarks, question=question)
+    timing.current().hand_over(Result("unknown", f"The time limit ran out.{way_on(instance, question)}"))
 
     def work() -> Result:
+        if instance.is_compact:
+            return _compact(request)
         if effort.method == "cyclic":
             return _by_cyclic_cut(instance, request.judges)
         if question.expression:
@@ -43,7 +52,22 @@ def solve(instance: Instance, question: Question, effort: Effort) -> Result:
         better = improved(request, solution) if effort.oracle == "auto" and not effort.explain else solution
         return _with_levels(request.result(better), solution, effort.explain, better is not solution)
 
-    return answer(request.no("none"), work, effort.time_limit)
+    result = answer(request.no("none"), work, effort.time_limit, in_hand)
+    return in_hand.finish(result) if result.instance is instance else result
+
+
+def _compact(request: Request) -> Result:
+    """If only its size keeps the instance compact, the usual methods may still settle what the flows cannot."""
+    from verifier.allocate.compact.search import Compact
+
+    instance, question = request.instance, request.question
+    try:
+        return Compact(request).solve()
+    except OutOfTime:
+        timing.current().tick()
+        if not (usual := in_usual_form(instance, question)):
+            raise
+    return solve(*usual, replace(request.effort, time_limit=None))
 
 
 def _with_levels(result: Result, solution: Solution, explain: bool, is_improved: bool) -> Result:

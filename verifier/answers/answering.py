@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,20 +13,37 @@ from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
 
-def answer(no: Result, work: Callable[[], Result], time_limit: float | None) -> Result:
+class InHand:
+    """A checked answer that work is still improving on."""
+
+    def __init__(self) -> None:
+        self.result: Result | None = None
+        # It adds the remarks that the final answer would get.
+        self.finish: Callable[[Result], Result] = lambda result: result
+
+    def keep(self, result: Result) -> None:
+        clock = timing.current()
+        if math.isfinite(clock.remaining()):
+            self.result = checked(replace(result, details=dict(result.details)))
+            clock.hand_over(self.finish(replace(self.result)))
+
+
+def answer(no: Result, work: Callable[[], Result], time_limit: float | None, in_hand: InHand | None = None) -> Result:
     """Return the checked result of `work`, or `no` with the evidence if it raises `Impossible`."""
     with timing.limited(time_limit) as clock:
         try:
             try:
                 result = work()
             except Impossible as impossible:
-                if no.instance and len(no.instance.goods) <= limits.TABULATED_GOODS:
+                if no.instance and no.instance.has_functions() and len(no.instance.goods) <= limits.TABULATED_GOODS:
                     # A "no" rests on what the caller's functions promise, so test that where we can.
                     no.instance.tabulated()
                 details = no.details | {"evidence": impossible.evidence}
                 result = replace(no, message=impossible.message, details=details, _files=no._files | impossible.files)
             return result if result._is_checked else checked(result)
         except (OutOfTime, MemoryError) as error:
+            if in_hand and in_hand.result:
+                return in_hand.result
             message = f"{str(error) or 'Memory ran out.'} {clock.belief}".strip()
             asked = {key: value for key, value in no.details.items() if key != "share_evidence"}
             return replace(no, status="unknown", message=message, details=asked, stats=dict(clock.counts))

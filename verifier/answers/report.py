@@ -5,6 +5,8 @@ from __future__ import annotations
 from html import escape
 from typing import Any, Protocol
 
+from verifier.model.assignment import Assignment
+from verifier.model.envy import PLAIN
 from verifier.model.instance import Instance
 from verifier.model.names import printable
 from verifier.model.notions import FEASIBLE
@@ -43,17 +45,24 @@ def allocation_table(result: Answer) -> list[list[str]]:
     notion, bundles, table = known_notion(instance, result.notion) or FEASIBLE, instance.numbered(result.allocation), []
     notion = FEASIBLE if result.counterexample else notion
     noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")
-    for agent, (label, judge) in enumerate(zip(instance.agent_labels, instance.judges(notion))):
-        valuation, own = judge.valuation, bundles[agent]
+    # With one good each, there is no envy to be near. Her choice says more.
+    one_each = Assignment(instance, False) if instance.has_one_each() and not result.counterexample else None
+    chosen = one_each.instance.numbered(result.allocation) if one_each else []
+    has_margins = notion.has_envy and not instance.is_compact and not (one_each and notion.name in PLAIN)
+    judges = instance.judges(notion) if has_margins else []
+    for agent, (label, valuation) in enumerate(zip(instance.agent_labels, instance.numbered_valuations())):
+        own = bundles[agent]
         row = {"Agent": printable(label), noun: some_names(instance.labelled(own))}
         row[worth] = shown(valuation.unscaled(valuation.value(own)))
         if instance.has_entitlements():
             row["Entitlement"] = shown(instance.numbered_entitlements()[agent])
-        if notion.has_envy:
-            margins = [(m, other) for other, m in enumerate(judge.margins(own, bundles)) if other != agent]
+        if one_each:
+            row["Choice"] = ", ".join(str(one_each.choice(agent, good) or "") for good in chosen[agent])
+        if has_margins:
+            margins = [(m, other) for other, m in enumerate(judges[agent].margins(own, bundles)) if other != agent]
             row["Margin"] = shown(valuation.unscaled(min(margins)[0])) if margins else ""
             row["Nearest envy"] = printable(instance.agent_labels[min(margins)[1]]) if margins else ""
-        if result and (notion.epistemic or result.witnesses):
+        if result and ((notion.epistemic and has_margins) or result.witnesses):
             row["Witness"] = "her own" if instance.agents[agent] in result.witnesses else "this allocation"
         if "shares" in result.details:
             row["Maximin share"] = shown(exact(result.details["shares"][label]))

@@ -12,7 +12,7 @@ from typing import Any
 from verifier import checker
 from verifier.answers.report import html
 from verifier.model.instance import Instance
-from verifier.model.names import Name
+from verifier.model.names import Name, choose
 from verifier.model.notions import EPISTEMIC_EF1
 from verifier.model.numbers import Exact, exact
 from verifier.runtime import timing
@@ -22,6 +22,7 @@ from verifier.runtime.storage import write_atomically
 YES = ("found", "fair", "holds", "valid")
 # A certificate has the earliest format that can hold its claim.
 FORMAT_2_KEYS, FORMAT_2_NOTIONS = {"objective", "pareto", "partial"}, ("mms", "feasible")
+TABLES = (".csv", ".xlsx", ".html")
 Bundles = dict[Any, list[Any]]
 
 
@@ -133,6 +134,17 @@ class Result:
         for name, data in self._files.items():
             write_atomically(Path(path).parent / name, data)
         write_atomically(path, text.encode())
+
+    def save_table(self, path: str | os.PathLike[str]) -> None:
+        """Write the allocation for those who take part, as .csv, .xlsx or .html."""
+        from verifier.answers import handout, page, sheets
+
+        forms = dict(zip(TABLES, (sheets.to_csv, sheets.to_workbook, page.to_page)))
+        write_atomically(path, forms[table_kind(path)](handout.Handout(self)))
+
+
+def table_kind(path: str | os.PathLike[str]) -> str:
+    return choose(Path(path).suffix.lower(), {kind: kind for kind in TABLES}, "The ending of --table")
 
 
 def check_result(result: Result, each: Callable[..., object] | None = None) -> checker.Verdict:

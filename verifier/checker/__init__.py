@@ -12,6 +12,8 @@ import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from .assignments.instance import is_compact
+from .assignments.verdicts import check_assignment
 from .claims import read_claim
 from .errors import Invalid, Refused, TooLarge
 from .files import Files
@@ -54,6 +56,8 @@ def check(certificate: Any, files: Files | None = None, tick: Callable[[], None]
 def _proved(certificate: Any, files: Files) -> str:
     if "search" in certificate:
         return check_search(certificate, files)
+    if is_compact(certificate.get("instance")):
+        return check_assignment(certificate, files)
     claim = read_claim(certificate)
     check_claim(claim, files)
     return str(claim)

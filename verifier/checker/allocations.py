@@ -6,7 +6,18 @@ import math
 from collections import Counter
 from operator import ge
 
-from .assumptions import ADDITIVE, ALL_GIVEN_OUT, EF, EF1, EPISTEMIC, NOT_EPISTEMIC, ONE_STRUCTURE, VALUES, assume
+from .assumptions import (
+    ADDITIVE,
+    ALL_GIVEN_OUT,
+    EF,
+    EF1,
+    EPISTEMIC,
+    GOODS,
+    NOT_EPISTEMIC,
+    ONE_STRUCTURE,
+    VALUES,
+    assume,
+)
 from .bundles.proof import no_allocation, no_packing, no_witness
 from .claims import Bundles, Evidence, Fair
 from .division import Division, Fixed
@@ -17,6 +28,7 @@ from .lrat import replay
 from .notions import LeftOut
 from .reading import Entries, only
 from .structures import as_budget
+from .weighing import best_bundle, is_outweighed
 
 
 def check_fair(claim: Fair, files: Files) -> None:
@@ -58,6 +70,9 @@ def check_none(instance: Instance, evidence: Evidence, files: Files) -> None:
         case "indivisible":
             only(evidence, "reason")
             indivisible(instance)
+        case "outweighed":
+            only(evidence, "reason", "agent")
+            outweighed(instance, instance.agent(evidence["agent"]))
         case "bundles":
             no_allocation(instance, evidence, files)
         case "proof":
@@ -95,6 +110,14 @@ def indivisible(instance: Instance) -> None:
     need(all(instance.weights(agent) == values for agent in range(len(instance.agents))), "the values differ")
     unit = math.gcd(*values) or 1
     need(sum(values) % (len(instance.agents) * unit) != 0, "the total can be shared equally")
+
+
+def outweighed(instance: Instance, agent: int) -> None:
+    """`agent` envies beyond one good in every feasible allocation, because even her best bundle is too light."""
+    assume(instance, ADDITIVE, GOODS, EF1, ALL_GIVEN_OUT)
+    values = instance.weights(agent)
+    best = best_bundle(instance.structures[agent], values)
+    need(is_outweighed(best, values, agent, instance.entitlements), "she may hold enough")
 
 
 def check_unfair(instance: Instance, bundles: Bundles, evidence: Evidence, files: Files) -> None:

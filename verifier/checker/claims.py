@@ -14,6 +14,7 @@ from .errors import Invalid, need
 from .for_all import ForAll, need_a_meaning
 from .instance import Instance
 from .language import Definitions, read_expression
+from .parties import Parties
 from .reading import Entries, Number, index, number, signed_number
 from .scores import OBJECTIVES, Score
 
@@ -50,14 +51,7 @@ class Question:
         return str(self.defined or self.instance.notion.name)
 
     def __str__(self) -> str:
-        words = f"{self.notion} for {'mixed items' if self.instance.mixed else self.instance.kind}"
-        if not self.instance.has_equal_entitlements():
-            words += " with the stated entitlements"
-        if self.pareto:
-            words += " and Pareto optimal"
-        if self.partial:
-            words += ", where what no bundle can take is left over"
-        return words
+        return self.instance.in_words(self.notion, self.pareto, self.partial)
 
     def with_feasibility(self) -> str:
         return str(self) if self.notion == "feasible" else f"feasible and {self}"
@@ -279,7 +273,7 @@ def _read_fair(question: Question, entries: Entries) -> Fair:
         order=instance.numbers(entries.take("order")) if "order" in entries and not question.defined else None,
         shares=_read_shares(instance, entries),
         pareto_evidence=entries.take("pareto_evidence") if question.pareto else None,
-        objective=_read_objective(instance, entries) if "objective" in entries else None,
+        objective=read_objective(instance, entries) if "objective" in entries else None,
         evidence=entries.optional("evidence", {"reason": "definition"}) if question.defined else None,
     )
 
@@ -293,24 +287,29 @@ def _read_unfair(question: Question, entries: Entries) -> Unfair:
     return Unfair(question, bundles, shares, None, entries.take("evidence"))
 
 
-def _read_audit(status: str, entries: Entries) -> Audit:
-    """Each verdict is a certificate without the keys that all share. `notions` repeats their statuses."""
+def audited(status: str, entries: Entries) -> list[dict[str, Any]]:
+    """Each verdict of an audit is a certificate without the keys that all share. `notions` repeats their statuses."""
     shared = {key: entries.take(key) for key in ("instance", "allocation")}
     shared |= {"format": FORMATS[-1], "partial": entries.flag("partial")}
     statuses, parts = entries.take("notions"), Entries(entries.take("verdicts"), "the verdicts")
     need(next(iter(statuses.items())) == ("feasible", status), "the status does not tell whether it is feasible")
-    verdicts = []
+    certificates = []
     for notion, stated in statuses.items():
         if stated != "unknown":
             part, given = parts.take(notion), shared | {"status": stated}
             given["notion"] = "epistemic-ef1" if notion == "eef1" else notion
             need(given.keys().isdisjoint(part) and "pareto" not in part, "a verdict is on another question")
-            verdict = read_claim(given | part)
-            if not isinstance(verdict, Fair | Unfair):
-                raise Invalid("a verdict is of another kind")
-            verdicts.append(verdict)
+            need(stated in ("fair", "found", "unfair"), "a verdict is of another kind")
+            certificates.append(given | part)
     parts.finish()
-    return Audit(verdicts)
+    return certificates
+
+
+def _read_audit(status: str, entries: Entries) -> Audit:
+    verdicts = list(map(read_claim, audited(status, entries)))
+    judgements = [verdict for verdict in verdicts if isinstance(verdict, Fair | Unfair)]
+    need(judgements == verdicts, "a verdict is of another kind")
+    return Audit(judgements)
 
 
 def read_none(question: Question, entries: Entries) -> NoneIsFair:
@@ -332,7 +331,7 @@ def _read_shares(instance: Instance, entries: Entries) -> list[Share] | None:
     return shares
 
 
-def _read_objective(instance: Instance, entries: Entries) -> Objective:
+def read_objective(instance: Parties, entries: Entries) -> Objective:
     stated = Entries(entries.take("objective"), "this objective")
     name, optimal, bound = stated.take("name"), stated.flag("optimal"), None
     need(name in OBJECTIVES, "the objective is unknown")
@@ -346,7 +345,7 @@ def _read_objective(instance: Instance, entries: Entries) -> Objective:
     return Objective(name, value, optimal, bound, evidence)
 
 
-def _read_score(name: str, stated: Entries, instance: Instance) -> Score:
+def _read_score(name: str, stated: Entries, instance: Parties) -> Score:
     value, agents = stated.take("value"), len(instance.agents)
     if name == "nash":
         return [index(stated.take("positive"), agents + 1), number(value)]

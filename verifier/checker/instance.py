@@ -8,49 +8,35 @@ from typing import Any
 
 from .errors import Invalid, need, within
 from .notions import NOTIONS
-from .reading import Number, index, number, only, scaled, weights
+from .parties import Parties
+from .reading import Number, number, only, scaled, weights
 from .sets import Goods
 from .structures import Structure, read_structure
 from .valuations import Additive, Function, Listed, Valuation
 
 KEYS = {"format", "description", "kind", "goods", "order", "structure", "structures", "entitlements", "$schema"}
-MOST_GOODS, MOST_AGENTS, MOST_VALUES = 1_000_000, 10_000, 200_000_000
+MOST_AGENTS, MOST_VALUES = 10_000, 200_000_000
 # These structures list every good, and so give the goods an order.
 LIST_ALL_GOODS = ("graphic", "linear", "transversal", "bases", "budget")
 
 
-class Instance:
-    """Goods and agents are numbered from 0, in the order of the lists of their names, `goods` and `agents`."""
+class Instance(Parties):
+    """Each good is there once, and all constraints are in the structures. A compact instance is refused here."""
 
     def __init__(self, data: Any, notion: Any = "ef1", partial: bool = False) -> None:
         self.additive = "valuations" in data
         rows_key = "valuations" if self.additive else "monotone_valuations"
         only(data, *KEYS, rows_key, what="an instance")
-        need(index(data.get("format", 1)) == 1, "the format of the instance is not 1")
         rows = data.get(rows_key, {})
-
-        self.kind = data.get("kind", "goods")
-        need(self.kind in ("goods", "chores", "mixed"), "the kind is unknown")
-        self.chores, self.mixed = self.kind == "chores", self.kind == "mixed"
-        need("monotone_valuations" not in data or not self.mixed, "mixed values must be additive")
-
         names = data["goods"] if "goods" in data else list(dict.fromkeys(map(str, _goods_named_in(data))))
-        self.goods = list(map(str, names))
-        self.position = {good: place for place, good in enumerate(self.goods)}
-        # Reading the list as any other shows that no name is in it twice.
-        self.size = len(self.numbers(names))
+        super().__init__(data, names, list(rows or data.get("structures", ())))
         need("order" not in data or self.is_partition([self.numbers(data["order"])]), "the order lacks a good")
-        self.agents = list(rows or data.get("structures", ()))
-        self.place = {agent: place for place, agent in enumerate(self.agents)}
-        within(self.size, MOST_GOODS, "goods")
         within(len(self.agents), MOST_AGENTS, "agents")
         within(self.size * len(self.agents), MOST_VALUES, "values (agents times goods)")
 
         self.shared = "structures" not in data
         self.structures = self._structures(data)
         self.valuations = [self._valuation(row) for row in rows.values()]
-
-        self.entitlements = self._entitlements(data)
 
         self.use_rules_of(notion, partial)
         # Whether goods may be left over. None ever is if some agent may hold them all.
@@ -76,31 +62,12 @@ class Instance:
     def allows_everything(self) -> bool:
         return all(structure.independent(range(self.size)) for structure in set(self.structures))
 
-    def has_equal_entitlements(self) -> bool:
-        return len(set(self.entitlements)) <= 1
+    def may_end_with(self, agent: int, goods: Goods) -> bool:
+        """Tell whether a split may give her this bundle. Only an assignment asks for more than independence."""
+        return self.structures[agent].independent(goods) and self.is_enough(agent, goods)
 
-    def _entitlements(self, data: Any) -> list[Number]:
-        if "entitlements" not in data:
-            return [1 for _ in self.agents]
-        stated = data["entitlements"]
-        need(type(stated) is dict and set(stated) == set(self.agents), "the entitlements are not the agents'")
-        entitlements = [number(stated[agent]) for agent in self.agents]
-        need(all(entitlements), "an entitlement is 0")
-        return entitlements
-
-    def numbers(self, names: Any) -> list[int]:
-        """Read a list of the names of different goods."""
-        goods = self._positions(names)
-        need(len(set(goods)) == len(goods), "a good is named twice")
-        return goods
-
-    def _positions(self, names: Any) -> list[int]:
-        need(type(names) is list and set(map(type, names)) <= {str, int}, "goods are not given as a list of names")
-        return list(map(self.position.__getitem__, map(str, names)))
-
-    def agent(self, name: Any) -> int:
-        need(name in self.place, f"there is no agent {str(name)[:40]!r}")
-        return self.place[name]
+    def is_enough(self, agent: int, goods: Goods) -> bool:
+        return True
 
     def _structures(self, data: Any) -> list[Structure]:
         """Return each agent's structure, or one if there are no agents. Equal entries become one object."""
@@ -143,10 +110,6 @@ class Instance:
             raise Invalid("a rule needs additive values")
         return valuation.weights
 
-    def signed(self, value: Number) -> Number:
-        """Turn a value into a utility. For chores that is the cost with a minus sign."""
-        return -value if self.chores else value
-
     def utility(self, agent: int, goods: Goods) -> Number:
         """Return a bundle's utility in the units that the instance gives."""
         valuation = self.valuations[agent]
@@ -169,10 +132,8 @@ class Instance:
         return any(self.notion.outweighs(other, mine, valuation, structure) for other in others)
 
     def bundles(self, allocation: Any) -> list[list[int]]:
-        """Read agent -> names of goods. An agent who is left out has the empty bundle."""
         need(self.valuations, "there are no valuations")
-        need(set(allocation) <= set(self.agents), "an allocation names an unknown agent")
-        return [self._positions(allocation.get(agent, [])) for agent in self.agents]
+        return super().bundles(allocation)
 
     def is_partition(self, parts: Sequence[Goods]) -> bool:
         return sorted(good for part in parts for good in part) == list(range(self.size))

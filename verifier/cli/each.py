@@ -22,6 +22,8 @@ def answer_each(args: Namespace) -> set[str]:
     """Return the statuses that came up. The time limit holds for each answer, and `-o` is a folder."""
     if getattr(args, "state", None):
         raise InputError("--state holds one proof, so it cannot go with --each.")
+    if getattr(args, "table", None):
+        raise InputError("--table holds one allocation, so it cannot go with --each.")
     folder = _folder(args.output) if getattr(args, "output", None) else None
     statuses, said = set[str](), set[str]()
     for number, reading in enumerate(files.read_each(args.instance, options_of(args)), 1):

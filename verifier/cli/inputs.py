@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from verifier import files
+from verifier.answers.result import TABLES, table_kind
 from verifier.cli.terminal import note
 from verifier.files.options import ALL_OPTIONS
 from verifier.runtime import timing
@@ -33,18 +34,20 @@ def options_of(args: Namespace) -> files.Options:
 
 
 def require_a_safe_output(args: Namespace) -> None:
-    if getattr(args, "output", None):
-        output = Path(args.output)
-        if output.is_dir() or not output.parent.is_dir():
-            raise InputError(f"{output}: cannot be written. Give a file name in a folder that exists.")
-        for path in (
-            args.instance,
-            getattr(args, "allocation", "-"),
-            args.structure or "-",
-            *(getattr(args, "define", None) or ()),
-        ):
-            if path != "-" and output.resolve() == Path(path).resolve():
-                raise InputError(f"{output}: is an input, which -o would overwrite. Give another name.")
+    inputs = [args.instance, getattr(args, "allocation", None), args.structure, args.goods_table]
+    taken = {Path(path).resolve() for path in [*inputs, *(getattr(args, "define", None) or ())] if path and path != "-"}
+    certificate, table = getattr(args, "output", None), getattr(args, "table", None)
+    for option, name in (("-o", certificate), ("--table", table)):
+        if name and (Path(name).is_dir() or not Path(name).parent.is_dir()):
+            raise InputError(f"{name}: cannot be written. Give a file name in a folder that exists.")
+        if name and Path(name).resolve() in taken:
+            raise InputError(f"{name}: is an input, which {option} would overwrite. Give another name.")
+    if table is not None:
+        table_kind(table)
+        if certificate and Path(certificate).resolve() == Path(table).resolve():
+            raise InputError(f"{table}: is named by both -o and --table. Give two names.")
+    if certificate and Path(certificate).suffix.lower() in (*TABLES, ".tsv", ".xls", ".htm"):
+        note("Warning: -o writes the certificate, which is JSON. For a table of who got what, give solve --table FILE.")
 
 
 def read(args: Namespace) -> files.Reading:

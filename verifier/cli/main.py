@@ -23,8 +23,10 @@ from verifier.runtime.errors import Fault, InputError
 YES, NO, BAD_INPUT, UNKNOWN, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 
-def _answer(args: Namespace) -> Result | None:
+def _answer(args: Namespace, hand_over: Callable[[object], object]) -> Result | None:
     with timing.limited(None) as clock, terminal.progress(clock):
+        # Within another command, an answer of `solve` is only a step.
+        clock.hand_over = hand_over if args.command == "solve" else id
         return commands.in_time(args, lambda: commands.run(args))
 
 
@@ -34,6 +36,11 @@ def _report(result: Result, args: Namespace) -> int:
         terminal.note(f"There is no certificate, so {output} was not written.")
     elif output:
         result.save(output)
+    if (table := getattr(args, "table", None)) and result:
+        result.save_table(table)
+        terminal.note(f"Wrote {table}.")
+    elif table:
+        terminal.note(f"There is no allocation, so {table} was not written.")
     with terminal.piped():
         if args.json:
             print(json.dumps(result.to_json()))
@@ -42,17 +49,17 @@ def _report(result: Result, args: Namespace) -> int:
     return YES if result else UNKNOWN if result.status == "unknown" else NO
 
 
-def _execute(args: Namespace, answered: Callable[[], object]) -> int:
-    result = _answer(args)
+def _execute(args: Namespace, answered: Callable[[], object], hand_over: Callable[[object], object]) -> int:
+    result = _answer(args, hand_over)
     answered()
     return YES if result is None else _report(result, args)
 
 
 def _execute_in_time(args: Namespace) -> int:
-    code = supervised(lambda answered: _exit_code(lambda: _execute(args, answered)), args.time_limit)
+    code, last = supervised(lambda *calls: _exit_code(lambda: _execute(args, *calls)), args.time_limit)
     if code is None or code == -signal.SIGKILL:
         cause = "The time limit ran out." if code is None else "The process was killed, perhaps for want of memory."
-        return _report(Result("unknown", cause), args)
+        return _report(last if isinstance(last, Result) and (last or code is None) else Result("unknown", cause), args)
     if code < 0:
         raise Fault(f"The process was ended by signal {-code}.")
     return code
@@ -65,7 +72,7 @@ def main(argv: Sequence[str] | None = None, may_fork: bool = False) -> int:
             statuses = answer_each(args)
             return NO if statuses & {"none", "refuted"} else UNKNOWN if "unknown" in statuses else YES
         limited = getattr(args, "time_limit", None) is not None
-        return _execute_in_time(args) if limited and may_fork else _execute(args, tuple)
+        return _execute_in_time(args) if limited and may_fork else _execute(args, tuple, id)
 
     return _exit_code(work)
 

@@ -9,6 +9,7 @@ from typing import Any
 from verifier.answers.report import some_names
 from verifier.cli import terminal
 from verifier.files import Reading
+from verifier.model import rules
 from verifier.model.instance import Instance
 from verifier.model.names import printable
 from verifier.model.numbers import shown
@@ -33,10 +34,12 @@ def show(args: Namespace, reading: Reading) -> None:
         terminal.table(_values(instance, data))
         if len(instance.goods) > MOST_GOODS or len(instance.agents) > MOST_AGENTS:
             print(f"\nThis shows at most {MOST_GOODS} goods and {MOST_AGENTS} agents. --json prints all.")
-        specs = data.get("structures") or {"each agent": data["structure"]}
+        specs = data.get("structures") or {"each agent": data.get("structure", {"type": "free"})}
         for agent, spec in list(specs.items())[:MOST_AGENTS]:
             if spec["type"] not in ("free", "graphic"):
                 print(f"\nConstraint for {printable(agent)}: {_short(spec)}")
+        for key in (key for key in rules.KEYS if data.get(key)):
+            print(f"\n{key}: {_short(data[key])}")
         for agent, row in list(data.get("monotone_valuations", {}).items())[:MOST_AGENTS]:
             print(f"\nValuation of {printable(agent)}: {_short(row)}")
 
@@ -54,13 +57,15 @@ def _values(instance: Instance, data: dict[str, Any]) -> list[list[str]]:
         ends = [[instance.vertices.get(end, {}).get("name", end) for end in edges[name]] for name in columns[0][1:]]
         columns.append(["Joins", *(f"{u} to {v}" for u, v in ends)])
     if "valuations" in data or "monotone_valuations" in data:
-        judges = zip(
-            instance.agent_labels[:MOST_AGENTS], instance.numbered_valuations(), instance.numbered_structures()
-        )
-        for name, values, structure in judges:
-            cells = (
-                shown(values.unscaled(values.value([g]))) if structure.is_independent([g]) else "forbidden"
-                for g in goods
-            )
+        judges = zip(instance.agent_labels[:MOST_AGENTS], instance.numbered_valuations(), instance.stated_structures())
+        for agent, (name, values, structure) in enumerate(judges):
+            cells = [shown(values.unscaled(values.value([good]))) for good in goods]
+            for good in goods:
+                if not structure.is_independent([good]) or (
+                    instance.is_compact and not instance.rules.may_hold(agent, good)
+                ):
+                    cells[good] = "forbidden"
+                elif good in instance.rules.required.get(agent, ()):
+                    cells[good] += " (required)"
             columns.append([name, *cells])
     return [list(map(printable, row)) for row in zip(*columns)]

@@ -17,6 +17,8 @@ from verifier.model.names import printable
 from verifier.runtime.timing import Clock
 
 QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
+# Rich takes a millisecond for each row, so a longer table is not folded to fit.
+MOST_FOLDED, WIDEST = 250, 60
 
 
 def note(text: str) -> None:
@@ -38,6 +40,11 @@ def silence_stdout() -> None:
 
 
 def table(rows: list[list[str]]) -> None:
+    if len(rows) > MOST_FOLDED:
+        widths = [min(WIDEST, max(map(len, column))) for column in zip(*rows)]
+        lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        print("", lines[0], "─" * (sum(widths) + 3 * len(widths) - 3), *lines[1:], sep="\n")
+        return
     from rich import box
     from rich.console import Console
     from rich.table import Table

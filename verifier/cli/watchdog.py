@@ -6,21 +6,42 @@ The work runs in a child process. It normally stops by itself; the parent ends i
 from __future__ import annotations
 
 import os
+import pickle
 import select
 import signal
 import sys
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 
 from verifier.runtime.processes import end_with_parent
 
 GRACE_SECONDS = 0.45
 
 
-def supervised(work: Callable[[Callable[[], object]], int], seconds: float) -> int | None:
+def supervised(work: Callable[..., int], seconds: float) -> tuple[int | None, object]:
     """Return the exit code of `work`, minus a signal's number if one killed it, or None if it was late.
 
-    `work` calls its argument once it has an answer. From then on it may take its time to write it out.
+    `work` calls its first argument once it has an answer. From then on it may take its time to write it out. To its
+    second it may hand what is to be said if it does not get that far, and the last of those is returned too.
     """
+    with tempfile.TemporaryFile() as shelf:
+
+        def hand_over(value: object) -> None:
+            with suppress(OSError):
+                pickle.dump(value, shelf)
+                shelf.flush()
+
+        code, last = _wait_for(lambda answered: work(answered, hand_over), seconds), None
+        shelf.seek(0)
+        # The file has no name, and only our own child has written to it. Its end may be cut off.
+        with suppress(EOFError, pickle.UnpicklingError):
+            while code is None or code < 0:
+                last = pickle.load(shelf)  # noqa: S301
+    return code, last
+
+
+def _wait_for(work: Callable[[Callable[[], object]], int], seconds: float) -> int | None:
     parent, (listening, telling) = os.getpid(), os.pipe()
     child = os.fork()
     if not child:

@@ -15,9 +15,9 @@ from verifier.evaluation.anyprice import AnyPrice
 from verifier.evaluation.drafts import Draft, Open, Undecided, Undefined, places, subsets
 from verifier.evaluation.shares import NoShortcut, Shares
 from verifier.evaluation.splitting import Splitting, Test
-from verifier.evaluation.world import World, ratio
+from verifier.evaluation.world import World
 from verifier.model.definitions.tree import Function, Loop, Node, Part, Sort
-from verifier.model.numbers import Exact
+from verifier.model.numbers import Exact, ratio
 from verifier.runtime.errors import OutOfTime
 
 Frame = list[Any]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from verifier.evaluation.covers import Covers
 from verifier.evaluation.drafts import Draft, places, subsets
-from verifier.evaluation.world import MOST_ITEMS, Table, World, collection, ratio
-from verifier.model.numbers import Exact, magnitude
+from verifier.evaluation.world import MOST_ITEMS, Table, World, collection
+from verifier.model.numbers import Exact, magnitude, ratio
 
 # From this many items on, a greedy split is tried before any table is made.
 GUESSED_FROM = 11
@@ -83,7 +83,7 @@ class Shares:
                 bundles, moved = X.bundles.copy(), given | taken
                 bundles[i], bundles[j] = hers ^ moved, X.bundle(j) ^ moved
                 gains = world.utility(i, taken) > world.utility(i, given)
-                if gains and world.may_hold(i, hers ^ moved) and world.may_hold(j, X.bundle(j) ^ moved):
+                if gains and world.may_end_with(i, hers ^ moved) and world.may_end_with(j, X.bundle(j) ^ moved):
                     yield Draft(X.agents, bundles, X.items())
 
     def witness(self, i: int, X: Draft, envy: str, is_fair: IsFair) -> Draft | None:
@@ -160,7 +160,7 @@ class Shares:
         world, items = self.world, X.items()
         if X.is_complete():
             yield X
-        if items.bit_count() < GUESSED_FROM:
+        if items.bit_count() < GUESSED_FROM or world.floors:
             return
         takers = [j for j in places(X.agents) if j != i or keeps is None]
         bundles = dict.fromkeys(takers, 0)

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 from verifier.evaluation.drafts import Draft, Undecided, places
 from verifier.evaluation.evaluator import Evaluator, Frame
 from verifier.evaluation.shares import NoShortcut
-from verifier.evaluation.world import MOST_ITEMS, ratio
+from verifier.evaluation.world import MOST_ITEMS
 from verifier.model.definitions.tree import Function, Loop, Node, Part, Sort
-from verifier.model.numbers import Exact
+from verifier.model.numbers import Exact, ratio
 
 # The most cases of one loop that are weighed.
 MOST_CASES = 5_000

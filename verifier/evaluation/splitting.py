@@ -58,7 +58,7 @@ class Splitting:
             more[agent] = bundle
             if len(rest) != 1 or self.leftovers:
                 yield from self._extend(more, free ^ bundle, rest, test)
-            elif world.may_hold(rest[0], free ^ bundle):
+            elif world.may_end_with(rest[0], free ^ bundle):
                 more[rest[0]] = free ^ bundle
                 world.tick()
                 yield self._draft(more)
@@ -72,7 +72,7 @@ class Splitting:
     ) -> tuple[int, Iterable[int]]:
         agent = waiting[0]
         if len(waiting) == 1 and not self.leftovers:
-            return agent, [free] if self.world.may_hold(agent, free) else []
+            return agent, [free] if self.world.may_end_with(agent, free) else []
         if test is None:
             return agent, self._bundles(agent, free, len(waiting))
         try:
@@ -98,7 +98,7 @@ class Splitting:
             more = chosen.copy()
             more[agent] = bundle
             try:
-                return self.world.may_hold(agent, bundle) and test(self._draft(more))
+                return self.world.may_end_with(agent, bundle) and test(self._draft(more))
             except Undecided:
                 return True
 
@@ -109,7 +109,8 @@ class Splitting:
         return _even_first(grown, free, parts) if free.bit_count() <= MOST_LISTED else grown
 
     def _grown(self, agent: int, bundle: int, later: list[int]) -> Iterator[int]:
-        yield bundle
+        if self.world.is_enough(agent, bundle):
+            yield bundle
         for place, item in enumerate(later):
             if self.world.may_hold(agent, bundle | item):
                 yield from self._grown(agent, bundle | item, later[place + 1 :])

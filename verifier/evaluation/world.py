@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from ef1_encodings.bits import mask_of
 from verifier.evaluation.drafts import Draft, places
 from verifier.model.instance import Instance
-from verifier.model.numbers import Exact
+from verifier.model.numbers import Exact, ratio
 from verifier.model.valuations import Listed
 from verifier.runtime import timing
 
@@ -21,13 +21,6 @@ from verifier.runtime import timing
 MOST_ITEMS, MOST_KEPT = 20, 3_000_000
 Table = Sequence[Exact]
 Made = TypeVar("Made")
-
-
-def ratio(a: Exact, b: Exact) -> Exact:
-    if b == 1:
-        return a
-    exact = Fraction(a, b)
-    return exact.numerator if exact.denominator == 1 else exact
 
 
 def collection(flags: Iterable[object]) -> int:
@@ -46,6 +39,12 @@ class World:
         self.utility = lru_cache(8 * self.memory)(self._utility)
         self.may_hold = lru_cache(8 * self.memory)(self._may_hold)
         self.is_free = all(structure.is_independent(range(self.size)) for structure in set(self.structures))
+        # For each agent who has any: her minimum, and the copies of each good that is required of her.
+        rules, copies = instance.rules, instance.copies_of() if instance.rules.required else []
+        self.floors = {
+            agent: (rules.minimums.get(agent, 0), [mask_of(copies[good]) for good in rules.required.get(agent, ())])
+            for agent in rules.minimums.keys() | rules.required.keys()
+        }
         self._tables: dict[Hashable, Any] = {}
         self._kept = 0
 
@@ -58,6 +57,14 @@ class World:
 
     def _may_hold(self, agent: int, items: int) -> bool:
         return self.is_free or self.structures[agent].is_independent(places(items))
+
+    def is_enough(self, agent: int, items: int) -> bool:
+        least, required = self.floors.get(agent, (0, ()))
+        return items.bit_count() >= least and all(items & copies for copies in required)
+
+    def may_end_with(self, agent: int, items: int) -> bool:
+        """Tell whether a feasible allocation may give her this bundle. A part of one need only be one she may hold."""
+        return self.may_hold(agent, items) and (not self.floors or self.is_enough(agent, items))
 
     def has_her_due(self, agent: int, X: Draft, own: Exact) -> bool:
         weights = self.entitlements
@@ -86,16 +93,20 @@ class World:
         return self.kept(valuation, items, make)
 
     def independent(self, agent: int, items: int) -> int:
+        """Return the collection that she may end with."""
+
         def make() -> int:
-            if self.may_hold(agent, items):
+            if self.may_hold(agent, items) and agent not in self.floors:
                 return (1 << (1 << items.bit_count())) - 1
             sets, is_independent = [0], self.structures[agent].is_independent
             for item in places(items):
                 self.tick()
                 sets += [s | 1 << item if s >= 0 and is_independent(places(s | 1 << item)) else -1 for s in sets]
+            if agent in self.floors:
+                return collection([subset >= 0 and self.is_enough(agent, subset) for subset in sets])
             return collection([subset >= 0 for subset in sets])
 
-        return self.kept(self.structures[agent], items, make)
+        return self.kept(agent if agent in self.floors else self.structures[agent], items, make)
 
     def above(self, table: Table, limit: Exact) -> int:
         limit = math.floor(limit) if self.additive else limit

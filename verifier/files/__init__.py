@@ -15,7 +15,8 @@ from verifier.files.json_text import parse_json
 from verifier.files.options import Options
 from verifier.files.reading import Reading
 from verifier.files.source import PathLike, Source, opened, rest_of
-from verifier.model import limits
+from verifier.files.tables.goods import read_goods_table
+from verifier.model import limits, rules
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
 from verifier.model.structures import Structure, structure_from_json
@@ -35,6 +36,8 @@ def _read(source: Source) -> Reading:
     with in_file(source.name), timing.limited(None):
         if source.options.structure is not None:
             source.structure = _load_structure(source.options.structure, source)
+        if source.options.goods_table is not None:
+            source.goods_table = read_goods_table(source)
         return _reading(FORMATS[format_of(source)][0](source), source, source.name)
 
 
@@ -108,9 +111,7 @@ def _load_structure(path: PathLike, main: Source) -> Callable[[list[str]], Struc
         with in_file(source.name):
             data = parse_json(source.text()) if Path(path).suffix.lower() == ".json" else None
             if isinstance(data, dict) and ("type" in data or "structure" in data):
-                if "type" not in data and (
-                    rest := [k for k in ("copies", "forbidden", "quotas", "entitlements") if k in data]
-                ):
+                if "type" not in data and (rest := [k for k in (*rules.KEYS, "entitlements") if k in data]):
                     main.leave_out(f"the {', '.join(rest)} of {source.name}")
                 with at("structure"):
                     return structure_from_json(data.get("structure", data), data.get("goods", goods))

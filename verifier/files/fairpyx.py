@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from verifier.files.source import Source, some
+from verifier.files.source import Source
 from verifier.model import limits
 from verifier.model.instance import Instance
-from verifier.model.names import fields, json_names, listed, mapping, quoted, unknown
+from verifier.model.names import fields, json_names, listed, mapping, quoted, some, unknown
 from verifier.model.numbers import item_value, non_negative, whole
 from verifier.model.structures import Capacities
 from verifier.runtime.errors import InputError, at
@@ -102,7 +102,9 @@ def read_fairpyx(data: Mapping[str, Any], source: Source) -> Instance:
         )
         if stated is None and weights is not None:
             non_negative(weights)
-    return Instance(valuations, structures=structures, goods=goods, entitlements=stated, mixed=source.options.mixed)
+    instance = Instance(valuations, structures=structures, goods=goods, entitlements=stated, mixed=source.options.mixed)
+    instance.given_names = {good: item for item, each in copies.items() for good in each}
+    return instance
 
 
 def _agents(data: Mapping[str, Any], rows: Rows, source: Source) -> Rows:

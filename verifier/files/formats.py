@@ -11,11 +11,12 @@ from verifier.files.graphs import by_networkx, dimacs, graphml, lists, matrices,
 from verifier.files.graphs.graph import for_pictures
 from verifier.files.graphs.node_link import is_node_link, read_node_link
 from verifier.files.json_text import parse_json
+from verifier.files.polymake import is_polymake, read_polymake
 from verifier.files.preflib import read_preflib
 from verifier.files.source import Doubt, Source
 from verifier.files.spliddit import looks_like_spliddit, read_spliddit
 from verifier.files.tables.text import read_text_table
-from verifier.files.tables.workbooks import read_workbook
+from verifier.files.tables.workbooks import is_workbook, read_workbook
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose
@@ -53,12 +54,13 @@ def read_object(data: Any, source: Source) -> Instance:
         if isinstance(vertices, dict):
             instance.vertices = {name: for_pictures(at) for name, at in vertices.items() if isinstance(at, dict)}
         return instance
+    if is_polymake(data):
+        return read_polymake(data, source)
     return read_fairpyx(data, source) if is_fairpyx(data) else instance_from_json(data, source.options.mixed)
 
 
 def _read_table(source: Source) -> Instance:
-    is_workbook = source.data.startswith(b"PK\x03\x04") or source.suffix in (".xlsx", ".xlsm")
-    return read_workbook(source) if is_workbook else read_text_table(source)
+    return read_workbook(source) if is_workbook(source) else read_text_table(source)
 
 
 # For each name of `--format`: the reader, and the endings that pick it.

@@ -13,6 +13,10 @@ from verifier.model.names import choose, listed
 from verifier.runtime.errors import InputError, at
 
 CHOICES = {"hidden": ("skip", "use"), "merged": ("each", "first"), "repeated": ("merge", "keep")}
+# The options that may name a column or a row with an entry for each agent, or for each good.
+ABOUT_AGENTS, ABOUT_GOODS = ("capacity", "minimum", "entitlements"), ("copies", "min_copies", "group", "group_limit")
+# These say who may hold what, for any file of preferences.
+RULE_OPTIONS = ("capacity", "minimum", *ABOUT_GOODS, "closable", "repeats", "goods_table", "structure")
 LISTS = ("weight", "columns", "ignore", "keep", "long", "scores")
 
 
@@ -34,6 +38,13 @@ class Options:
     scores: Sequence[object] | Mapping[str, object] | None = None
     capacity: int | str | None = None
     copies: int | str | None = None
+    minimum: int | str | None = None
+    min_copies: int | str | None = None
+    closable: bool = False
+    repeats: bool = False
+    group: str | None = None
+    group_limit: int | str | None = None
+    goods_table: str | os.PathLike[str] | None = None
     structure: str | os.PathLike[str] | None = None
     decimal: str | None = None
     sheet: str | None = None
@@ -59,7 +70,9 @@ class Options:
                     choose(value, dict.fromkeys(CHOICES[key]), "")
                 elif key in LISTS:
                     parts = _split(value) if isinstance(value, str) else listed(value)
-                    given[key] = _scores(parts) if key == "scores" else list(map(str, parts))
+                    given[key] = (
+                        _scores(parts, bool(given.get("choices"))) if key == "scores" else list(map(str, parts))
+                    )
                 elif key == "entitlements" and isinstance(value, str) and re.fullmatch(r"[-+\d\s.,/]+", value):
                     given[key] = _split(value)
                 elif key == "names":
@@ -74,7 +87,18 @@ class Options:
         ):
             if len(both := [flag(key) for key in group if getattr(options, key)]) > 1:
                 raise InputError(f"Give {both[0]} or {both[1]}, not both.")
+        if (options.group is None) != (options.group_limit is None):
+            raise InputError(
+                "Give --group and --group-limit together: the column of the groups, and the most for each."
+            )
         return options
+
+    def named(self, keys: Sequence[str]) -> dict[str, str]:
+        """Return those of these options that name a column or a row, and are no number."""
+        given = {key: getattr(self, key) for key in keys}
+        return {
+            key: name for key, name in given.items() if isinstance(name, str) and (key == "group" or not name.isdigit())
+        }
 
     def given(self) -> list[str]:
         """Return the options that are set, of those that only some readers take."""
@@ -97,11 +121,14 @@ def _split(text: str) -> list[str]:
         raise InputError("is no list. Write it as A,B.") from None
 
 
-def _scores(parts: list[Any]) -> list[Any] | dict[str, Any]:
+def _scores(parts: list[Any], has_places: bool) -> list[Any] | dict[str, Any]:
+    """Beside a word, as in 5,3,blank=forbidden, a number goes by its place if the cells are choices."""
     pairs = [part.rpartition("=") for part in parts if isinstance(part, str) and "=" in part]
     if not pairs:
         return parts
-    words = {word.strip(): score.strip() for word, _, score in pairs}
+    numbers = [part for part in parts if "=" not in str(part)] if has_places else []
+    words = {str(place): score for place, score in enumerate(numbers, 1)}
+    words |= {word.strip(): score.strip() for word, _, score in pairs}
     if len(words) < len(parts):
         raise InputError("must be all numbers, as in 2,1,0, or name each word once, as in Like=2,Cannot=forbidden.")
     return words

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
-from verifier.files.preferences import Preferences, Score, Scoring, require_room
-from verifier.files.source import Doubt, Source, require_declared, some
+from verifier.files.options import RULE_OPTIONS
+from verifier.files.preferences import Mark, Preferences, Row, Scoring, require_room
+from verifier.files.source import Doubt, Source, require_declared
 from verifier.model.instance import Instance
-from verifier.model.names import quoted, unknown
+from verifier.model.names import quoted, some, unknown
 from verifier.model.numbers import whole
 from verifier.runtime.errors import InputError, at
 
@@ -31,7 +32,7 @@ def read_preflib(source: Source) -> Instance:
     kind = (header.get("DATA TYPE") or source.suffix[1:]).lower()
     if kind not in KINDS:
         raise InputError(f"has the PrefLib type {quoted(kind)}. These are read: {', '.join(KINDS)}.")
-    source.allow_only("a PrefLib file", "scores", "capacity", "copies", "structure")
+    source.allow_only("a PrefLib file", "scores", *RULE_OPTIONS)
     names = _numbered(header, "ALTERNATIVE NAME")
     if len(set(names.values())) < len(names):
         names = {number: f"{name} ({number})" for number, name in names.items()}
@@ -47,7 +48,7 @@ def read_preflib(source: Source) -> Instance:
     scale, rows = _bids(header, votes, len(names), source) if kind == "cat" else _rankings(votes, len(names), source)
     each = (row for row, vote in zip(rows, votes) for _ in range(vote.voters))
     by_voter = {f"voter{number}": row for number, row in enumerate(each, 1)}
-    return Preferences(list(names.values()), by_voter, scale.best).instance(source)
+    return Preferences(list(names.values()), by_voter, scale.best, scale.unranked).instance(source)
 
 
 def _parse(source: Source) -> tuple[dict[str, str], list[Vote]]:
@@ -80,7 +81,7 @@ def _declared(header: Mapping[str, str], key: str) -> int | None:
 
 def _compare_counts(header: Mapping[str, str], votes: list[Vote], goods: int, source: Source) -> None:
     voters = sum(vote.voters for vote in votes)
-    require_room(voters, goods, source)
+    require_room(voters, goods)
     for key, count, what in (("NUMBER VOTERS", voters, "voters"), ("NUMBER ALTERNATIVES", goods, "named alternatives")):
         if not count:
             raise InputError(f"has no {what}.")
@@ -92,16 +93,16 @@ def _compare_counts(header: Mapping[str, str], votes: list[Vote], goods: int, so
         )
 
 
-def _rankings(votes: list[Vote], size: int, source: Source) -> tuple[Scoring, list[list[Score]]]:
+def _rankings(votes: list[Vote], size: int, source: Source) -> tuple[Scoring, list[Row]]:
     """A tie takes its lowest place."""
     if isinstance(source.options.scores, Mapping):
         raise InputError("has rankings, whose places have no names. Give --scores as numbers, such as 2,1,0.")
     scale = Scoring(size, source, source.options.scores)
     scale.explain(source)
-    return scale, [scale.row(size, zip(vote.groups, accumulate(map(len, vote.groups)))) for vote in votes]
+    return scale, [scale.row(zip(vote.groups, accumulate(map(len, vote.groups)))) for vote in votes]
 
 
-def _bids(header: Mapping[str, str], votes: list[Vote], size: int, source: Source) -> tuple[Scoring, list[list[Score]]]:
+def _bids(header: Mapping[str, str], votes: list[Vote], size: int, source: Source) -> tuple[Scoring, list[Row]]:
     count = max(len(vote.groups) for vote in votes)
     for vote in votes:
         if len(vote.groups) != count:
@@ -113,13 +114,12 @@ def _bids(header: Mapping[str, str], votes: list[Vote], size: int, source: Sourc
     source.note(
         ", ".join(f"{quoted(n)} is {scale.in_words(s)}" for n, s in zip(names, scale.scores)) + ". See --scores."
     )
-    if any(sum(map(len, vote.groups)) < size for vote in votes):
+    if count == 1:
+        source.note("Any other item is allowed, and is worth less.")
+    elif any(sum(map(len, vote.groups)) < size for vote in votes):
         source.note("An item that is missing from a voter's row is forbidden to that voter.")
-    rows = []
-    for vote in votes:
-        worth = {item: score for group, score in zip(vote.groups, scale.scores) for item in group}
-        rows.append(list(map(worth.get, range(size))))
-    return scale, rows
+        scale.unranked = Mark.FORBIDDEN
+    return scale, [{item: score for group, score in zip(v.groups, scale.scores) for item in group} for v in votes]
 
 
 def _categories(names: list[str], source: Source) -> Scoring:
@@ -138,6 +138,7 @@ def _categories(names: list[str], source: Source) -> Scoring:
         given = ["forbidden" if bans else next(scores) for bans in conflicts]
     if given and len(given) < len(names):
         raise InputError(f"--scores has {len(given)} numbers, but there are {len(names)} places to score.")
-    scale = Scoring(len(names), source, given)
-    scale.scores = [None if bans else score for score, bans in zip(scale.scores, conflicts)]
+    # One category is a set of approved items, and the others come second.
+    scale = Scoring(max(2, len(names)), source, given)
+    scale.scores = [Mark.FORBIDDEN if bans else score for score, bans in zip(scale.scores, conflicts)]
     return scale

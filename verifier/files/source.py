@@ -8,19 +8,29 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from verifier.files.decoding import decode
-from verifier.files.options import Options, flag
+from verifier.files.options import ABOUT_AGENTS, ABOUT_GOODS, Options, flag
 from verifier.model import limits
 from verifier.model.names import quoted
 from verifier.model.structures import Structure
 from verifier.runtime.errors import InputError, in_file
 
 PathLike = str | os.PathLike[str]
+
+
+# For each name, the text of a cell and its place.
+Cells = dict[str, tuple[str, str]]
+
+
+class GoodsTable(NamedTuple):
+    name: str
+    goods: list[str]
+    columns: dict[str, Cells]
 
 
 class Doubt(InputError):
@@ -35,6 +45,8 @@ class Source:
         self.left_out: list[str] = []
         self.warnings: list[str] = []
         self.structure: Callable[[list[str]], Structure] | None = None
+        # With `--goods-table`: its goods, and their entries in the columns that the options name.
+        self.goods_table: GoodsTable | None = None
         # Whether only the content told the format.
         self.is_guessed = False
         # Whether the reader has found the column that `--entitlements` names.
@@ -59,6 +71,13 @@ class Source:
             self._text = decode(self.data, self.options.encoding, self.note).replace("\r\n", "\n").replace("\r", "\n")
         return self._text
 
+    def named_columns(self) -> dict[str, str]:
+        """Return the options that name a column or a row of this file, and not of the table of goods."""
+        elsewhere = self.goods_table.columns if self.goods_table else {}
+        return {
+            key: name for key, name in self.options.named(ABOUT_AGENTS + ABOUT_GOODS).items() if key not in elsewhere
+        }
+
     def allow_only(self, kind: str, *options: str) -> None:
         """Refuse an option that this kind of file would ignore."""
         for option in self.options.given():
@@ -69,13 +88,6 @@ class Source:
 def require_declared(declared: int | None, found: int, what: str) -> None:
     if declared not in (None, found):
         raise InputError(f"declares {quoted(declared)} {what} but has {found}. Is the file cut short?")
-
-
-def some(names: Iterable[object], most: int = 8) -> str:
-    """Quote the first few of `names` for a message."""
-    names = list(names)
-    first = ", ".join(map(quoted, names[:most]))
-    return f"{first} and {len(names) - most} more" if len(names) > most else first
 
 
 @contextmanager

@@ -47,4 +47,6 @@ def read_spliddit(source: Source) -> Instance:
         source.note("Each copy is a good of its own. As on Spliddit, an agent may hold several.")
     names = [str(name) for good, count in enumerate(copies, 1) for name in copy_names(f"g{good}", count)]
     values: list[list[Score]] = [[value for value, count in zip(row, copies) for _ in range(count)] for row in rows]
-    return Preferences(names, {f"a{agent}": row for agent, row in enumerate(values, 1)}).instance(source)
+    instance = Preferences(names, {f"a{agent}": row for agent, row in enumerate(values, 1)}).instance(source)
+    instance.given_names = {name: name.partition(" ")[0] for name in names}
+    return instance

@@ -60,6 +60,7 @@ def copied_valuation(valuation: Valuation, copies: Copies, names: Sequence[Name]
 
 
 def copied_structure(structure: Structure, copies: Copies) -> Structure:
+    """A bundle may hold one copy of each good."""
     original, groups = _originals(copies), [(numbers, 1) for numbers in copies if len(numbers) > 1]
     if isinstance(structure, Custom):
 

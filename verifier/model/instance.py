@@ -5,20 +5,22 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from itertools import accumulate, chain, cycle
-from typing import Any
+from itertools import accumulate, cycle
+from typing import Any, Unpack
 
 from verifier.model import limits
 from verifier.model.copies import copied_structure, copied_valuation, copy_names, restricted
-from verifier.model.given import SetValues, ground_set, named_structures, read_counts, read_entitlements, read_rows
+from verifier.model.given import SetValues, ground_set, named_structures, read_entitlements, read_rows
 from verifier.model.names import Name, distinct, labels, listed, mapping, quoted, unknown
 from verifier.model.notions import Allocation, Judge, Notion
 from verifier.model.numbers import Exact, all_plain, item_value, to_json
-from verifier.model.structures import Custom, Graphic, Structure
-from verifier.model.valuations import Additive, Function, Listed, Valuation
+from verifier.model.rules import GivenRules, read_rules
+from verifier.model.structures import Custom, Free, Graphic, Structure, Uniform
+from verifier.model.valuations import Additive, Function, Listed, Sparse, Valuation
 from verifier.runtime.errors import InputError, at
 
 FORMAT = 1
+CHANGED_BY_WRITING_OUT = ("goods", "is_per_agent", "given_names", "_number", "_structures", "_valuations", "_copies")
 
 
 class Instance:
@@ -29,7 +31,9 @@ class Instance:
     work too. Give one `structure` for all agents, or `structures` with one for each.
 
     `copies` gives a good's number of copies, of which an agent may hold one. `forbidden` gives an agent's
-    forbidden goods, and `quotas` the most goods that she may hold. One number stands for all alike.
+    forbidden goods, or `allowed` the only ones for her, and `quotas` the most goods that she may hold. One number
+    stands for all alike. An assignment may also have `minimums`, `required`, `minimum_copies`, `closable`, `limits`
+    and `repeats`. With one of those, or at a large size, it stays *compact*: a good stands for all its copies.
 
     `entitlements` are positive weights, by agent or in the agents' order. With `mixed`, values have either sign.
 
@@ -47,11 +51,9 @@ class Instance:
         chores: bool = False,
         order: Iterable[Name] | None = None,
         description: str = "",
-        copies: Mapping[Name, int] | int | None = None,
-        forbidden: Mapping[Name, Iterable[Name]] | None = None,
-        quotas: Mapping[Name, int] | int | None = None,
         entitlements: Mapping[Name, Any] | Iterable[Any] | None = None,
         mixed: bool = False,
+        **rules: Unpack[GivenRules],
     ) -> None:
         self.chores, self.mixed, self.description = bool(chores), bool(mixed), description
         if chores and mixed:
@@ -66,61 +68,119 @@ class Instance:
         self.is_per_agent = structures is not None
         self.agents: list[Name] = list(rows or structures or ())
         self.goods: list[Name] = ground_set(goods, named, rows)
-        limits.require_size(len(self.agents), len(self.goods))
+        limits.require_size(0, len(self.goods))
         self._number = {good: index for index, good in enumerate(self.goods)}
         self._noun = next(iter(named.values())).noun
         self._accept_reversed_edges(named.values())
         self._structures = self._numbered_structures(named)
+        self._ranks = [structure.rank if isinstance(structure, Uniform) else None for structure in self._structures]
+        self.rules = read_rules(rules, self.agents, self.goods, self.numbers)
+        is_additive = bool(rows) and not any(isinstance(row, SetValues) or callable(row) for row in rows.values())
+        # Whether the feasible allocations are a matter of counts alone.
+        self.is_by_counts = is_additive and all(isinstance(structure, Free) for structure in self._structures)
+        self.is_compact = self._must_stay_compact()
         self._valuations = self._numbered_valuations(rows)
         with at("order"):
             self._order = None if order is None else self.numbers(distinct(order))
             if self._order is not None and len(self._order) < len(self.goods):
                 missing = min(set(range(len(self.goods))) - set(self._order))
                 raise InputError(f"lacks {quoted(self.goods[missing])}. It must list every good.")
-        # The numbers of the copies of each good that has several.
+        if self._order is not None and (self.rules.copies or self.is_compact):
+            raise InputError("copies cannot go with an order, which would have to place each copy.")
+        # The numbers of the copies of each good that has several, and the name that the user gave each copy.
         self._copies: dict[Name, range] = {}
-        with at("copies"):
-            self._write_out(read_counts(copies, self.goods, "one of the goods", 1))
-        self._restrict(forbidden, quotas)
+        self.given_names: dict[Name, Name] = {}
+        self._as_given = {key: getattr(self, key) for key in CHANGED_BY_WRITING_OUT}
+        if not self.is_compact:
+            self._write_out()
         self._entitlements = read_entitlements(entitlements, self.agents)
 
-    def _write_out(self, counts: Mapping[Name, int]) -> None:
-        """Replace each good by its copies."""
-        sizes = [counts.get(good, 1) for good in self.goods] if counts else []
-        if sum(sizes) == len(sizes):
-            return
-        if self._order is not None:
-            raise InputError("cannot go with an order, which would have to place each copy.")
-        limits.require_size(len(self.agents), sum(sizes))
-        numbers = [range(end - size, end) for size, end in zip(sizes, accumulate(sizes))]
-        self._copies = {name: numbers[good] for name, good in self._number.items() if sizes[good] > 1}
-        self.goods = distinct(name for good, size in zip(self.goods, sizes) for name in copy_names(good, size))
-        self._number = {good: index for index, good in enumerate(self.goods)}
-        self._accept_reversed_edges(self._structures)
-        structures = {structure: copied_structure(structure, numbers) for structure in set(self._structures)}
-        valuations = {row: copied_valuation(row, numbers, self.goods) for row in set(self._valuations)}
-        self._structures = [structures[structure] for structure in self._structures]
-        self._valuations = [valuations[valuation] for valuation in self._valuations]
+    def _must_stay_compact(self) -> bool:
+        rules, agents, size = self.rules, len(self.agents), self.rules.total(len(self.goods))
+        if rules.repeats and not self.is_by_counts:
+            raise InputError("repeats needs additive values, and no structure but a limit on the size of a bundle.")
+        if rules.side_constraints():
+            for names in rules.forbidden_copies.values():
+                with at("forbidden"):
+                    self.numbers(names)
+        elif not self.is_assignment() or agents * size <= limits.WRITTEN_OUT:
+            limits.require_size(agents, size)
+            return False
+        elif not (rules or self.has_one_each()) and agents <= limits.AGENTS and agents * size <= limits.VALUES:
+            return False
+        limits.require_at_most(agents, limits.COMPACT_AGENTS, "agents")
+        return True
 
-    def _restrict(self, forbidden: Any, quotas: Any) -> None:
-        """Fold the forbidden goods and the quotas into the structures."""
-        if forbidden is None and quotas is None:
+    def is_assignment(self) -> bool:
+        """Tell whether the values are additive, and copies, loads, bans and the like are the only constraints."""
+        is_limited = self.rules or any(rank is not None for rank in self._ranks)
+        return bool(self.is_by_counts and is_limited and not self.rules.forbidden_copies)
+
+    def quotas(self) -> list[int | None]:
+        """Return the most goods that each agent may hold, by her quota and by a uniform structure."""
+        stated = (self.rules.quotas.get(agent, self.rules.quota) for agent in range(len(self.agents)))
+        return [a if b is None else b if a is None else min(a, b) for a, b in zip(stated, cycle(self._ranks))]
+
+    def has_one_each(self) -> bool:
+        return self.is_by_counts and set(self.quotas()) <= {0, 1}
+
+    def compact(self) -> Instance:
+        """Return the same instance with a good for all its copies, and the rules beside the structure."""
+        if self.is_compact:
+            return self
+        twin = copy.copy(self)
+        twin.__dict__.pop("good_labels", None)
+        twin.__dict__.update(self._as_given, is_compact=True)
+        return twin
+
+    def written_out(self) -> Instance:
+        """Return the same instance with a good for each copy. Its structures say nothing of the side constraints."""
+        if not self.is_compact:
+            return self
+        limits.require_size(len(self.agents), self.rules.total(len(self.goods)))
+        twin = copy.copy(self)
+        twin.__dict__.pop("good_labels", None)
+        twin.is_compact = False
+        twin._write_out()
+        return twin
+
+    def copies_of(self) -> list[range]:
+        """Return, for each good as it was given, the numbers of its copies when they are written out."""
+        sizes = [self.rules.copies.get(good, 1) for good in range(len(self._as_given["goods"]))]
+        return [range(end - size, end) for size, end in zip(sizes, accumulate(sizes))]
+
+    def _write_out(self) -> None:
+        """Replace each good by its copies, and fold the bans and the quotas into the structures."""
+        rules, numbers = self.rules, self.copies_of() if self.rules else []
+        if rules.copies:
+            self._copies = {name: numbers[good] for name, good in self._number.items() if good in rules.copies}
+            given = {name: good for good, each in zip(self.goods, numbers) for name in copy_names(good, len(each))}
+            with at("copies"):
+                self.goods = distinct(n for good, each in zip(self.goods, numbers) for n in copy_names(good, len(each)))
+                self.given_names, self._number = given, {good: index for index, good in enumerate(self.goods)}
+                self._accept_reversed_edges(self._structures)
+                kinds = {s: s if rules.repeats else copied_structure(s, numbers) for s in set(self._structures)}
+                valuations = {row: copied_valuation(row, numbers, self.goods) for row in set(self._valuations)}
+            self._structures = [kinds[structure] for structure in self._structures]
+            self._valuations = [valuations[valuation] for valuation in self._valuations]
+        is_personal = bool(rules.forbidden or rules.allowed or rules.quotas)
+        if not is_personal and rules.quota is None:
             return
-        self.is_per_agent |= bool(forbidden) or (isinstance(quotas, Mapping) and bool(quotas))
-        owners = self.agents if self.is_per_agent else [None]
-        banned: dict[Name, tuple[int, ...]] = {}
-        with at("forbidden"):
-            for agent, goods in mapping({} if forbidden is None else forbidden).items():
-                if agent not in self.agents:
-                    raise unknown(agent, self.agents, "an agent")
-                with at(agent):
-                    numbers = (self._copies.get(good) or self.numbers([good]) for good in distinct(goods))
-                    banned[agent] = tuple(sorted(set(chain.from_iterable(numbers))))
-        with at("quotas"):
-            most = read_counts(quotas, owners, "an agent", 0)
-        rules = [(kind, banned.get(owner, ()), most.get(owner)) for kind, owner in zip(cycle(self._structures), owners)]
-        made = {rule: restricted(rule[0], len(self.goods), *rule[1:]) for rule in set(rules)}
-        self._structures = [made[rule] for rule in rules]
+        self.is_per_agent |= is_personal
+        cases = []
+        for agent, kind in zip(range(len(self.agents) if self.is_per_agent else 1), cycle(self._structures)):
+            banned = [copy for good, each in enumerate(numbers) if not rules.may_hold(agent, good) for copy in each]
+            if agent in rules.forbidden_copies:
+                with at("forbidden", self.agents[agent]):
+                    banned = sorted({*banned, *self.numbers(rules.forbidden_copies[agent])})
+            cases.append((kind, tuple(banned), rules.quotas.get(agent, rules.quota)))
+        made = {case: restricted(case[0], len(self.goods), *case[1:]) for case in set(cases)}
+        self._structures = [made[case] for case in cases]
+
+    def _require_written_out(self) -> None:
+        if self.is_compact:
+            cause = f"has {' and '.join(self.rules.side_constraints()) or 'too many agents and copies'}"
+            raise InputError(f"The instance {cause}, which only solve, certify and audit take.")
 
     def _accept_reversed_edges(self, structures: Iterable[Structure]) -> None:
         """networkx treats (u, v) and (v, u) as one edge, so callers write either."""
@@ -158,7 +218,7 @@ class Instance:
                 with at("monotone_valuations" if isinstance(row, SetValues) else "valuations", agent):
                     made[id(row)] = self._valuation(row)
         valuations = [made[id(row)] for row in rows.values()]
-        if any(valuation.weights is None for valuation in valuations):
+        if not all(isinstance(valuation, Additive) for valuation in valuations):
             # A certificate holds one kind of valuation, so beside a function every row is a function.
             valuations = [self._as_function(v) if isinstance(v, Additive) else v for v in valuations]
         return valuations
@@ -173,22 +233,27 @@ class Instance:
             return Listed((self.numbers(goods), value) for goods, value in row)
         if callable(row):
             return Function(row, self.goods)
+        if self.is_compact and isinstance(row, Mapping):
+            return Sparse(
+                dict(zip(self.numbers(row, once=True), self._exact(list(row.values()), row))), len(self.goods)
+            )
         values: list[Any] = [0] * len(self.goods)
         if isinstance(row, Mapping):
             for index, value in zip(self.numbers(row, once=True), row.values()):
                 values[index] = value
         elif len(values := listed(row)) != len(self.goods):
             raise InputError(f"has {len(values)} values, but there are {len(self.goods)} goods.")
-        if all_plain(values):
-            return Additive(values)
+        return Additive(values) if all_plain(values) else Additive.of(self._exact(values, self.goods))
+
+    def _exact(self, values: list[Any], goods: Iterable[Name]) -> list[Exact]:
         index = 0
         try:
-            for index, value in enumerate(values):
+            for index, value in enumerate(values) if not all_plain(values) else ():
                 values[index] = item_value(value, self.mixed)
         except InputError:
-            with at(self.goods[index]):
+            with at(list(goods)[index]):
                 raise
-        return Additive.of(values)
+        return values
 
     def numbers(self, goods: Iterable[Any], once: bool = False) -> list[int]:
         """Return the positions of `goods` in `self.goods`."""
@@ -218,12 +283,22 @@ class Instance:
                 raise unknown(agent, self.agents, "an agent")
             with at(agent):
                 names = listed(goods)
+                if self.is_compact:
+                    names = [self._whole_good(name) for name in names]
                 if unused:
                     names = [
                         self.goods[next(unused[g])] if isinstance(g, Hashable) and g in unused else g for g in names
                     ]
                 bundles[position[agent]] = self.numbers(names)
         return bundles
+
+    def _whole_good(self, name: Any) -> Any:
+        """In a compact instance, the name of a copy stands for its good."""
+        if not isinstance(name, str | tuple) or name in self._number:
+            return name
+        good = name.rpartition(" #")[0] if isinstance(name, str) else name[0] if name else None
+        count = self.rules.copies.get(self._number.get(good, -1), 1)
+        return good if name in copy_names(good, count) else name
 
     @cached_property
     def good_labels(self) -> list[str]:
@@ -237,10 +312,16 @@ class Instance:
         return list(map(self.good_labels.__getitem__, sorted(goods)))
 
     def numbered_structures(self, agents: int | None = None) -> list[Structure]:
+        self._require_written_out()
+        return self.stated_structures(agents)
+
+    def stated_structures(self, agents: int | None = None) -> list[Structure]:
+        """In a compact instance, the rules hold beside these."""
         count = len(self.agents) if agents is None else agents
         return self._structures if self.is_per_agent else self._structures * count
 
     def shared_structure(self) -> Structure | None:
+        self._require_written_out()
         first = self._structures[0]
         return first if all(structure is first for structure in self._structures) else None
 
@@ -270,7 +351,7 @@ class Instance:
     def as_mixed(self) -> Instance:
         if self.chores:
             raise InputError("The values are the costs of chores, but --mixed is for utilities. Leave it out.")
-        if any(valuation.weights is None for valuation in self._valuations):
+        if not all(isinstance(valuation, Additive) for valuation in self._valuations):
             raise InputError("The valuations are not additive, but with --mixed they must be.")
         twin = copy.copy(self)
         twin.mixed = True
@@ -296,8 +377,10 @@ class Instance:
 
     def with_valuations(self, valuations: Sequence[Valuation]) -> Instance:
         """Return this structure with other valuations, naming new agents where it has too few."""
+        self._require_written_out()
         twin = copy.copy(self)
         twin.__dict__.pop("agent_labels", None)
+        twin.is_by_counts = False
         twin._valuations, twin._order, twin.description = list(valuations), None, ""
         twin.for_chores = twin._entitlements = None
         if not self.is_per_agent and len(valuations) != len(self.agents):
@@ -339,14 +422,18 @@ class Instance:
         data |= {"kind": self.kind, "goods": list(self.good_labels)}
         names = dict(enumerate(self.good_labels))
         specs = {structure: structure.renamed(names).to_json() for structure in set(self._structures)}
-        if self.is_per_agent:
+        if self.is_compact and self.is_by_counts:
+            pass  # The quotas say it all.
+        elif self.is_per_agent:
             data["structures"] = {agent: specs[s] for agent, s in zip(self.agent_labels, self._structures)}
         else:
             data["structure"] = specs[self._structures[0]]
         if self._valuations:
             rows = {valuation: valuation.to_json(self.good_labels) for valuation in set(self._valuations)}
-            key = "monotone_valuations" if self._valuations[0].weights is None else "valuations"
+            key = "valuations" if isinstance(self._valuations[0], Additive) else "monotone_valuations"
             data[key] = {agent: rows[v] for agent, v in zip(self.agent_labels, self._valuations)}
+        if self.is_compact:
+            data |= self.rules.to_json(self.agent_labels, self.good_labels, self.quotas())
         if self._entitlements:
             data["entitlements"] = dict(zip(self.agent_labels, map(to_json, self._entitlements)))
         if self._order is not None:
@@ -355,8 +442,12 @@ class Instance:
 
     def summary(self) -> str:
         """Say in one line what the instance is."""
-        shared = self.shared_structure()
-        constraint = shared.type if shared else "one for each agent"
+        if self.is_compact:
+            kinds = [] if self.is_by_counts else [kind.type for kind in self._structures if type(kind) is not Free]
+            constraint = ", ".join(dict.fromkeys([*kinds, *self.rules.side_constraints()])) or "counts"
+            constraint += f" ({self.rules.total(len(self.goods))} copies)" if self.rules.copies else ""
+        else:
+            constraint = shared.type if (shared := self.shared_structure()) else "one for each agent"
         weighted = " with entitlements" if self.has_entitlements() else ""
         agents = f"{len(self.agents)} agents{weighted}, " if self.agents else ""
         return f"{agents}{len(self.goods)} {'mixed items' if self.mixed else self.kind}, constraint: {constraint}"

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from verifier.model import limits
+from verifier.model import limits, rules
 from verifier.model.given import SetValues
 from verifier.model.instance import FORMAT, Instance
 from verifier.model.names import choose, distinct, fields, json_names, listed, mapping, quoted
 from verifier.model.numbers import non_negative
 from verifier.model.structures import Structure, structure_from_json
+from verifier.model.structures.capacities import read_groups
 from verifier.runtime.errors import InputError, at
 
 KEYS = (
@@ -20,9 +21,7 @@ KEYS = (
     "monotone_valuations",
     "kind",
     "order",
-    "copies",
-    "forbidden",
-    "quotas",
+    *rules.KEYS,
     "entitlements",
     "format",
     "description",
@@ -53,11 +52,6 @@ def instance_from_json(data: Any, mixed: bool = False) -> Instance:
             for agent, spec in mapping(data["structures"]).items():
                 with at(agent):
                     structures[agent] = structure_from_json(spec, goods)
-    forbidden = {}
-    with at("forbidden"):
-        for agent, names in mapping(data.get("forbidden", {})).items():
-            with at(agent):
-                forbidden[agent] = json_names(names)
     ordered = goods is not None or any(s and s.lists_all_goods for s in [structure, *(structures or {}).values()])
     kind = choose(data.get("kind", "goods"), {kind: kind for kind in ("goods", "chores", "mixed")}, "kind")
     with at("entitlements"):
@@ -72,10 +66,22 @@ def instance_from_json(data: Any, mixed: bool = False) -> Instance:
         entitlements=entitlements,
         order=order,
         description=data.get("description", ""),
-        copies=data.get("copies"),
-        forbidden=forbidden or None,
-        quotas=data.get("quotas"),
+        **_rules(data),
     )
+
+
+def _rules(data: Any) -> Any:
+    given = {key: data[key] for key in rules.KEYS if key in data}
+    for key in given.keys() & {"forbidden", "allowed", "required"}:
+        with at(key):
+            given[key] = dict(mapping(given[key]))
+            for agent, names in given[key].items():
+                with at(agent):
+                    given[key][agent] = json_names(names)
+    if "limits" in given:
+        with at("limits"):
+            given["limits"] = read_groups(given["limits"])
+    return given
 
 
 def _valuations(data: Any, ordered: bool) -> dict[str, Any]:

@@ -12,6 +12,8 @@ DENOMINATOR_DIGITS = 20_000
 GOODS = 1_000_000
 AGENTS = 10_000
 VALUES = 200_000_000
+# Past this many agents times copies, an assignment stays compact. It may then have more agents.
+WRITTEN_OUT, COMPACT_AGENTS = 2_000_000, 1_000_000
 TABLE_CELLS = 20_000_000
 REVLEX_SUBSETS = 2_000_000
 COPIED_SETS = 2_000_000

@@ -28,6 +28,13 @@ def quoted(value: object) -> str:
     return printable(text if len(text) <= 60 else text[:57] + "...")
 
 
+def some(names: Iterable[object], most: int = 8) -> str:
+    """Quote the first few of `names` for a message."""
+    names = list(names)
+    first = ", ".join(map(quoted, names[:most]))
+    return f"{first} and {len(names) - most} more" if len(names) > most else first
+
+
 def suggestion(name: object, known: Iterable[object]) -> str:
     import difflib
     import itertools

@@ -93,6 +93,13 @@ def scaled(values: Sequence[Exact]) -> tuple[list[int], int]:
     return [value.numerator * (scale // value.denominator) for value in values], scale
 
 
+def ratio(a: Exact, b: Exact) -> Exact:
+    if b == 1:
+        return a
+    quotient = Fraction(a, b)
+    return quotient.numerator if quotient.denominator == 1 else quotient
+
+
 def magnitude(number: Exact) -> Exact:
     """Return a utility as people write it: a cost without its minus sign."""
     return -number if number < 0 else number

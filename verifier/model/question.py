@@ -10,6 +10,7 @@ from typing import Any
 from verifier.model import limits
 from verifier.model.definitions.reading import Text
 from verifier.model.definitions.tree import Expression
+from verifier.model.envy import PLAIN
 from verifier.model.given import read_entitlements
 from verifier.model.instance import Instance
 from verifier.model.names import choose, listed
@@ -22,6 +23,8 @@ OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")
 METHODS = ("auto", "cyclic")
 ADDITIVE = class_named("additive")
+# Up to this many agents times goods, an assignment is judged by the definition of a notion that has no method for it.
+BY_DEFINITION = 400
 
 
 # Other ways to write the notions that have methods and proofs of their own.
@@ -118,6 +121,10 @@ def ask(
     question = Question(known, agents, instance.chores, bool(pareto), bool(partial), objective, expression=expression)
     _require_meaning(question, instance)
     instance.numbered_valuations()
+    if effort and instance.is_compact and (effort.method, effort.oracle) != ("auto", "auto"):
+        raise InputError(
+            f"--method and --oracle cannot go with {instance.rules.side_constraints()[0]}. Leave them out."
+        )
     if effort and effort.method == "cyclic":
         _require_a_cyclic_cut(question)
     if effort and effort.oracle != "auto" and expression:
@@ -125,6 +132,32 @@ def ask(
             f"--oracle picks a solver, but here {question.name} is decided by its definition. Leave it out."
         )
     return question
+
+
+def form_for(instance: Instance, notion: object, partial: bool, effort: Effort) -> Instance:
+    """Return an assignment compact or written out, whichever the methods for this question need."""
+    if instance.rules.side_constraints() or not instance.is_assignment():
+        return instance
+    name = ALIASES.get(notion, notion) if isinstance(notion, str) else None
+    if name not in PLAIN or (effort.oracle, effort.method, effort.explain) != ("auto", "auto", False):
+        return instance.written_out()
+    if instance.is_compact or known_notion(instance, name):
+        return instance
+    # With entitlements, mixed values, or chores under fef1, the written-out form has only the definition to go by.
+    is_large = len(instance.agents) * len(instance.goods) > BY_DEFINITION
+    return instance.compact() if is_large or (partial and name == "epistemic-ef1") else instance
+
+
+def in_usual_form(instance: Instance, question: Question) -> tuple[Instance, Question] | None:
+    """Return a question about a compact instance as one about its written-out form, if there is such a thing."""
+    size = len(instance.agents) * instance.rules.total(len(instance.goods))
+    if instance.rules.side_constraints() or size > 10 * limits.WRITTEN_OUT or len(instance.agents) > limits.AGENTS:
+        return None
+    usual, objective = instance.written_out(), question.objective
+    try:
+        return usual, ask(usual, question.name, objective=objective, pareto=question.pareto, partial=question.partial)
+    except NoMeaning:
+        return None
 
 
 def ask_for_all(
@@ -140,6 +173,7 @@ def ask_for_all(
     partial: bool = False,
 ) -> Question:
     """Return a claim about all valuations of a class, on the structure that `instance` has."""
+    instance.numbered_structures()
     kind = class_named(valuations, *["mixed"] * instance.mixed)
     if "mixed" in kind.words and instance.chores:
         raise InputError("Give --chores or mixed values, not both. Among mixed values, a chore is negative.")
@@ -198,6 +232,8 @@ def _notion(instance: Instance, notion: object, definitions: Sequence[Text]) -> 
 def known_notion(instance: Instance, name: object) -> Notion | None:
     """The methods and their proofs are for equal entitlements, and for values of one sign."""
     known = NOTIONS.get(ALIASES.get(name, name)) if isinstance(name, str) else None
+    if known and instance.is_compact:
+        return known if known.name in PLAIN and not (instance.mixed and known.name == "fef1") else None
     if known is None or instance.mixed or instance.has_entitlements():
         return None
     if (instance.chores and not known.for_chores) or (known.by_shares and instance.shared_structure() is None):
@@ -225,10 +261,12 @@ def _require_meaning(question: Question, instance: Instance) -> None:
         raise NoMeaning(f'The notion "{one_sign[0]}" is for goods or for chores, and has no meaning with --mixed.')
     if question.partial and (question.notion.by_shares or "splits" in uses):
         raise NoMeaning(f'The notion "{question.name}" cannot go with --partial: it ranges over splits of all items.')
-    if question.partial and question.pareto and instance.mixed:
+    if question.partial and question.pareto and instance.mixed and not instance.is_compact:
         raise NoMeaning("With --mixed, --pareto cannot go with --partial.")
     goods = range(len(instance.goods))
-    if "aps" in uses and not all(structure.is_independent(goods) for structure in set(instance.numbered_structures())):
+    if "aps" in uses and (
+        instance.is_compact or not all(each.is_independent(goods) for each in set(instance.numbered_structures()))
+    ):
         raise NoMeaning("The AnyPrice share is defined only where every bundle is allowed.")
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, repeat
 from operator import add
 from typing import Any
@@ -81,11 +82,35 @@ class Additive(Valuation):
     def same_as(self, other: Valuation) -> bool:
         return self.weights == other.weights
 
+    def nonzero(self) -> dict[int, int]:
+        return {good: weight for good, weight in enumerate(self.weights) if weight}
+
     def to_json(self, labels: Sequence[str]) -> Any:
         values = self.weights if self.scale == 1 else [to_json(self.unscaled(w)) for w in self.weights]
         if 4 * self.weights.count(0) > 3 * len(values):
             return {label: value for label, value in zip(labels, values) if value}
         return list(values)
+
+
+class Sparse(Additive):
+    """It holds only the values that are not 0, until a method asks for all."""
+
+    def __init__(self, values: Mapping[int, Exact], size: int) -> None:
+        weights, self.scale = scaled(list(values.values()))
+        self.entries, self.size = {good: weight for good, weight in zip(values, weights) if weight}, size
+
+    @cached_property
+    def weights(self) -> Sequence[int]:  # type: ignore[override]
+        return [self.entries.get(good, 0) for good in range(self.size)]
+
+    def value(self, bundle: Collection[int]) -> int:
+        return sum([self.entries.get(good, 0) for good in bundle])
+
+    def nonzero(self) -> dict[int, int]:
+        return self.entries
+
+    def to_json(self, labels: Sequence[str]) -> Any:
+        return {labels[good]: to_json(self.unscaled(weight)) for good, weight in self.entries.items()}
 
 
 class Listed(Valuation):

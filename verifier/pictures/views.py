@@ -40,6 +40,7 @@ class Subject:
     def __init__(self, data: Any, agent: str | None) -> None:
         self.data = data
         self.instance = instance_from_json(data.get("counterexample") or data.get("instance") or {})
+        self.instance = self.instance.written_out()
         self.bundles = self.instance.numbered(data["allocation"]) if "allocation" in data else None
         if agent is not None and agent not in self.instance.agents:
             with at("--agent"):

@@ -33,6 +33,8 @@ class Clock:
         self.total: int | None = None
         self.belief = ""
         self.warn: Callable[[str], object] = _log
+        # It takes what is to be printed if the process has to be ended from outside.
+        self.hand_over: Callable[[object], object] = id
         self._sharers: list[Callable[[float], None]] = []
         self._turn_ends = math.inf
         self._began, self._done_before = time.monotonic(), 0

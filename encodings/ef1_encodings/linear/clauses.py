@@ -25,6 +25,10 @@ SLICE_CONFLICTS = 2_000
 ARITHMETIC_COUNTS = 2
 
 
+class FalseLemma(ValueError):
+    """The inequalities of a lemma can all fail together."""
+
+
 class Clauses:
     """The circuit's numbers may be large, so the solver and the proof have their own."""
 
@@ -110,5 +114,5 @@ class Clauses:
         if rule == "farkas":
             hints = [multipliers(self.circuit, [-literal for literal in clause], self.clock)]
             if hints[0] is None:
-                raise ValueError("A lemma of Z3 is false, or was misread.")
+                raise FalseLemma
         return rule, self._named(clause), *hints

@@ -18,8 +18,9 @@ from typing import Any
 from ef1_encodings.atoms import Cube
 from ef1_encodings.backend import FALSE, TRUE, GaveUp
 from ef1_encodings.linear.circuit import Values
-from ef1_encodings.linear.clauses import Clauses, Premises, Proof
+from ef1_encodings.linear.clauses import Clauses, FalseLemma, Premises, Proof
 from ef1_encodings.linear.lemmas import components, short_lemmas
+from ef1_encodings.linear.simplex import multipliers
 from ef1_encodings.linear.smt import Smt, Translation
 from ef1_encodings.protocols import Clock
 
@@ -151,6 +152,15 @@ class LinearFormula:
             return [("and", TRUE, []), ("gate", [TRUE]), (rule, [FALSE], *hints)], [b"3 0 1 2 0"]
         if self._proof:
             return self._proof
+        with suppress(FalseLemma):
+            return self._from_lemmas()
+        # Z3 may leave out of a lemma what follows from the premises alone. What is left is then no lemma.
+        self.lemmas = {
+            lemma: None for lemma in self.lemmas if multipliers(self.circuit, [-each for each in lemma], self.clock)
+        }
+        return self._from_lemmas()
+
+    def _from_lemmas(self) -> Proof:
         with closing(Clauses(self.translation, self.clock, proves=True)) as clauses:
             clauses.add_lemmas(self.lemmas)
             clauses.load(self.loaded)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from verifier.allocate.defined import guesses, verdicts
@@ -13,7 +14,8 @@ from verifier.allocate.defined.verdicts import draft_of, evidence_of, expression
 from verifier.allocate.efficiency.market import by_market
 from verifier.allocate.efficiency.optimum import best_result
 from verifier.allocate.efficiency.pareto import dominating
-from verifier.allocate.methods import fair_solution
+from verifier.allocate.methods import fair_solution, is_for_flows
+from verifier.allocate.objectives import score, with_objective
 from verifier.allocate.request import Request
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result, checked
@@ -24,7 +26,7 @@ from verifier.evaluation.world import World
 from verifier.model.definitions.notions import Notions
 from verifier.model.definitions.tree import Part
 from verifier.model.notions import FEASIBLE, Allocation
-from verifier.model.numbers import Exact, shown, to_json
+from verifier.model.numbers import Exact
 from verifier.model.question import Effort, Question
 from verifier.model.valuations import Additive
 from verifier.runtime import timing, turns
@@ -113,6 +115,11 @@ class _Search:
 
     def _guesses(self) -> Iterator[Allocation]:
         request, world = self.request, self.world
+        if is_for_flows(request):
+            from verifier.allocate.assign.written_out import WrittenOut
+
+            with suppress(Impossible):
+                yield from islice(WrittenOut(request).guesses(), 1)
         wants_efficiency = self.by_owners or any("pareto" in part.uses for part in self.parts)
         if wants_efficiency and not request.instance.mixed and (market := by_market(request.judges, request.size)):
             yield market
@@ -187,6 +194,8 @@ class _Search:
 
     def best_from(self, best: Draft) -> Result:
         """Go through all allocations once more. At the time limit, the best so far is the answer."""
+        if math.isfinite(timing.current().remaining()):
+            self.request.keep(self._with_objective(best, is_optimal=False))
         if self.count > RELAXED_FROM and not self.request.instance.mixed and (result := self._best_of_all()):
             return result
         clock, record = timing.current(), self._score(best)
@@ -220,24 +229,7 @@ class _Search:
 
     def _score(self, X: Draft) -> list[Exact]:
         utilities = [self.world.utility(agent, X.bundle(agent)) for agent in self.world.agents]
-        if self.question.objective == "nash":
-            positive = [utility for utility in utilities if utility > 0]
-            return [len(positive), math.prod(positive)]
-        return sorted(utilities) if self.question.objective == "leximin" else [sum(utilities)]
+        return score(str(self.question.objective), utilities)
 
     def _with_objective(self, X: Draft, is_optimal: bool) -> Result:
-        result, name, score = self.result(X), self.question.objective, self._score(X)
-        stated: dict[str, Any] = {"name": name, "optimal": is_optimal}
-        if name == "nash":
-            stated["positive"] = score.pop(0)
-        values = [self.world.sign * number for number in score]
-        stated["value"] = list(map(to_json, values)) if name == "leximin" else to_json(values[0])
-        noun = "cost" if self.world.chores else "value"
-        what = {"nash": "product of the positive values", "leximin": f"worst-off agent's {noun}"}
-        result.details["objective"] = stated
-        result.message += f" The {what.get(str(name), f'total {noun}')} is {shown(values[0])}."
-        if is_optimal:
-            result.message += " It is proved optimal among such allocations."
-        else:
-            result.message += " It is the best found so far, and is not proved optimal."
-        return result
+        return with_objective(self.result(X), str(self.question.objective), self._score(X), is_optimal)

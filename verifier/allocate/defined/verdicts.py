@@ -92,7 +92,9 @@ def judged(request: Request, allocation: Allocation) -> Solution:
             if not is_fair:
                 del evaluator.found[:start]
                 evidence = evidence_of(evaluator, [X]) | proof | {"agent": request.instance.agent_labels[agent]}
-                raise Impossible(f"It is not {expression.text}: {_reason(evaluator, expression, agent, X)}.", evidence)
+                raise Impossible(
+                    f"It is not {expression.text}: {reason_in_words(evaluator, expression, agent, X)}.", evidence
+                )
             # The split that is noted last is that of the outermost search.
             if with_witnesses and (witness := evaluator.found.pop()).bundles != X.bundles:
                 solution.witnesses[agent] = lists_of(witness)
@@ -124,7 +126,7 @@ def _with_witnesses(expression: Expression) -> bool:
     return not more and (expression.normal in short_names or is_plain)
 
 
-def _reason(evaluator: Evaluator, expression: Expression, agent: int, X: Draft) -> str:
+def reason_in_words(evaluator: Evaluator, expression: Expression, agent: int, X: Draft) -> str:
     """Name the wronged agent; and in an audit all others too, for as long as that is quick."""
     world, clock = evaluator.world, timing.current()
     wronged = {agent: Shortfall()}

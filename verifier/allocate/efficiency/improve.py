@@ -16,11 +16,17 @@ from verifier.runtime.errors import OutOfTime
 NODES = 2_000
 # The market is quick enough to be tried on up to so many values.
 MARKET_VALUES = 300
+# With this much time left, half of it is sure to be enough for the check.
+AMPLE_SECONDS, SECONDS_A_VALUE = 2.0, 2e-5
 
 
 def improved(request: Request, solution: Solution) -> Solution:
-    """A time limit never costs the answer: half of the time left is kept for its check."""
+    """A time limit never costs the answer. Half of the time left is kept for its check, or it is checked first."""
     clock = timing.current()
+    if solution.is_by_flows and (request.instance.has_one_each() or not is_small(request.judges, request.size)):
+        return solution
+    if clock.remaining() < AMPLE_SECONDS + request.size * len(request.judges) * SECONDS_A_VALUE:
+        request.keep(request.result(solution))
     clock.begin("Improving the allocation")
     with suppress(OutOfTime), timing.limited(max(0.0, clock.remaining() / 2)):
         return _improved(request, solution)

@@ -14,6 +14,7 @@ from verifier.allocate.efficiency.market import by_market, is_small
 from verifier.allocate.efficiency.maximin import find_shares
 from verifier.allocate.efficiency.trades import traded
 from verifier.allocate.methods import fair_solution
+from verifier.allocate.objectives import score, with_objective
 from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution
 from verifier.answers.log import Log, TooLarge
@@ -37,7 +38,15 @@ FIRST_NODES = 200
 
 
 def best_result(request: Request) -> Result:
-    start = fair_solution(request)
+    start, question = fair_solution(request), request.question
+    if question.objective and not (question.pareto or question.notion.by_shares):
+        if start.is_by_flows:
+            from verifier.allocate.assign.written_out import WrittenOut
+
+            if optimal := WrittenOut(request).best(start.allocation):
+                return optimal
+        if request.in_hand and not request.in_hand.result:
+            _keep(request, request.result(start), start.allocation)
     shares, splits = find_shares(request, start.allocation) if request.question.notion.by_shares else (None, [])
     problem = Problem(request.judges, request.size, fair=True, shares=shares)
     lazy = LazyConstraints(request, problem, request.question.pareto)
@@ -47,6 +56,8 @@ def best_result(request: Request) -> Result:
         first = first_solution(lazy, start.allocation, splits)
     except TooLarge:
         raise OutOfTime("The proof has outgrown the memory that it may use.") from None
+    if question.pareto or question.notion.by_shares:
+        _keep(request, _result(lazy, first), first)
     if request.question.objective:
         return _Optimum(lazy, request.question.objective, first).result()
     if not request.question.pareto:
@@ -55,6 +66,17 @@ def best_result(request: Request) -> Result:
         while rival := lazy.rival_of(first):
             first = rival
     return _result(lazy, first)
+
+
+def _keep(request: Request, result: Result, allocation: Allocation) -> None:
+    """The allocation is all that is asked, but for any objective."""
+    if name := request.question.objective:
+        reached = score(name, [judge.utility(bundle) for judge, bundle in zip(request.judges, allocation)])
+        if max(max(abs(number.numerator), number.denominator) for number in reached) >= 10**limits.DIGITS:
+            return
+        result = with_objective(result, name, reached, is_optimal=False)
+    if name or not request.question.pareto:
+        request.keep(result)
 
 
 def undominated_if_any(request: Request, start: Solution, nodes: int | None) -> Solution:

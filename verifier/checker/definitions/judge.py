@@ -154,7 +154,7 @@ class Judge:
         bundles = {instance.agent(name): frozenset(instance.numbers(goods)) for name, goods in named.items()}
         split = Allocation(tuple(sorted(bundles)), bundles)
         need(len(split.items()) == sum(map(len, bundles.values())), "a split gives out a good twice")
-        need(all(self.independent(agent, bundle) for agent, bundle in bundles.items()), "a split is not feasible")
+        need(all(instance.may_end_with(agent, bundle) for agent, bundle in bundles.items()), "a split is not feasible")
         return split
 
     def _is_fair(self, name: str, agent: int, X: Allocation) -> object:

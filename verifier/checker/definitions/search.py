@@ -27,6 +27,7 @@ class Splits:
         if len(items) > MOST_ITEMS:
             raise BeyondReach(f"the allocations of {len(items)} items are too many to go through")
         self.instance, self.agents, self.items, self.tick, self.leftovers = instance, agents, items, tick, leftovers
+        self.may_end_with = lru_cache(1 << 15)(instance.may_end_with)
         self.may_hold = lru_cache(1 << 15)(lambda agent, bundle: instance.structures[agent].independent(bundle))
 
     def __iter__(self) -> Iterator[Allocation]:
@@ -60,7 +61,7 @@ class Splits:
             more, rest = chosen | {agent: bundle}, free - bundle
             if len(waiting) != 1 or self.leftovers:
                 yield from self._completions(more, rest, test)
-            elif self.may_hold(waiting[0], rest):
+            elif self.may_end_with(waiting[0], rest):
                 # The last agent takes the rest.
                 self.tick()
                 yield self._allocation(more | {waiting[0]: rest})
@@ -69,7 +70,7 @@ class Splits:
         """Return an agent, and each bundle that she has in some completion that may pass."""
         agent = waiting[0]
         if len(waiting) == 1 and not self.leftovers:
-            return agent, iter([free] if self.may_hold(agent, free) else [])
+            return agent, iter([free] if self.may_end_with(agent, free) else [])
         if test is None:
             return agent, self._bundles(agent, free)
         try:
@@ -102,17 +103,18 @@ class Splits:
     def _may_pass(self, test: Test, chosen: Bundles, agent: int, bundle: Items) -> bool:
         self.tick()
         try:
-            return self.may_hold(agent, bundle) and bool(test(self._allocation(chosen | {agent: bundle})))
+            return self.may_end_with(agent, bundle) and bool(test(self._allocation(chosen | {agent: bundle})))
         except Undecided:
             return True
 
     def _bundles(self, agent: int, free: Items) -> Iterator[Items]:
-        """Yield her independent subsets of `free`. Each grows from an independent set by a later item."""
+        """Yield the subsets of `free` that she may end with. Each grows from an independent set by a later item."""
         order = sorted(free)
         unfinished = [(frozenset[int](), 0)]
         while unfinished:
             bundle, start = unfinished.pop()
-            yield bundle
+            if self.instance.is_enough(agent, bundle):
+                yield bundle
             for place in range(start, len(order)):
                 if self.may_hold(agent, larger := bundle | {order[place]}):
                     unfinished.append((larger, place + 1))

@@ -101,20 +101,21 @@ class Tables:
         return table
 
     def independent(self, agent: int, items: Items) -> int:
-        """Return the collection that she may hold. A set is asked about only if it is so without its last item."""
-        structure, order = self.instance.structures[agent], sorted(items)
+        """Return the collection that she may end with. A set is independent only if it is without its last item."""
+        instance, structure, order = self.instance, self.instance.structures[agent], sorted(items)
+        needs_nothing = instance.is_enough(agent, ())
 
         def make() -> int:
-            if structure.independent(order):
+            if needs_nothing and structure.independent(order):
                 return (1 << (1 << len(order))) - 1
             sets: list[tuple[int, ...] | None] = [()]
             for item in order:
                 self.tick()
                 grown = [None if smaller is None else (*smaller, item) for smaller in sets]
                 sets += [larger if larger and structure.independent(larger) else None for larger in grown]
-            return collection(subset is not None for subset in sets)
+            return collection(subset is not None and instance.is_enough(agent, subset) for subset in sets)
 
-        return int(self.remembered(structure, items, make))
+        return int(self.remembered(structure if needs_nothing else ("enough", agent), items, make))
 
     def above(self, table: Table, limit: Number) -> int:
         """Return the collection of the subsets with a number above `limit`."""

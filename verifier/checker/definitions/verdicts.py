@@ -144,7 +144,7 @@ class _Verdicts:
         unbeaten = reached if objective.optimal else objective.bound
         if unbeaten is None:
             return
-        if objective.evidence["reason"] == "tree":
+        if objective.evidence["reason"] in ("tree", "flow"):
             # The instance has the notion `feasible`, so this shows that no feasible allocation is better.
             check_objective(Question(self.instance, False, self.question.partial), bundles, objective, self.files)
             return

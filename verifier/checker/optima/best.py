@@ -13,6 +13,7 @@ from ..instance import Instance
 from ..reading import Number, only
 from ..scores import Score, score
 from .branch import Problem
+from .flow import by_prices
 from .goals import Anything, Dominating, Goal, GreaterProduct, GreaterSum, LeximinAbove
 from .tree import Tree
 
@@ -40,7 +41,10 @@ def check_objective(question: Question, bundles: Bundles, objective: Objective, 
     instance = question.instance
     reached = reached_score(instance, bundles, objective)
     unbeaten = reached if objective.optimal else objective.bound
-    if unbeaten is not None:
+    if unbeaten is not None and objective.evidence["reason"] == "flow":
+        need(objective.optimal or objective.name == "utilitarian", "prices bound only a total")
+        by_prices(instance, objective.name, unbeaten, objective.evidence, files.tick)
+    elif unbeaten is not None:
         problem = Problem(instance, fair=True)
         goal = _beating(objective.name, unbeaten, problem.unit)
         Tree(problem, question.pareto, objective.evidence, files).refute(goal)

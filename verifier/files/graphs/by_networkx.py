@@ -14,7 +14,7 @@ from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.runtime.errors import InputError
 
-GML_START = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
+GML_START = re.compile(r'^(\s*(?:\w+[ \t]+(?:"[^"\n]*"|[\d.]+)[ \t]+){0,9})graph\s*\[', re.MULTILINE)
 _GML_REAL = re.compile(r'("[^"]*"|#.*)|(?<![\w.+-])([-+]?(?:\d+\.\d*|\.\d+|\d+(?=[eE][-+]?\d))(?:[eE][-+]?\d+)?)')
 _GRAPH6_HEADER = re.compile(rb"^>>\w+<<")
 
@@ -38,8 +38,8 @@ def _parsed(source: Source, kind: str, parse: Callable[[Any], Any]) -> Graph:
 def read_gml(source: Source) -> Instance:
     # In quotes, a real number stays exact. networkx would also read igraph's 1e-05 as 1.
     text = _GML_REAL.sub(lambda match: match[1] or f'"{match[2]}"', source.text())
-    if not re.search(r"^\s*multigraph\s+1", text, re.MULTILINE):
-        text = GML_START.sub("graph [ multigraph 1 ", text, count=1)
+    if not re.search(r"\bmultigraph\s+1", re.sub(r'"[^"]*"|#.*', "", text)):
+        text = GML_START.sub(r"\1graph [ multigraph 1 ", text, count=1)
 
     def parse(networkx: Any) -> Any:
         graph = networkx.parse_gml(text, label=None)

@@ -16,7 +16,7 @@ from verifier.model.names import quoted
 from verifier.model.numbers import whole
 from verifier.runtime.errors import InputError, at
 
-DIMACS_START = re.compile(r"^(section\s+graph|p\s+[a-z]+\s+\d+\s+\d+)\s*$", re.MULTILINE | re.IGNORECASE)
+DIMACS_START = re.compile(r"^(section\s+graph|p\s+[a-z]+\s+\d+(\s+\d+){1,3})\s*$", re.MULTILINE | re.IGNORECASE)
 NO_GRAPHS = ("cnf", "wcnf", "sat", "hs", "htd")
 
 
@@ -45,6 +45,7 @@ class _File:
         self.edges: list[Edge] = []
         self.vertices: dict[str, dict[str, Any]] = {}
         self.section, self.problem, self.directed = "graph", "", False
+        self.has_ordering = False
         self.declared: int | None = None
         self.order: int | None = None
         self.skipped = Counter[str]()
@@ -63,6 +64,13 @@ class _File:
                 self.order = whole(count)
             case ["edges" | "arcs", count]:
                 self.declared = (self.declared or 0) + whole(count)
+            case ["x", *_]:
+                self.skipped["the generator's parameters"] += 1
+            case ["p", "ocr", left, right, count, *width] if not self.problem and len(width) < 2:
+                self.problem, self.order, self.declared = "ocr", whole(left) + whole(right), whole(count)
+                self.has_ordering = bool(width)
+            case [_] if self.has_ordering and not self.edges:
+                self.skipped["the ordering of the vertices"] += 1
             case ["p", problem, order, count] if not self.problem:
                 if problem in NO_GRAPHS:
                     raise InputError(f"declares a problem of the type {quoted(problem)}, which is no graph.")

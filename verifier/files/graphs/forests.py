@@ -7,10 +7,10 @@ from typing import Any
 
 from verifier.allocate.feasibility import fewest_parts
 from verifier.files.graphs.graph import Graph, flat, for_pictures
-from verifier.files.source import Doubt, Source, some
+from verifier.files.source import Doubt, Source
 from verifier.model import limits
 from verifier.model.instance import Instance
-from verifier.model.names import distinct, labels, quoted, suggestion
+from verifier.model.names import distinct, labels, quoted, some, suggestion
 from verifier.model.numbers import Exact, item_value, whole
 from verifier.model.structures import Graphic
 from verifier.runtime.errors import InputError, at

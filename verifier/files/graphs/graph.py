@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from verifier.files.source import Doubt, Source, some
-from verifier.model.names import quoted
+from verifier.files.source import Doubt, Source
+from verifier.model.names import quoted, some
 
 Edge = tuple[str, str, Mapping[str, Any]]
 COORDINATES = [("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("graphics.x", "graphics.y")]

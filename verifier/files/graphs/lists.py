@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from verifier.files.graphs.forests import GRAPH_OPTIONS, forests
 from verifier.files.graphs.graph import Edge, Graph
-from verifier.files.source import Doubt, Source, some
+from verifier.files.source import Doubt, Source
 from verifier.model import limits
 from verifier.model.instance import Instance
-from verifier.model.names import quoted
+from verifier.model.names import quoted, some
 from verifier.runtime.errors import InputError
 
 NUMBER = re.compile(r"[-+]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)")

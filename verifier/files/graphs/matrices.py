@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -33,6 +34,12 @@ def _graph_of(matrix: Matrix, names: list[str] | None, source: Source) -> Instan
     """A symmetric matrix is an undirected graph, with one edge for two entries."""
     limits.require_size(0, len(matrix.entries) // 2)
     entries, directed = matrix.entries, False
+    times = Counter((min(i, j), max(i, j)) if matrix.is_half else (i, j) for i, j, _ in entries)
+    if twice := [pair for pair, count in times.items() if count > 1]:
+        place = f"row {twice[0][0] + 1}, column {twice[0][1] + 1}"
+        if source.options.repeated is None:
+            source.warn(f"The entry in {place} is given twice, so each entry is a good of its own. See --repeated.")
+        return forests(Graph(_edges(entries, names), {vertex: {} for vertex in names or ()}), source, "keep")
     if not matrix.is_half and source.options.repeated != "keep":
         values = {(i, j): value for i, j, value in entries}
         pairs = ((value, values.get((j, i))) for (i, j), value in values.items())
@@ -40,11 +47,13 @@ def _graph_of(matrix: Matrix, names: list[str] | None, source: Source) -> Instan
             entries = [entry for entry in entries if entry[0] <= entry[1]]
         elif directed := any((j, i) in values for i, j in values if i != j):
             source.warn("The matrix is not symmetric, so each entry is a good of its own. See --repeated merge.")
+    graph = Graph(_edges(entries, names), {vertex: {} for vertex in names or ()}, directed)
+    return forests(graph, source, "keep" if directed else "ask")
+
+
+def _edges(entries: list[tuple[int, int, str]], names: list[str] | None) -> list[Edge]:
     name = names.__getitem__ if names else lambda index: str(index + 1)
-    edges: list[Edge] = [(name(i), name(j), {"weight": value} if value else {}) for i, j, value in entries]
-    return forests(
-        Graph(edges, {vertex: {} for vertex in names or ()}, directed), source, "keep" if directed else "ask"
-    )
+    return [(name(i), name(j), {"weight": value} if value else {}) for i, j, value in entries]
 
 
 def _cells(source: Source) -> list[list[str]]:

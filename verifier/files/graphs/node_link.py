@@ -7,9 +7,9 @@ from typing import Any
 
 from verifier.files.graphs.forests import GRAPH_OPTIONS, forests
 from verifier.files.graphs.graph import Edge, Graph
-from verifier.files.source import Source, some
+from verifier.files.source import Source
 from verifier.model.instance import Instance
-from verifier.model.names import listed, mapping
+from verifier.model.names import listed, mapping, some
 from verifier.runtime.errors import InputError, at
 
 

@@ -31,7 +31,7 @@ def read_tntp(source: Source) -> Instance:
             comment = comment if edges else ["_".join(name.lower().split()) for name in names if name.strip()]
         elif words := line.replace(";", " ").split():
             headings = comment if len(set(comment)) == len(comment) == len(words) else USUAL
-            if not 2 <= len(words) <= len(headings) or not all(map(NUMBER.fullmatch, words)):
+            if not 2 <= len(words) <= len(headings) or not all(map(_is_entry, words)):
                 raise InputError(f"line {number} is {quoted(line)}, but a link is two nodes and then numbers.")
             edges.append((words[0], words[1], dict(zip(headings[2:], words[2:]))))
             limits.require_at_most(len(edges), limits.GOODS, "goods")
@@ -41,3 +41,8 @@ def read_tntp(source: Source) -> Instance:
         declared = whole(metadata["NUMBER OF LINKS"])
     require_declared(declared, len(edges), "links")
     return forests(Graph(edges, directed=True), source)
+
+
+def _is_entry(word: str) -> bool:
+    """An endless time is refused only if its column is used."""
+    return bool(NUMBER.fullmatch(word)) or word.casefold().lstrip("+-") in ("inf", "infinity", "nan")

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from verifier.files.source import Doubt, Source
 from verifier.model.names import quoted
-from verifier.model.numbers import Exact, exact, item_value
+from verifier.model.numbers import Exact, exact, non_negative
 from verifier.runtime.errors import InputError, at
 
 _SPACED = re.compile(r"\d{1,3}([ \xa0\u202f\u2009'’]\d{3})+([.,]\d+)?")
@@ -72,7 +72,7 @@ def read_numbers(
         if _STYLES[mark].fullmatch(number):
             number = number.replace("," if mark == "." else ".", "").replace(",", ".")
         try:
-            value = item_value(number, signed)
+            value = exact(number) if signed else non_negative(number)
             values[cell] = exact(Fraction(value, 100)) if unit == "%" else value
         except InputError:
             with at(place(cell)):

@@ -36,7 +36,8 @@ THING = re.compile(rf"{_THINGS}s?(?: (?:id|name|title|code|number|no))?")
 VALUE = re.compile(
     r"(?:\w+ )?(?:score|value|valuation|rating|bid|utility|points|preference|rank|weight|cost|affinity)s?"
 )
-NAME = re.compile(r"(?:(?!user|last|family).*\b)?(?:names?|nom|nombre|nome|naam|imię|имя)\??")
+# Microsoft Forms has a column "Name" of its own, and so calls a question of that name "Name2".
+NAME = re.compile(r"(?:(?!user|last|family).*\b)?(?:names?|name ?\d|nom|nombre|nome|naam|imię|имя)\??")
 IDENTITY = re.compile(r".*\b(?:(?:user|sur|first|last|nick)?name|e ?mail(?: address)?|login|user)\??")
 ID = re.compile(r"(?:\w+ ){0,2}(?:id|uid|nr|no|num|number|#|code)|index|idx|lp|№|unnamed 0|matri[kc]\w+|phone|zip")
 REMARK = re.compile(r"(?:note|remark|comment|description)s?|(?:any|other|further) .*(?:comment|note|remark)s?\??")
@@ -57,12 +58,14 @@ _VALUED = r"(?:\w+ )?(?:apprais|estimate)\w*(?: \w+)?"
 _PRICED = r"(?:(?:market|resale|retail|sale|list|unit|fair|insured) )?(?:value|price|cost|worth)"
 ABOUT_AGENTS = re.compile(
     rf"{_EITHER}|{_VALUED}|max|min|(?:work)?load|entitlement|share|budget|age|gpa|seniority|team|how many .*"
+    rf"|(?:\w+ )?{_COUNTS}|(?:\w+ ){{0,2}}(?:hours|hrs|(?:work)?load)|hours .*|tenure|experience|salary|wage"
 )
 ABOUT_GOODS = re.compile(
     rf"{_EITHER}|{_VALUED}|{_PRICED}|copies|seats|spots|places|quantity|qty|count|supply|stock|units|size|"
-    "credits|hours|duration"
+    r"credits|hours|duration|max|min|(?:max|min)(?:imum)? \w+"
 )
 
+CONFLICT = re.compile(r"(?:\w+ )?(?:conflicts?|conflicted|coi)(?: of interest)?")
 RANK = re.compile(r"\brank|\brang\b|1 ?= ?(?:best|most|first|top|fav)|order of pref")
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
 ORDINALS = {word: place for place, word in enumerate(_ORDINALS.split(), 1)}

@@ -15,6 +15,7 @@ from verifier.files.tables.long import long_columns, read_long
 from verifier.files.tables.table import Sheet, Table
 from verifier.files.tables.wide import read_wide
 from verifier.model.instance import Instance
+from verifier.model.names import quoted
 
 
 def read_sheet(sheet: Sheet, source: Source) -> Instance:
@@ -33,6 +34,8 @@ def read_sheet(sheet: Sheet, source: Source) -> Instance:
 def _has_header(table: Table) -> bool:
     """A first row of numbers is a header only if its corner says so. Words that `--scores` explains are as numbers."""
     options, (number, (corner, *rest)) = table.options, table.rows[0]
+    if options.choices:
+        _doubt_first_choices(table)
     words = {str(word).casefold() for word in options.scores} if isinstance(options.scores, Mapping) else ()
     are_values = [is_number(cell) or cell.casefold() in words for cell in rest if cell]
     if options.long:
@@ -55,6 +58,20 @@ def _has_header(table: Table) -> bool:
         "--no-header. If these are their names, leave its first cell blank, or name that column with --names. "
         "For a graph, give --format edgelist or adjacency."
     )
+
+
+def _doubt_first_choices(table: Table) -> None:
+    """A first row whose cells are goods that others chose is no header. Numbered places over numbered goods are one."""
+    (number, first), below = table.rows[0], {cell.casefold() for _, cells in table.rows[1:] for cell in cells}
+    chosen = [cell for cell in first[1:] if cell and cell.casefold() in below]
+    is_numbered = [cell for cell in first[1:] if cell] == [str(place) for place in range(1, len(first))]
+    is_heading = headings.CORNER.search(headings.plain(first[0])) and _stem(first[0]) == first[0]
+    is_like_the_rest = 2 * len(chosen) >= sum(map(bool, first[1:])) or not is_heading
+    if chosen and is_like_the_rest and not (is_numbered and is_heading) and f"row {number}" not in table.kept:
+        raise Doubt(
+            f"row {number} is taken for the header, but others chose its {quoted(chosen[0])}. If it is somebody's "
+            f'choices, give --no-header. If it is the header, give --keep "row {number}".'
+        )
 
 
 def _stem(name: str) -> str:

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
-from verifier.files.preferences import Preferences, require_room
-from verifier.files.source import Doubt
+from verifier.files.options import ABOUT_AGENTS, flag
+from verifier.files.preferences import Preferences
+from verifier.files.source import Cells, Doubt
 from verifier.files.tables import headings, scores
 from verifier.files.tables.headings import plain
-from verifier.files.tables.table import Table
-from verifier.model.names import quoted
-from verifier.model.numbers import exact, whole
+from verifier.files.tables.table import Table, require_one_spelling
+from verifier.model.names import quoted, some
+from verifier.model.numbers import exact
 from verifier.runtime.errors import InputError, at
+
+# How a column of conflicts may say yes, and no.
+TICKS, UNMARKED = {"x", "y", "yes", "true", "1"}, {"n", "no", "false", "0", "none", "-", "no conflict"}
 
 
 def long_columns(table: Table) -> list[int] | None:
@@ -66,53 +71,85 @@ def read_long(table: Table, agent: int, good: int, value: int) -> Preferences:
     table.require_filled(agent, "a value needs its agent")
     table.require_filled(good, "a value needs its good")
     position = {name: place for place, name in enumerate(dict.fromkeys(table.cells(good)))}
-    agents, goods = dict.fromkeys(table.cells(agent)), list(position)
-    require_room(len(agents), len(goods), source)
-    texts, first = {name: [""] * len(goods) for name in agents}, dict[tuple[str, str], int]()
+    texts, goods = {name: dict[int, str]() for name in dict.fromkeys(table.cells(agent))}, list(position)
+    require_one_spelling(texts, "agent", table.kept)
+    require_one_spelling(goods, "good", table.kept)
+    columns = {
+        key: _cells_by_owner(table, key, name, agent if key in ABOUT_AGENTS else good)
+        for key, name in source.named_columns().items()
+    }
+    unexplained = list(_move_marks(table, value))
     for number, cells in table.rows:
-        if (earlier := first.setdefault((cells[agent], cells[good]), number)) != number:
+        row = texts[cells[agent]]
+        if position[cells[good]] in row:
+            earlier = next(n for n, other in table.rows if (other[agent], other[good]) == (cells[agent], cells[good]))
             pair = f"{quoted(cells[agent])} and {quoted(cells[good])}"
             raise Doubt(f'the rows {earlier} and {number} are both about {pair}. Give --ignore "row {earlier}".')
-        texts[cells[agent]][position[cells[good]]] = cells[value]
-    meanings = scores.read_cells(table, [value])
-    meanings[""] = scores.blank_score(source)
-    if (missing := len(agents) * len(goods) - len(first)) and not options.ranks and meanings[""] == 0:
+        row[position[cells[good]]] = cells[value]
+    meanings, blank = scores.read_cells(table, [value]), scores.blank_score(source)
+    for doubt in unexplained:
+        raise doubt
+    if (missing := len(texts) * len(goods) - len(table.rows)) and not options.ranks and blank == 0:
         source.note(f"{missing} pairs have no row, and count as 0; see --scores blank=forbidden.")
     if options.ranks:
         preferences = scores.ranked(goods, texts, meanings, source)
     else:
-        preferences = Preferences(goods, {name: list(map(meanings.__getitem__, row)) for name, row in texts.items()})
-        scores.doubt_ranks(preferences.rows.values(), [table.header[value]] * len(goods), table.titles, source)
-    preferences.quotas = _limits(table, "capacity", options.capacity, agent)
-    preferences.copies = _limits(table, "copies", options.copies, good)
-    if isinstance(options.entitlements, str):
-        cells_of = _cells_by_owner(table, "entitlements", options.entitlements, agent)
-        preferences.entitlements = scores.read_entitlements(cells_of, table)
+        rows = {name: dict(zip(row, map(meanings.__getitem__, row.values()))) for name, row in texts.items()}
+        names = [table.header[value]] * len(goods)
+        scores.doubt_ranks((row.values() for row in rows.values()), names, table.titles, source)
+        preferences = Preferences(goods, rows, unlisted=blank)
+    if "entitlements" in columns:
+        preferences.entitlements = scores.read_entitlements(columns.pop("entitlements"), table)
+    preferences.columns = columns
     for column in list(table.open):
         table.drop(column, "which --long does not name")
     return preferences
 
 
-def _limits(table: Table, key: str, name: int | str | None, owners: int) -> dict[str, int] | None:
-    if not isinstance(name, str) or name.isdigit():
-        return None
-    found = {}
-    for owner, (text, place) in _cells_by_owner(table, key, name, owners).items():
-        with at(place):
-            found[owner] = whole(text)
-    return found
+def _move_marks(table: Table, value: int) -> Iterator[Doubt]:
+    """A further column may mark a pair, as with "conflict". A mark of `--scores` replaces the value."""
+    marks = scores.marks(table.source)
+    for column in [column for column in table.open if column not in table.trusted]:
+        words = {cell.casefold(): cell for cell in set(table.cells(column)) if cell}
+        meant = {word for word in words if word in marks}
+        if headings.CONFLICT.fullmatch(heading := plain(table.header[column])):
+            ticks = {word for word in words if word not in UNMARKED}
+            if ticks and not meant and heading not in marks:
+                word = words[min(ticks)] if min(ticks) not in TICKS else table.header[column]
+                yield Doubt(
+                    f"{table.title(column)} marks some pairs. To ban them, give --scores "
+                    f"{quoted(f'{word}=forbidden')}; else give --ignore {table.option_for(column)}."
+                )
+            meant |= ticks if heading in marks else set()
+        elif conflicts := [words[word] for word in words.keys() - meant if headings.CONFLICT.fullmatch(word)]:
+            yield Doubt(
+                f"{table.title(column)} says {quoted(conflicts[0])} of some pairs. To ban them, give --scores "
+                f"{quoted(f'{conflicts[0]}=forbidden')}; else give --ignore {table.option_for(column)}."
+            )
+        else:
+            # A word that the values use may mean something else in another column.
+            meant -= {cell.casefold() for cell in set(table.cells(value))} | TICKS | UNMARKED if meant else set()
+        if meant:
+            marked = [cells for _, cells in table.rows if cells[column].casefold() in meant]
+            for cells in marked:
+                cells[value] = cells[column] if cells[column].casefold() in marks else heading
+            table.source.note(f"{len(marked)} pairs are marked in {table.title(table.take(column))}.")
+            if others := [cell for word, cell in words.items() if word not in meant | UNMARKED]:
+                table.source.leave_out(f"{some(sorted(others))} in {table.title(column)}, which --scores does not name")
 
 
-def _cells_by_owner(table: Table, key: str, name: str, owners: int) -> dict[str, tuple[str, str]]:
+def _cells_by_owner(table: Table, key: str, name: str, owners: int) -> Cells:
     """Return each owner's text in the column `name`, and its place. Her other rows repeat it or are blank."""
-    column, found = table.take_named(name, f"--{key}"), dict[str, tuple[str, str]]()
+    column, found = table.take_named(name, flag(key)), Cells()
     for number, cells in table.rows:
-        if text := cells[column]:
-            earlier, _ = found.setdefault(cells[owners], (text, table.place(number, column)))
+        text, earlier = cells[column], found.get(cells[owners], ("", ""))[0]
+        if not earlier:
+            found[cells[owners]] = text, table.place(number, column)
+        elif text and text != earlier:
             with at(table.place(number, column)):
-                if text != earlier and exact(text) != exact(earlier):
-                    raise InputError(f"differs from an earlier number for {quoted(cells[owners])}.")
-    for owner in table.cells(owners):
-        if owner not in found:
+                if key == "group" or exact(text) != exact(earlier):
+                    raise InputError(f"differs from an earlier entry for {quoted(cells[owners])}.")
+    for owner, (text, _) in found.items() if key in ("capacity", "copies", "entitlements") else ():
+        if not text:
             raise InputError(f"{table.title(column)} has no number for {quoted(owner)}.")
-    return {owner: found[owner] for owner in table.cells(owners)}
+    return found

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from verifier.files.source import Doubt, Source, some
+from verifier.files.source import Doubt, Source
+from verifier.files.tables import headings
 from verifier.files.tables.cells import is_number
-from verifier.model.names import quoted
+from verifier.model.names import quoted, some
 
 # A row's number in the file, and its cells.
 Row = tuple[int, list[str]]
@@ -51,7 +52,15 @@ def _is_title(row: Row, below: list[Row], source: Source) -> bool:
     # Over cells that are words, a header with a blank corner is one short of the rows below it.
     is_header = not cells[0] and len(names) == filled + 1 and not any(map(is_number, words[-1]))
     is_named = bool(names) and not any(map(is_number, names))
+    # Words in the columns of numbers may be somebody's values, such as "Like" or "#N/A", below a true header.
+    numbered = [row for _, row in below if row and any(map(is_number, row[1:]))]
+    is_header |= not cells[0] and len(names) == filled + 1 and filled > 1 and _is_a_row(names, numbered)
     return is_named and not (has_values or is_header or source.options.no_header)
+
+
+def _is_a_row(words: list[str], numbered: list[list[str]]) -> bool:
+    """Tell whether a line of words does not open as a header does, but as the rows of numbers below it."""
+    return bool(numbered) and not headings.CORNER.search(headings.plain(words[0]))
 
 
 def _is_footnote(row: Row, is_adjacent: bool, source: Source) -> bool:

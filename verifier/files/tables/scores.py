@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate, count, takewhile
 
-from verifier.files.preferences import Preferences, Score, Scoring, read_score, require_room
-from verifier.files.source import Doubt, Source, some
+from verifier.files.preferences import Mark, Preferences, Row, Score, Scoring, read_score, value_of
+from verifier.files.source import Doubt, Source
 from verifier.files.tables import headings
 from verifier.files.tables.cells import is_number, read_numbers
-from verifier.files.tables.table import Table
-from verifier.model.names import quoted
+from verifier.files.tables.table import Table, require_one_spelling
+from verifier.model.names import quoted, some, unknown
 from verifier.model.numbers import Exact, shown
 from verifier.runtime.errors import InputError, at
 
 _PLACE = re.compile(r"(?:(?:choice|rank) ?#?)?([0-9]{1,6}|[a-z]+)(?:st|nd|rd|th|\.)?(?: (?:choice|place|preference))?")
+_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)")
 _NOTHING = re.compile(r"n/?a|none|-+|no (choice|preference)", re.IGNORECASE)
 
 
@@ -28,6 +29,11 @@ def _words(source: Source) -> dict[str, Score]:
         with at("--scores", word):
             words[str(word).casefold()] = read_score(score, source)
     return words
+
+
+def marks(source: Source) -> set[str]:
+    """Return the words of `--scores` that forbid or require a pair."""
+    return {word for word, score in _words(source).items() if isinstance(score, Mark) and word not in ("", "blank")}
 
 
 def blank_score(source: Source) -> Score:
@@ -55,7 +61,22 @@ def read_cells(table: Table, columns: Sequence[int]) -> dict[str, Score]:
         source.note(f"{counts['']} blank cells have the {noun} 0; see --scores blank=forbidden.")
     if any(text.casefold() in ("true", "false") and text.casefold() not in words for text in meanings):
         source.note("True is 1, and false is 0.")
-    return {**read_numbers(numbers, place, table.delimiter, source, source.options.mixed), **meanings}
+    values = read_numbers(numbers, place, table.delimiter, source, signed=True)
+    return {**(values if source.options.mixed else _of_one_sign(values, place, source)), **meanings}
+
+
+def _of_one_sign(values: dict[str, Exact], place: Callable[[str], str], source: Source) -> dict[str, Exact]:
+    negative = [text for text, value in values.items() if value < 0]
+    if negative and source.options.chores and not any(value > 0 for value in values.values()):
+        source.note("No number is positive, so each cost is a number without its minus sign.")
+        return {text: -value for text, value in values.items()}
+    if negative:
+        worst = min(negative, key=values.__getitem__)
+        ways = f"For utilities of either sign, give --mixed. If it bans the pair, give --scores={worst}=forbidden."
+        if not any(value > 0 for value in values.values()):
+            ways += " If all are costs, give --chores."
+        raise Doubt(f"{place(worst)} is {shown(values[worst])}, but must not be negative. {ways}")
+    return values
 
 
 def read_entitlements(cells: Mapping[str, tuple[str, str]], table: Table) -> dict[str, Exact]:
@@ -79,6 +100,10 @@ def _about_words(words: list[str], place: str, table: Table, columns: Sequence[i
     first = f"{place} is {quoted(words[0])}"
     if words[0].startswith("="):
         return Doubt(f"{first}, a formula without a saved result. Recalculate the workbook, and save it again.")
+    if errors := [word for word in words if _ERROR.fullmatch(word)]:
+        cells = [table.place(n, c) for n, cells in table.rows for c in columns if _ERROR.fullmatch(cells[c])]
+        where = "; ".join(cells[:6]) + f"; and {len(cells) - 6} more" * (len(cells) > 6)
+        return Doubt(f'has the errors {some(errors)}, in {where}. Mend them, or give --scores "{errors[0]}=N".')
     if all(map(_rank, words)):
         return Doubt(f"{first}. If the cells are places, give --ranks.")
     example = ",".join(f"{word}=N" for word in words[:2])
@@ -91,12 +116,13 @@ def _about_words(words: list[str], place: str, table: Table, columns: Sequence[i
     return Doubt(f"{first}, which is no number. The words are {some(words, 12)}. {' '.join(hints)}")
 
 
-def doubt_ranks(rows: Iterable[Sequence[Score]], names: Sequence[str], remarks: Sequence[str], source: Source) -> None:
+def doubt_ranks(rows: Iterable[Iterable[Score]], names: Sequence[str], remarks: Sequence[str], source: Source) -> None:
     """Ranks look like values. Ask if the `names` of the goods or the `remarks` speak of places, and else warn."""
     if source.options.as_values or source.options.scores:
         return
-    filled = [[score for score in row if score] for row in rows]
-    if not any(filled) or any(type(score) is not int for row in filled for score in row):
+    scores = [[score for score in row if score] for row in rows]
+    filled = [[score for score in row if type(score) is int] for row in scores]
+    if not any(filled) or filled != scores:
         return
     are_distinct = all(len(set(row)) == len(row) for row in filled)
     are_small = all(score <= max(2, len(names)) for row in filled for score in row)
@@ -109,72 +135,87 @@ def doubt_ranks(rows: Iterable[Sequence[Score]], names: Sequence[str], remarks: 
             "speaks of ranks or choices, where 1 would be the best. Give --ranks if the cells are places, "
             "--choices if they are the goods themselves, or --as-values if more is better."
         )
-    if (
-        are_distinct
-        and max(map(len, filled)) >= min(3, max(2, len(names)))
-        and all(max(row, default=0) == len(row) for row in filled)
-    ):
+    in_order = [row for row in filled if _are_places(row)]
+    is_long = max(map(len, filled)) >= min(3, max(2, len(names)))
+    if is_long and len(in_order) == len(filled) and max(map(max, filter(None, filled))) > (1 if are_distinct else 2):
         source.warn(
             "Each agent's numbers are 1, 2, ... in some order. They are read as values; for places give --ranks."
         )
 
 
+def _are_places(numbers: list[int]) -> bool:
+    """After a tie, the next place may follow at once or skip the tied ones: 1, 1, 2 or 1, 1, 3. Or a tie comes last."""
+    ordered = sorted(numbers)
+    steps = zip(count(1), [0, *ordered], ordered)
+    has_few_ties = 3 * len(set(numbers)) >= 2 * len(numbers)
+    return has_few_ties and all(0 <= number - before <= 1 or number == place for place, before, number in steps)
+
+
 def ranked(
-    goods: list[str], cells: Mapping[str, Sequence[str]], meanings: Mapping[str, Score], source: Source
+    goods: list[str], cells: Mapping[str, Mapping[int, str]], meanings: Mapping[str, Score], source: Source
 ) -> Preferences:
     """Score places as PrefLib's are: a tie takes its lowest place. A word of `--scores` has its own score."""
-    scale, words, rows = _scale(len(goods), source), _words(source), {}
-    if source.options.chores and any(score is not None for score in words.values()):
+    words, rows = _words(source), dict[str, Row]()
+    if source.options.chores and not all(isinstance(score, Mark) for score in words.values()):
         raise InputError(
             "With --ranks and --chores, a word in --scores can only be forbidden. Give it a place instead."
         )
+    given = source.options.scores
+    scale = _scale(len(goods), source, None if isinstance(given, Mapping) else given, words)
     for agent, texts in cells.items():
         tied: dict[int, list[int]] = {}
-        for good, text in enumerate(texts):
+        for good, text in texts.items():
             if text and text.casefold() not in words:
                 if type(rank := meanings[text]) is not int or not 1 <= rank <= len(goods):
                     raise InputError(
-                        f"{quoted(agent)} gives {quoted(goods[good])} the place {shown(rank or 0)}, but places go from "
-                        f"1 to {len(goods)}. If the cells are the goods themselves, give --choices."
+                        f"{quoted(agent)} gives {quoted(goods[good])} the place {shown(value_of(rank))}, but places "
+                        f"go from 1 to {len(goods)}. If the cells are the goods themselves, give --choices."
                     )
                 tied.setdefault(rank, []).append(good)
         groups = [tied[rank] for rank in sorted(tied)]
-        row = rows[agent] = scale.row(len(goods), zip(groups, map(max, sorted(tied), accumulate(map(len, groups)))))
-        for good, text in enumerate(texts) if words else ():
-            row[good] = words.get(text.casefold(), row[good] if text else words.get("blank", row[good]))
-    return Preferences(goods, rows, scale.best)
+        row = scale.row(zip(groups, map(max, sorted(tied), accumulate(map(len, groups)))))
+        rows[agent] = row | {good: words[text.casefold()] for good, text in texts.items() if text.casefold() in words}
+    return Preferences(goods, rows, scale.best, scale.unranked)
 
 
 def chosen(cells: Mapping[str, Sequence[str]], source: Source) -> Preferences:
     """Each agent lists goods, the best first. A form's ranking question puts them in one cell, as "a;b;c;"."""
-    if isinstance(source.options.scores, Mapping):
-        raise InputError("With --choices, give --scores as numbers, such as 3,2,1.")
+    words, given = _words(source), source.options.scores
+    if isinstance(given, Mapping):
+        given = [words.pop(place) for place in takewhile(words.__contains__, map(str, count(1)))]
+        if words.keys() - {"", "blank"}:
+            raise InputError("With --choices, give --scores as numbers, such as 3,2,1 or 3,2,1,blank=forbidden.")
     lists = {
         a: [p.strip() for p in re.split("[;>]", row[0])] if len(row) == 1 else list(row) for a, row in cells.items()
     }
     named = dict.fromkeys(name for names in lists.values() for name in names if name)
-    if nothing := [name for name in named if _NOTHING.fullmatch(name)]:
+    table, listed = source.goods_table, set(source.goods_table.goods if source.goods_table else ())
+    if nothing := [name for name in named if _NOTHING.fullmatch(name) and name not in listed]:
         source.leave_out(f"the choices {some(nothing)}, which name nothing")
     goods = [name for name in named if name not in nothing]
-    if all(re.fullmatch("[0-9]{1,18}", good) for good in goods):
-        goods.sort(key=int)
-    spelling: dict[str, str] = {}
-    for good in goods:
-        if (other := spelling.setdefault(good.casefold(), good)) != good:
-            raise InputError(f"names both {quoted(other)} and {quoted(good)}. Spell one good alike, and two apart.")
-    require_room(len(lists), len(goods), source)
-    source.note(f"The goods are the {len(goods)} that somebody chose.")
-    scale, position, rows = _scale(len(goods), source), {good: index for index, good in enumerate(goods)}, {}
+    if table:
+        for good in (good for good in goods if good not in listed):
+            raise unknown(good, table.goods, f"a good of {table.name}")
+        goods = list(table.goods)
+    else:
+        goods = sorted(goods, key=int) if all(re.fullmatch("[0-9]{1,18}", good) for good in goods) else goods
+        require_one_spelling(goods, "good")
+        source.note(f"The goods are the {len(goods)} that somebody chose.")
+    scale, position = _scale(len(goods), source, given, words), {good: index for index, good in enumerate(goods)}
+    rows, twice = dict[str, Row](), []
     for agent, names in lists.items():
-        places = {name: place for place, name in enumerate(names, 1) if name in position}
-        if twice := [name for place, name in enumerate(names, 1) if places.get(name, place) != place]:
-            raise InputError(f"{quoted(agent)} chooses {quoted(twice[0])} twice.")
-        rows[agent] = scale.row(len(goods), (([position[name]], place) for name, place in places.items()))
-    return Preferences(goods, rows, scale.best)
+        places = {name: place for place, name in reversed(list(enumerate(names, 1))) if name in position}
+        twice += [f"{agent}: {name}" for place, name in enumerate(names, 1) if places.get(name, place) != place]
+        rows[agent] = scale.row(([position[name]], place) for name, place in places.items())
+    if twice:
+        source.leave_out(f"the choices that were made twice, which keep their best place: {some(dict.fromkeys(twice))}")
+    return Preferences(goods, rows, scale.best, scale.unranked)
 
 
-def _scale(places: int, source: Source) -> Scoring:
-    given = source.options.scores
-    scale = Scoring(places, source, None if isinstance(given, Mapping) else given)
+def _scale(places: int, source: Source, given: Sequence[object] | None, words: Mapping[str, Score]) -> Scoring:
+    scale = Scoring(places, source, [each.value if isinstance(each, Mark) else each for each in given or ()])
+    scale.unranked = words.get("", words.get("blank", scale.unranked))
+    if scale.unranked and scale.best is not None and source.options.chores:
+        raise InputError("With --chores, give the costs of the places too, as in --scores 1,2,3,blank=9.")
     scale.explain(source)
     return scale

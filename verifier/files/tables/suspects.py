@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Sequence
 from fractions import Fraction
 
-from verifier.files.preferences import Score
+from verifier.files.preferences import Score, value_of
 from verifier.files.source import Doubt, Source
 from verifier.files.tables import headings
 from verifier.files.tables.cells import is_number
@@ -17,6 +17,7 @@ from verifier.model.names import quoted
 from verifier.model.numbers import Exact
 
 _TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}(?:[ T,]+\d{1,2}[:.]\d\d.*)?")
+_STAMP = re.compile(r"\b(?:time ?stamp|(?:start|completion|modified) time|submitted)\b")
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+")
 # How unlikely a chance sum must be, in binary digits, to be asked about, and to be taken as a total.
 UNLIKELY, CERTAIN = 6, 12
@@ -24,6 +25,15 @@ UNLIKELY, CERTAIN = 6, 12
 
 def holds_times(cells: Sequence[str]) -> bool:
     return any(cells) and all(_TIME.fullmatch(cell) for cell in cells if cell)
+
+
+def holds_stamps(table: Table, column: int) -> bool:
+    """Tell whether a column has the times of a form's answers. Among choices, dates may be the goods."""
+    cells, heading = table.cells(column), plain(table.header[column])
+    if table.options.choices and holds_times(cells) and not _STAMP.search(heading):
+        others = {cell for other in range(len(table.columns)) if other != column for cell in table.cells(other)}
+        return not (headings.CHOICE.fullmatch(heading) or others.intersection(filter(None, cells)))
+    return holds_times(cells)
 
 
 def what_it_is_instead(table: Table, column: int, is_form: bool) -> str | None:
@@ -39,9 +49,13 @@ def what_it_is_instead(table: Table, column: int, is_form: bool) -> str | None:
         return "which the form added"
     if any(map(is_number, cells)):
         return None
-    if holds_times(cells):
+    if holds_stamps(table, column):
         return "which holds times"
-    if headings.IDENTITY.fullmatch(heading) or (any(cells) and all(_EMAIL.fullmatch(cell) for cell in cells if cell)):
+    if (
+        headings.IDENTITY.fullmatch(heading)
+        or (is_form and headings.NAME.fullmatch(heading))
+        or (any(cells) and all(_EMAIL.fullmatch(cell) for cell in cells if cell))
+    ):
         return "which holds names or addresses"
     if headings.TOTAL.fullmatch(heading) or headings.REMARK.fullmatch(heading):
         return "which has no numbers"
@@ -50,6 +64,8 @@ def what_it_is_instead(table: Table, column: int, is_form: bool) -> str | None:
 
 def ask_about(name: str, what: str, cause: str, among_goods: bool) -> Doubt:
     limit = "--capacity" if among_goods else "--copies"
+    if name.casefold().startswith('"min'):
+        limit = "--minimum" if among_goods else "--min-copies"
     weights = f"--entitlements {name} if it weighs the agents, " if among_goods else ""
     return Doubt(
         f"{what} {cause}. Give --ignore {name} to leave it out, {limit} {name} if it "
@@ -91,7 +107,7 @@ def find_total(
     """Return the place of a line that is the sum or the mean of the others, if there is one."""
     if len(lines) < 2 or not lines[0]:
         return None
-    numbers = [[score or 0 for score in line] for line in lines]
+    numbers = [list(map(value_of, line)) for line in lines]
     sums = [sum(column) for column in zip(*numbers)]
     by_word = [k for k in suspects if headings.TOTAL.fullmatch(plain(names[k]))]
     for place in [*by_word, *sorted(suspects, reverse=True)]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from verifier.files.source import Doubt, Source, some
+from verifier.files.source import Doubt, Source
 from verifier.files.tables.margins import Row, without_margins
 from verifier.model import limits
-from verifier.model.names import distinct, quoted, unknown
+from verifier.model.names import distinct, quoted, some, unknown
 from verifier.runtime.errors import Fault, InputError, at
 
 
@@ -105,9 +106,18 @@ class Table:
             self.drop(column, "by --ignore")
 
     def _matching(self, option: str) -> list[int]:
-        found = {name: column for name in self.unmatched[option] if (column := self.find(name)) is not None}
+        found = {name: columns for name in self.unmatched[option] if (columns := self._find_all(name))}
         self.unmatched[option] -= found.keys()
-        return sorted(set(found.values()))
+        return sorted(set().union(*found.values()))
+
+    def _find_all(self, name: str) -> list[int]:
+        """Return the column of this name, or those of a range of numbers such as 2-5."""
+        if (column := self.find(name)) is not None:
+            return [column]
+        span = re.fullmatch(r"([0-9]{1,9}) ?- ?([0-9]{1,9})", name)
+        if not span or int(span[2]) > self.columns[-1] + 1 or any(name in cells for _, cells in self.rows):
+            return []
+        return [place for place, column in enumerate(self.columns) if int(span[1]) <= column + 1 <= int(span[2])]
 
     def find(self, name: str) -> int | None:
         """Return the column with this heading, in any letter case; else that with this number from 1."""
@@ -175,12 +185,21 @@ class Table:
     def place(self, number: int, column: int) -> str:
         return f"row {number}, column {letter(self.columns[column])}"
 
-    def headings(self, columns: Iterable[int]) -> list[str]:
+    def headings(self, columns: Sequence[int]) -> list[str]:
         for column in columns:
             if not self.header[column]:
                 raise InputError(f"{self.place(self.top, column)} is blank, but the column below it needs a name.")
+        names, seen = [], Counter[str]()
+        for column in columns:
+            seen[name := self.header[column]] += 1
+            names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+        if (twice := [name for name, count in seen.items() if count > 1]) and not self.chosen:
+            span = f"{self.columns[columns[0]] + 1}-{self.columns[columns[-1]] + 1}"
+            raise Doubt(f"row {self.top} names {quoted(twice[0])} twice. If they differ, give --columns {span}.")
+        if twice:
+            self.source.note(f"The repeats of {some(twice)} are numbered, as in {quoted(f'{twice[0]} (2)')}.")
         with at(f"row {self.top}"):
-            return list(map(str, distinct([self.header[column] for column in columns])))
+            return list(map(str, distinct(names)))
 
     def require_filled(self, column: int, need: str) -> None:
         for number, cells in self.rows:
@@ -197,6 +216,15 @@ class Table:
                     f'and {number}. Give --ignore "row {earlier}", or another column with --names, or --long.'
                 )
         return list(first)
+
+
+def require_one_spelling(names: Iterable[str], noun: str, kept: Collection[str] | None = None) -> None:
+    """A name in `kept` is said to differ from the others."""
+    spelling: dict[str, str] = {}
+    for name in (name for name in names if name not in (kept or ())):
+        if (other := spelling.setdefault(" ".join(name.casefold().split()), name)) != name:
+            two = "and two apart" if kept is None else f"or give --keep {quoted(name)} if they are two"
+            raise Doubt(f"names both {quoted(other)} and {quoted(name)}. Spell one {noun} alike, {two}.")
 
 
 def question_and_item(heading: str) -> tuple[str, str]:

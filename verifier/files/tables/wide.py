@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from verifier.files.options import ABOUT_AGENTS, ABOUT_GOODS, flag
 from verifier.files.preferences import Preferences, Score, require_room
 from verifier.files.source import Doubt
 from verifier.files.tables import headings, scores, suspects
 from verifier.files.tables.cells import is_number
 from verifier.files.tables.headings import plain
 from verifier.files.tables.table import Table, question_and_item
-from verifier.model.names import quoted, unknown
-from verifier.model.numbers import whole
+from verifier.model.names import quoted, some, unknown
 from verifier.runtime.errors import InputError, at
 
 
@@ -29,37 +29,67 @@ class _Wide:
             raise InputError("has one column. Separate the cells by commas, semicolons or tabs.")
         if suspects.holds_times(table.cells(0)[:-1]) and headings.TOTAL.fullmatch(plain(table.cells(0)[-1])):
             self.source.leave_out(f"row {table.rows.pop()[0]}, as a total")
-        self.is_form = any(suspects.holds_times(table.cells(column)) for column in range(len(table.columns)))
+        self.is_form = any(suspects.holds_stamps(table, column) for column in range(len(table.columns)))
         self.limit_columns = self._limit_columns()
         self.naming = _naming_column(table)
         table.select_rows([] if self.naming is None else [self.naming])
+        self.taken_rows: dict[str, tuple[int, list[str]]] = {}
         self.limit_rows = {key: self._limit_row(key) for key in self._named_limits() if key not in self.limit_columns}
         self.columns = self._value_columns()
+        self._drop_sections()
         agent, good = ("g", "a") if self.options.transpose else ("a", "g")
-        self.across = self._headings() if table.has_header else [f"{good}{k + 1}" for k in range(len(self.columns))]
+        is_named = table.has_header and not (self.options.choices and not self.options.transpose)
+        if self.options.choices and self.is_form and table.has_header:
+            self._headings()
+        self.across = self._headings() if is_named else [f"{good}{k + 1}" for k in range(len(self.columns))]
         self.down = [f"{agent}{k + 1}" for k in range(len(table.rows))]
         if self.naming is not None:
             self.down = table.row_names(self.naming)
             self._doubt_rows()
 
     def _named_limits(self) -> dict[str, str]:
-        given = {"capacity": self.options.capacity, "copies": self.options.copies}
-        given |= {"entitlements": self.options.entitlements if isinstance(self.options.entitlements, str) else None}
-        return {key: name for key, name in given.items() if isinstance(name, str) and not name.isdigit()}
+        return self.source.named_columns()
 
     def _limit_columns(self) -> dict[str, int]:
-        keys = ["copies"] if self.options.transpose else ["capacity", "entitlements"]
-        return {
-            key: self.table.take_named(name, f"--{key}") for key, name in self._named_limits().items() if key in keys
+        keys, named = ABOUT_GOODS if self.options.transpose else ABOUT_AGENTS, self._named_limits().items()
+        if self.options.choices and (about_goods := [key for key, _ in named if key in ABOUT_GOODS]):
+            option = flag(about_goods[0])
+            raise InputError(f"With --choices no row or column is about a good. Give {option} a --goods-table.")
+        # Two options may name one column, as for a load that is exact.
+        columns = {
+            name: self.table.take_named(name, flag(key)) for name, key in {n: k for k, n in named if k in keys}.items()
         }
+        return {key: columns[name] for key, name in named if key in keys}
 
     def _limit_row(self, key: str) -> tuple[int, list[str]]:
         name, table = self._named_limits()[key], self.table
         names = [] if self.naming is None else table.cells(self.naming)
-        with at(f"--{key}"):
+        if name.casefold() in self.taken_rows:
+            return self.taken_rows[name.casefold()]
+        with at(flag(key)):
             if name.casefold() not in map(str.casefold, names):
                 raise unknown(name, names, "a row. See --transpose, --capacity and --copies if it is a column")
-        return table.rows.pop([other.casefold() for other in names].index(name.casefold()))
+        row = table.rows.pop([other.casefold() for other in names].index(name.casefold()))
+        return self.taken_rows.setdefault(name.casefold(), row)
+
+    def _drop_sections(self) -> None:
+        """A row with a name and nothing else may head a section. It is asked about if rows of values follow it."""
+        table, rows = self.table, self.table.rows
+        if self.naming is None or self.is_form:
+            return
+        is_bare = [sum(map(bool, cells)) == 1 and bool(cells[self.naming]) for _, cells in rows]
+        bare = [row for row, is_so in zip(rows, is_bare) if is_so and row[1][self.naming] not in table.kept]
+        bare = [row for row in bare if f"row {row[0]}" not in table.kept]
+        is_full = all(all(cells[c] for c in self.columns) for (_, cells), is_so in zip(rows, is_bare) if not is_so)
+        names = [cells[self.naming] for _, cells in bare]
+        if bare and is_bare[0] and not is_bare[-1] and (len(bare) > 1 or self.options.transpose) and is_full:
+            listed = quoted(",".join(names)) if len(",".join(names)) < 56 else "with their names"
+            raise Doubt(
+                f"has only a name in the rows {some(names)}. If they head sections, give --ignore {listed}. "
+                f"If their values are all blank, give --keep {listed}."
+            )
+        if bare:
+            self.source.warn(f"The rows {some(names)} have no values. If they head sections, see --ignore.")
 
     def _value_columns(self) -> list[int]:
         table = self.table
@@ -105,22 +135,21 @@ class _Wide:
             self._drop_totals(meanings)
         grid: Sequence[Sequence[str]] = [[cells[column] for column in self.columns] for _, cells in table.rows]
         agents, goods = (self.across, self.down) if options.transpose else (self.down, self.across)
-        require_room(len(agents), len(goods), self.source)
+        require_room(len(agents), len(goods))
         texts = dict(zip(agents, zip(*grid) if options.transpose else grid))
         self.source.note(f"Each {'column' if options.transpose else 'row'} is an agent; --transpose switches that.")
         if options.choices:
             preferences = scores.chosen(texts, self.source)
         elif options.ranks:
-            preferences = scores.ranked(goods, texts, meanings, self.source)
+            preferences = scores.ranked(goods, {a: dict(enumerate(r)) for a, r in texts.items()}, meanings, self.source)
         else:
-            preferences = Preferences(goods, {a: list(map(meanings.__getitem__, row)) for a, row in texts.items()})
+            rows = {agent: list(map(meanings.__getitem__, row)) for agent, row in texts.items()}
+            preferences = Preferences(goods, rows, unlisted=scores.blank_score(self.source))
             names = goods if options.transpose else [table.header[column] for column in self.columns]
-            scores.doubt_ranks(preferences.rows.values(), names, [*table.titles, table.header[0]], self.source)
-        preferences.quotas, preferences.copies = self._limits("capacity"), self._limits("copies")
-        if cells := self._cells_of("entitlements"):
+            scores.doubt_ranks(rows.values(), names, [*table.titles, table.header[0]], self.source)
+        preferences.columns = {key: self._cells_of(key) for key in self._named_limits()}
+        if cells := preferences.columns.pop("entitlements", None):
             preferences.entitlements = scores.read_entitlements(cells, table)
-        if preferences.copies and options.choices:
-            raise InputError("With --choices no row or column is about a good, so give --copies as a number.")
         return preferences
 
     def _drop_totals(self, meanings: dict[str, Score]) -> None:
@@ -160,15 +189,6 @@ class _Wide:
             }
         return {}
 
-    def _limits(self, key: str) -> dict[str, int] | None:
-        found = {}
-        for name, (text, place) in self._cells_of(key).items():
-            with at(place):
-                if not text:
-                    raise InputError(f"is blank, but --{key} needs a number there.")
-                found[name] = whole(text)
-        return found or None
-
 
 def _naming_column(table: Table) -> int | None:
     """Take the column that names the rows. There is none in a bare matrix."""
@@ -183,7 +203,11 @@ def _naming_column(table: Table) -> int | None:
     # A form that does not ask for names may still have such columns.
     texts = [column for column in texts if set(map(str.casefold, table.cells(column))) != {"anonymous"}]
     is_text = not all(is_number(cell) for cell in table.cells(first) if cell)
-    if is_text and not suspects.holds_times(table.cells(first)) and not headings.ID.fullmatch(heading):
+    # Among choices, any column holds words. So one that is called a name comes before the first.
+    called = [c for c in texts for p in (headings.NAME, headings.PERSON) if p.fullmatch(plain(table.header[c]))]
+    is_a_choice = headings.CHOICE.fullmatch(heading) or not (first in called or headings.CORNER.search(heading))
+    is_passed_over = table.options.choices and called and is_a_choice
+    if is_text and not (suspects.holds_times(table.cells(first)) or headings.ID.fullmatch(heading) or is_passed_over):
         return table.take(first)
     patterns = (headings.NAME, headings.PERSON, headings.THING, headings.IDENTITY)
     named = [column for pattern in patterns for column in texts if pattern.fullmatch(plain(table.header[column]))]

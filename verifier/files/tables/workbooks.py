@@ -8,9 +8,10 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
+from datetime import datetime, time
 from typing import Any
 
-from verifier.files.source import Doubt, Source, some
+from verifier.files.source import Doubt, Source
 from verifier.files.tables.cells import is_number
 from verifier.files.tables.layouts import read_sheet
 from verifier.files.tables.margins import Row
@@ -18,7 +19,7 @@ from verifier.files.tables.markup import read_markup
 from verifier.files.tables.table import Sheet
 from verifier.model import limits
 from verifier.model.instance import Instance
-from verifier.model.names import quoted, unknown
+from verifier.model.names import quoted, some, unknown
 from verifier.runtime.errors import InputError, at
 
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, SyntaxError, LookupError, TypeError, ValueError)
@@ -26,14 +27,22 @@ DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, SyntaxError, Looku
 MOST_COMPRESSION = 200
 
 
-def read_workbook(source: Source) -> Instance:
+def is_workbook(source: Source) -> bool:
+    return source.data.startswith(b"PK\x03\x04") or source.suffix in (".xlsx", ".xlsm")
+
+
+def sheets_of(source: Source) -> tuple[dict[str, Sheet], list[str]]:
     try:
         _require_modest_size(source.data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            sheets, titles = _sheets(source.data, source.options.sheet)
+            return _sheets(source.data, source.options.sheet)
     except (*DAMAGED, RuntimeError, AttributeError, StopIteration) as error:
         raise InputError(f"is not a readable .xlsx workbook ({str(error)[:100]}). Save it again.") from None
+
+
+def read_workbook(source: Source) -> Instance:
+    sheets, titles = sheets_of(source)
     found: dict[str, tuple[Instance, Source]] = {}
     errors: dict[str, InputError] = {}
     for title, sheet in sheets.items():
@@ -111,6 +120,8 @@ def _sheets(data: bytes, wanted: str | None) -> tuple[dict[str, Sheet], list[str
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, datetime) and value.time() == time.min:
+        return value.date().isoformat()
     if not isinstance(value, float):
         return "" if value is None else str(value)
     if value.is_integer() and abs(value) < 2**53:

@@ -52,14 +52,9 @@ class Capacities(Structure):
 
     @classmethod
     def from_json(cls, spec: Any, goods: Sequence[str] | None) -> Structure:
-        groups = []
         entries = fields(spec, ["type", "groups"])["groups"]
         with at("groups"):
-            for index, group in enumerate(listed(entries)):
-                with at(f"[{index}]"):
-                    fields(group, ["goods", "capacity"])
-                    with at("goods"):
-                        groups.append((json_names(group["goods"]), group["capacity"]))
+            groups = read_groups(entries)
         return cls(groups)
 
     def to_json(self) -> dict[str, Any]:
@@ -87,6 +82,16 @@ class Capacities(Structure):
 
     def empty(self) -> Holder:
         return _Filled(self)
+
+
+def read_groups(entries: Any) -> list[tuple[list[str], int]]:
+    groups = []
+    for index, group in enumerate(listed(entries)):
+        with at(f"[{index}]"):
+            fields(group, ["goods", "capacity"])
+            with at("goods"):
+                groups.append((json_names(group["goods"]), group["capacity"]))
+    return groups
 
 
 class _Filled(Holder):

@@ -11,8 +11,7 @@ from ef1_encodings.backend import FALSE, TRUE
 from ef1_encodings.linear.circuit import ONE, Circuit, Values
 from verifier.evaluation.drafts import Undefined
 from verifier.evaluation.evaluator import MOST_BITS
-from verifier.evaluation.world import ratio
-from verifier.model.numbers import Exact
+from verifier.model.numbers import Exact, ratio
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 

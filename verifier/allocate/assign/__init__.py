@@ -1,0 +1,1 @@
+"""Assignments: copies, loads and bans as a network of flows, with envy repaired afterwards."""

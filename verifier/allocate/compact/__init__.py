@@ -1,0 +1,1 @@
+"""`solve` and `certify` for an assignment that is not written out."""

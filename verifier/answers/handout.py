@@ -1,0 +1,133 @@
+"""What an organiser sends out: who got what, and why that is fair. `sheets.py` and `page.py` give it a form."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from verifier.answers.report import Answer
+from verifier.model.assignment import Assignment
+from verifier.model.envy import PLAIN, Envy
+from verifier.model.instance import Instance
+from verifier.model.names import labels
+from verifier.model.notions import Allocation
+from verifier.model.numbers import Exact, exact, magnitude, ratio, shown
+from verifier.runtime.errors import InputError
+
+
+class Held(NamedTuple):
+    """`choice` is 1 for her first choice, and None where a place would say nothing."""
+
+    good: str
+    value: Exact
+    choice: int | None
+
+
+class Share(NamedTuple):
+    agent: str
+    goods: list[Held]
+    value: Exact
+    why: str
+
+
+class Handout:
+    """Goods have the names that the user gave, with no number for a copy. For chores, values are costs."""
+
+    def __init__(self, result: Answer) -> None:
+        instance = result.instance
+        if instance is None or result.allocation is None or not result:
+            raise InputError("There is no fair allocation to write as a table.")
+        self.result, self.instance, self.chores = result, instance, instance.chores
+        self.noun = "chore" if instance.chores else "item" if instance.mixed else "good"
+        given = [instance.given_names.get(good, good) for good in instance.goods]
+        label = dict(zip(dict.fromkeys(given), labels(dict.fromkeys(given))))
+        self.names = [label[good] for good in given]
+        self.assignment = Assignment(instance, "partial" in result.details) if instance.is_by_counts else None
+        self.bundles = instance.numbered(result.allocation)
+        self.counted = self.assignment.instance.numbered(result.allocation) if self.assignment else []
+        self.out = Counter(good for bundle in self.counted for good in bundle)
+        self.shares = list(self._shares(instance))
+        self.copies = Counter[str]()
+        for good, name in enumerate(self.names):
+            self.copies[name] += instance.rules.copies.get(good, 1) if instance.is_compact else 1
+
+    def holders(self) -> dict[str, list[str]]:
+        holders: dict[str, list[str]] = {good: [] for good in self.copies}
+        for share in self.shares:
+            for held in share.goods:
+                holders[held.good].append(share.agent)
+        return holders
+
+    def _shares(self, instance: Instance) -> Iterator[Share]:
+        rows, assignment, reasons = instance.numbered_valuations(), self.assignment, self._reasons()
+        for agent, (name, bundle, row) in enumerate(zip(instance.agent_labels, self.bundles, rows)):
+            places = [assignment.choice(agent, good) for good in self.counted[agent]] if assignment else []
+            goods = [
+                Held(self.names[good], row.unscaled(row.value([good])), place)
+                for good, place in zip(bundle, places or [None] * len(bundle))
+            ]
+            yield Share(name, goods, row.unscaled(row.value(bundle)), reasons[agent])
+
+    def _reasons(self) -> list[str]:
+        result, instance, assignment = self.result, self.instance, self.assignment
+        if result.notion == "feasible":
+            return ["This keeps every rule. No notion of fairness was asked for." for _ in self.bundles]
+        if assignment and result.notion in PLAIN and not instance.mixed:
+            envy = Envy(assignment, result.notion, self.counted)
+            reasons = [self._beside_others(assignment, envy, agent) for agent in assignment.agents]
+        else:
+            reasons = [self._by_the_notion(agent) for agent in range(len(self.bundles))]
+        for agent, name in enumerate(instance.agents):
+            if name in result.witnesses:
+                reasons[agent] = self._by_her_witness(agent, instance.numbered(result.witnesses[name]))
+        return reasons
+
+    def _beside_others(self, assignment: Assignment, envy: Envy, agent: int) -> str:
+        noun, own = self.noun, magnitude(ratio(envy.own[agent], assignment.unit))
+        if self.instance.has_one_each():
+            return self._with_one_each(assignment, agent)
+        rule = " that you could take on" if envy.is_fef1 and self.chores else ""
+        weighed = ", after scaling by the entitlements" if self.instance.has_entitlements() else ""
+        if self.chores:
+            relieved = shown(-ratio(envy.relieved[agent], assignment.unit))
+            return (
+                f"Yours cost you {shown(own)}, and {relieved} without the worst one. By your own costs, nobody else's "
+                f"share{rule} is lighter than that{weighed}."
+            )
+        rivals = envy.seen_by(agent)
+        nearest = max(rivals, key=lambda other: ratio(envy.excess(agent, other), envy.weights[other]), default=None)
+        gap = -envy.own[agent] if nearest is None else ratio(envy.excess(agent, nearest), envy.weights[nearest])
+        part = " the part that you could hold of" if envy.is_fef1 else ""
+        return (
+            f"Yours are worth {shown(own)} to you. By your own values,{part} anybody else's share, less its best "
+            f"{noun}, is worth {shown(ratio(envy.own[agent] + gap, assignment.unit))} at most{weighed}."
+        )
+
+    def _with_one_each(self, assignment: Assignment, agent: int) -> str:
+        """EF1 says nothing here. What she will ask is why she has no better one."""
+        row, bundle, names = assignment.values[agent], self.counted[agent], assignment.instance.good_labels
+        if bundle and assignment.pair(agent, bundle[0]).least:
+            return "This one was fixed for you in advance."
+        own = row.get(bundle[0], 0) if bundle else None
+        better = [g for g in row if assignment.may_hold(agent, g) and (own is None or row[g] > own)]
+        if bundle and not better and (assignment.choice(agent, bundle[0]) or 1) == 1:
+            return f"No {self.noun} is better for you than this one."
+        listed = ", ".join(names[good] for good in sorted(better, key=lambda good: -row[good])[:5])
+        wish = f"You would rather have had {listed}. " if listed else ""
+        free = [good for good in better if self.out[good] < assignment.copies[good]]
+        full = "Each of those is full. " if listed and not free else ""
+        return f"{wish}{full}Nobody has more than one {self.noun}, so nobody is ahead of you by more than one."
+
+    def _by_the_notion(self, agent: int) -> str:
+        result = self.result
+        if shares := result.details.get("shares"):
+            share = shown(exact(shares[self.instance.agent_labels[agent]]))
+            return f"If you split everything yourself and chose last, you could be sure of no better than {share}."
+        return f"The checker has confirmed, by your own values, that the allocation is {result.notion} for you."
+
+    def _by_her_witness(self, agent: int, witness: Allocation) -> str:
+        parts = ("{" + ", ".join(self.names[good] for good in bundle) + "}" for bundle in witness)
+        return (
+            f"The notion {self.result.notion} holds for you by this way to divide the items: {', '.join(parts)[:2000]}."
+        )
