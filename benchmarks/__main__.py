@@ -13,6 +13,7 @@ from pathlib import Path
 
 import verifier
 from benchmarks import hunts, optima, plots, reading
+from benchmarks.assignments import Assignments
 from benchmarks.claims import Claims
 from benchmarks.exact import Exact
 from benchmarks.families import VALUES
@@ -21,7 +22,7 @@ from benchmarks.runner import Runner, one_core
 from benchmarks.targets import Targets, as_markdown, summary
 from verifier.runtime.storage import write_atomically
 
-SUITES = ["targets", "families", "exact", "optima", "notions", "claims", "hunts", "reading", "scaling"]
+SUITES = ["targets", "families", "exact", "optima", "notions", "claims", "assignments", "hunts", "reading", "scaling"]
 SHAPES = ["clique:8", "network:germany50", "partition:48", "laminar:48", "gf2:32", "rational:32", "conflicts:40"]
 LARGER_SHAPES = ["clique:12", "network:dfn-bwin", "gf2:80"]
 SCALING = {
@@ -59,12 +60,11 @@ def main() -> int:
     parser.add_argument("--full", action="store_true", help="three seeds, more families, and the sweeps")
     parser.add_argument("--only", choices=SUITES, help="run one suite")
     parser.add_argument("--limit", type=int, default=3, metavar="SECONDS", help="for each run of the families")
-    parser.add_argument(
-        "--seed", type=int, default=random.randrange(10**4), help="for exact, optima, notions, claims and hunts"
-    )
+    parser.add_argument("--seed", type=int, default=random.randrange(10**4), help="for the suites that draw instances")
     parser.add_argument("--published", type=Path, metavar="FILE", help="for notions: known verdicts, as JSON Lines")
     parser.add_argument("--claims", type=Path, metavar="FILE", help="for claims: known answers, as CSV")
     parser.add_argument("--define", type=Path, action="append", default=[], metavar="FILE", help="the notions of those")
+    parser.add_argument("--bids", type=Path, action="append", default=[], metavar="FILE", help="for assignments")
     parser.add_argument("--out", type=Path, default=Path(__file__).parent / "out", metavar="DIR")
     args = parser.parse_args()
     suites = ["families"] if args.files else [args.only] if args.only else SUITES
@@ -99,6 +99,9 @@ def main() -> int:
         if "claims" in suites:
             runner.suite = "claims"
             report.append(Claims(runner, args.claims, args.define).report(args.seed, args.full))
+        if "assignments" in suites:
+            runner.suite = "assignments"
+            report.append(Assignments(runner, args.seed).report(args.full, [path.resolve() for path in args.bids]))
         if "hunts" in suites:
             runner.suite = "hunts"
             report.append(hunts.report(runner, args.seed, args.full))

@@ -83,6 +83,8 @@ class Runner:
         self.out, self.scratch = out, scratch
         self.suite = ""
         self.rows: list[Row] = []
+        # What the last command or peer printed.
+        self.output = ""
 
     def file(self, name: str) -> Path:
         """Return the file of a user's instance, or of a generated one."""
@@ -120,13 +122,17 @@ class Runner:
     def command(self, label: str, *arguments: object, repeats: int = 1) -> Row:
         """Time a whole `ef1` command, from start-up to exit, and take the median."""
         run = sorted(_launch("verifier", *arguments) for _ in range(repeats))[repeats // 2]
-        status = run.output.partition(":")[0].strip() or "error"
+        status, self.output = run.output.partition(":")[0].strip() or "error", run.output
         if arguments[0] == "audit" and " unknown " in run.output:
             status = "unknown"
         return self.keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))
 
     def plain(self, label: str, job: str, limit: int, *arguments: object) -> Row:
         """Time plain enumeration of a definition, as a whole command too."""
-        run = _launch("benchmarks.peers.plain_definitions", limit, *arguments)
+        return self.peer("plain_definitions", label, job, limit, *arguments)
+
+    def peer(self, name: str, label: str, job: str, *arguments: object) -> Row:
+        run = _launch(f"benchmarks.peers.{name}", *arguments)
         status = "time-out" if run.code == -signal.SIGALRM else run.output.partition(":")[0].strip() or "error"
-        return self.keep(Row(self.suite, label, job, "plain", status, run.seconds, run.megabytes))
+        self.output = run.output
+        return self.keep(Row(self.suite, label, job, name.partition("_")[0], status, run.seconds, run.megabytes))

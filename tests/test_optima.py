@@ -187,6 +187,7 @@ def test_out_of_time_gives_the_best_so_far_and_a_checked_bound(objective, chores
         raise verifier.OutOfTime("The time limit ran out.")
 
     monkeypatch.setattr(optimum.Tree, "solutions", too_slow)
+    monkeypatch.setattr(verifier.Instance, "is_assignment", lambda self: False)
     for seed in range(25):
         rng = random.Random(seed)
         truth = Truth(random_instance(rng, ["free", "uniform"], 6, 3, chores, monotone=seed % 5 == 0))

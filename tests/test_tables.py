@@ -136,7 +136,6 @@ ASKED = [
     ("choice-numbers.csv", "", "--choices"),
     ("choice-numbers.csv", "--ranks", "places go from 1 to 2"),
     ("choice-names.csv", "", "--choices"),
-    ("Name,a,b|Ann,desk,desk", "--choices", "twice"),
     ("form-words.csv", "", '"Like", "Cannot", "Fine"'),
     ("form-words.csv", "--scores Like=2,Fine=1", '"Cannot"'),
     ("na.csv", "", '"NA", "-"'),

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import verifier
 from judging import accepts, scope, valid
 from verifier import checker
 from verifier.checker import allocations, claims, sets, structures, ties, universal
@@ -189,3 +190,24 @@ def test_no_case_of_a_search_goes_unchecked():
     assert not accepts(matroids.check_set_system, scope(target="conjecture-4"), 1, 0, files, {"families": [[1]] * 3})
     mixed = [Fact(True, ("ind", 0)), Fact(True, ("tied", 0, 1))]
     assert not accepts(Uncovered(scope(), 4, 3, []).sound, "subset", mixed, [])
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"minimums": {"A": 1}},
+        {"required": {"A": ["a"]}},
+        {"minimum_copies": {"a": 1}},
+        {"limits": []},
+        {"closable": True},
+        {"repeats": True},
+        {"copies": {}},
+    ],
+)
+def test_the_older_rules_refuse_each_key_of_an_assignment(rule):
+    plain = {"goods": ["a"], "valuations": {"A": [1], "B": [1]}}
+    assert accepts(Instance, plain) and not accepts(Instance, plain | rule)
+    honest = verifier.solve(verifier.load(plain), notion="ef").to_json()
+    assert verifier.check(honest)
+    for more in ({}, {"copies": {}}):
+        assert not verifier.check(honest | {"format": 3, "instance": plain | rule | more})

@@ -71,6 +71,8 @@ class Handout:
 
     def _reasons(self) -> list[str]:
         result, instance, assignment = self.result, self.instance, self.assignment
+        if assignment and result.notion in PLAIN and instance.has_one_each() and not instance.mixed:
+            return [self._with_one_each(assignment, agent) for agent in assignment.agents]
         if result.notion == "feasible":
             return ["This keeps every rule. No notion of fairness was asked for." for _ in self.bundles]
         if assignment and result.notion in PLAIN and not instance.mixed:
@@ -85,8 +87,6 @@ class Handout:
 
     def _beside_others(self, assignment: Assignment, envy: Envy, agent: int) -> str:
         noun, own = self.noun, magnitude(ratio(envy.own[agent], assignment.unit))
-        if self.instance.has_one_each():
-            return self._with_one_each(assignment, agent)
         rule = " that you could take on" if envy.is_fef1 and self.chores else ""
         weighed = ", after scaling by the entitlements" if self.instance.has_entitlements() else ""
         if self.chores:
@@ -113,11 +113,21 @@ class Handout:
         better = [g for g in row if assignment.may_hold(agent, g) and (own is None or row[g] > own)]
         if bundle and not better and (assignment.choice(agent, bundle[0]) or 1) == 1:
             return f"No {self.noun} is better for you than this one."
-        listed = ", ".join(names[good] for good in sorted(better, key=lambda good: -row[good])[:5])
-        wish = f"You would rather have had {listed}. " if listed else ""
-        free = [good for good in better if self.out[good] < assignment.copies[good]]
-        full = "Each of those is full. " if listed and not free else ""
-        return f"{wish}{full}Nobody has more than one {self.noun}, so nobody is ahead of you by more than one."
+        better.sort(key=lambda good: -row[good])
+        causes = "; ".join(f"{names[g]} {self._why_not(assignment, g, min(bundle, default=None))}" for g in better[:5])
+        wishes = f"Of what you would rather have had, {causes}. " if causes else ""
+        return f"{wishes}Nobody has more than one {self.noun}, and the same rules held for everyone."
+
+    def _why_not(self, assignment: Assignment, good: int, own: int | None) -> str:
+        if self.out[good] == assignment.copies[good]:
+            return "is full"
+        for goods, most in map(assignment.limits.__getitem__, assignment.limits_of[good]):
+            if sum(self.out[other] for other in goods) >= most:
+                return "is in a group that has reached its limit"
+        if good in assignment.closable and not self.out[good]:
+            return f"does not run, and would need {assignment.counts[good].least}"
+        is_needed = own is not None and self.out[own] <= assignment.counts[own].least
+        return "has room, but yours would be too small without you" if is_needed else "has room"
 
     def _by_the_notion(self, agent: int) -> str:
         result = self.result

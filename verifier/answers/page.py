@@ -66,6 +66,10 @@ def _card(share: Share, worth: str) -> str:
 
 def to_page(handout: Handout) -> bytes:
     worth, noun = "cost" if handout.chores else "value", handout.noun
+    given, served = (
+        sum(len(share.goods) for share in handout.shares),
+        sum(bool(share.goods) for share in handout.shares),
+    )
     policy = f"default-src 'none'; style-src {_hash(STYLE)}; script-src {_hash(SCRIPT)}"
     rows = [
         f"<tr><td>{_name(good)}</td><td>{len(agents)} of {handout.copies[good]}</td>"
@@ -77,13 +81,14 @@ def to_page(handout: Handout) -> bytes:
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>Who got what</title><style>{STYLE}</style></head><body>",
-        f"<h1>Who got what</h1><p>{escape(printable(handout.result.message))}</p>",
+        f"<h1>Who got what</h1><p>{given} {noun}s went to {served} of {len(handout.shares)} participants.</p>",
         '<search><label for="name">Find your name</label><input id="name" type="search" autocomplete="off"></search>',
         '<p id="count" role="status"></p><main>',
         *(_card(share, worth) for share in handout.shares),
         f'</main><section id="goods"><h2>By {noun}</h2><table>',
         f"<thead><tr><th>{noun.title()}</th><th>Given out</th><th>To</th></tr></thead><tbody>",
         *rows,
-        f"</tbody></table></section><script>{SCRIPT}</script></body></html>",
+        f"</tbody></table></section><h2>What was checked</h2><p>{escape(printable(handout.result.message))}</p>",
+        f"<script>{SCRIPT}</script></body></html>",
     ]
     return "\n".join([*lines, ""]).encode()

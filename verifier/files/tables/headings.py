@@ -62,7 +62,7 @@ ABOUT_AGENTS = re.compile(
 )
 ABOUT_GOODS = re.compile(
     rf"{_EITHER}|{_VALUED}|{_PRICED}|copies|seats|spots|places|quantity|qty|count|supply|stock|units|size|"
-    r"credits|hours|duration|max|min|(?:max|min)(?:imum)? \w+"
+    r"credits|hours|duration|(?:max|min)(?:imum)? (?:group )?(?:size|copies|reviews|places|spots)"
 )
 
 CONFLICT = re.compile(r"(?:\w+ )?(?:conflicts?|conflicted|coi)(?: of interest)?")

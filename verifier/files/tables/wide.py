@@ -122,6 +122,15 @@ class _Wide:
         for name in self.down:
             if name not in self.table.kept:
                 suspects.doubt_heading(name, f"the row {quoted(name)}", self.options.transpose, self.down)
+        # Max and Min are names of people too. One alone gets a warning, but the two together are hardly that.
+        ends = [name for name in self.down if plain(name) in ("min", "max") and name not in self.table.kept]
+        if ends and len(self.down) > len(ends) and not self.options.transpose:
+            if len(ends) > 1 or self.taken_rows.keys() & {"min", "max"}:
+                raise suspects.ask_about(quoted(ends[0]), f"the row {quoted(ends[0])}", "may be no agent", False)
+            if ends[0] == self.down[-1]:
+                self.source.warn(
+                    f"The last row, {quoted(ends[0])}, is read as an agent. If it counts seats, see --copies."
+                )
         corner = plain(self.table.header[self.naming or 0])
         if headings.THING.fullmatch(corner) and not (self.options.transpose or self.options.names):
             self.source.warn(f"The rows are under {quoted(corner)}, but are read as agents. See --transpose.")
