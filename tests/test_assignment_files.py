@@ -239,6 +239,19 @@ def test_wide_and_long_tables_take_the_same_rules(ef1, write):
     assert [first[key] for key in ("minimums", "required", "copies")] == [{"Ada": 1}, {"Ben": ["Tue"]}, {"Mon": 2}]
 
 
+def test_choices_are_in_the_order_of_their_headings(ef1, write):
+    path = write("c.csv", "Student,Second choice,Choice 1,3rd pick\nAda,Kites,Boats,Maps\nBen,Maps,Kites,Boats\n")
+    assert_reads(ef1, path, "--choices", "Boats,Kites,Maps", {"Ada": [2, 1, 0], "Ben": [0, 2, 1]}, "their headings say")
+
+
+@pytest.mark.parametrize("other", ["NORTH", "North.", "Ｎorth"])
+def test_a_group_in_two_spellings_is_asked_about(ef1, write, other):
+    table = write("g.csv", f"Project,Boss\nKites,North\nBoats,{other}\nMaps,South\n")
+    assert_asks(
+        ef1, FILES / "seats-choices.csv", f"--choices --goods-table {table} --group Boss --group-limit 1", other
+    )
+
+
 def test_a_project_that_nobody_chose_is_still_there(ef1, write):
     more = write("g.csv", "Room,Project,Seats\n1,Kites,2\n1,Boats,1\n2,Maps,0\n3,Clay,1\n")
     run = shown(ef1, FILES / "seats-choices.csv", f"--choices --goods-table {more} --copies Seats")

@@ -86,9 +86,9 @@ def _auto(request: Request) -> bool:
 
 
 def is_for_flows(request: Request) -> bool:
-    """A uniform matroid with nothing else is the paper's own case, unless its rank is 1 or there is an objective."""
+    """A uniform matroid with nothing else is the paper's own case, unless its rank is 1 or the total is to be greatest."""
     instance, is_small = request.instance, request.size * len(request.instance.agents) <= limits.WRITTEN_OUT
-    is_meant = instance.rules or (is_small and request.question.objective) or instance.has_one_each()
+    is_meant = instance.rules or (is_small and request.question.objective == "utilitarian") or instance.has_one_each()
     is_plain = _auto(request) and not request.effort.explain and request.size and instance.is_assignment() and is_meant
     # The flows count all values in one unit.
     return bool(is_plain) and sum(s.bit_length() for s in {row.scale for row in instance.numbered_valuations()}) < 2_000

@@ -12,7 +12,7 @@ from verifier.files.options import flag
 from verifier.files.source import Cells, Source
 from verifier.model import limits
 from verifier.model.instance import Instance
-from verifier.model.names import quoted, some, unknown
+from verifier.model.names import quoted, some, spelling, unknown
 from verifier.model.numbers import Exact, exact, shown, whole
 from verifier.model.structures import Uniform
 from verifier.runtime.errors import InputError, at
@@ -135,10 +135,10 @@ class Preferences:
             members.setdefault(group, []).append(good)
         if alone := members.pop("", None):
             source.note(f"No group has {some(alone)}.")
-        spelling: dict[str, str] = {}
+        first: dict[str, str] = {}
         stated, found = self._counts(source, "group_limit"), []
         for group, goods in members.items():
-            if (other := spelling.setdefault(group.casefold(), group)) != group:
+            if (other := first.setdefault(spelling(group), group)) != group:
                 raise InputError(f"has the groups {quoted(other)} and {quoted(group)}. Spell one alike, and two apart.")
             numbers = {stated[good] for good in goods if good in stated} if isinstance(stated, dict) else {stated or 0}
             if len(numbers) != 1:

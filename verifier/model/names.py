@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Mapping, Set
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -33,6 +34,11 @@ def some(names: Iterable[object], most: int = 8) -> str:
     names = list(names)
     first = ", ".join(map(quoted, names[:most]))
     return f"{first} and {len(names) - most} more" if len(names) > most else first
+
+
+def spelling(name: str) -> str:
+    """Two names with one spelling are likely to mean the same: "Ann", "ANN" and "ann." have one."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

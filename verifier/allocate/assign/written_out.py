@@ -48,12 +48,12 @@ class WrittenOut:
             raise Impossible(message, {"reason": "dense", "goods": self.instance.labelled(dense)}) from None
 
     def best(self, fair: Allocation) -> Result | None:
-        """Return the result for an objective, if the best flow or the allocation `fair` is optimal.
+        """Return the result for an objective or for Pareto optimality, if the best flow or `fair` is as asked.
 
         If not, the request keeps `fair` with the flow's bound, and a search has to go on from it.
         """
-        objective, judges, assignment = str(self.question.objective), self.request.judges, self.assignment
-        if not (worth := self.flows.worth_for(objective)):
+        objective, judges, assignment = self.question.objective or "utilitarian", self.request.judges, self.assignment
+        if not (worth := self.flows.worth_for(objective)) or (self.question.pareto and objective != "utilitarian"):
             return None
         best, original = (
             self.flows.optimum(worth),
@@ -76,9 +76,13 @@ class WrittenOut:
 
         for allocation in (fair, with_copies(self.instance, best.allocation or [])):
             if allocation and is_optimal(allocation) and is_fair(allocation):
-                optimal = result(allocation, is_optimal=True)
-                optimal.details["objective_evidence"] = evidence
+                if not self.question.objective:
+                    optimal = self.request.result(Solution(allocation))
+                else:
+                    optimal = result(allocation, is_optimal=True)
+                    optimal.details["objective_evidence"] = evidence
+                optimal.details |= {"pareto_evidence": evidence} if self.question.pareto else {}
                 return optimal
-        if objective == "utilitarian" and is_fair(fair):
+        if objective == "utilitarian" and not self.question.pareto:
             self.request.keep(result(fair, is_optimal=False, bound=(ratio(best.ceiling, assignment.unit), evidence)))
         return None

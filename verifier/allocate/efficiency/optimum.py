@@ -39,14 +39,13 @@ FIRST_NODES = 200
 
 def best_result(request: Request) -> Result:
     start, question = fair_solution(request), request.question
-    if question.objective and not (question.pareto or question.notion.by_shares):
-        if start.is_by_flows:
-            from verifier.allocate.assign.written_out import WrittenOut
+    if start.is_by_flows and not question.notion.by_shares:
+        from verifier.allocate.assign.written_out import WrittenOut
 
-            if optimal := WrittenOut(request).best(start.allocation):
-                return optimal
-        if request.in_hand and not request.in_hand.result:
-            _keep(request, request.result(start), start.allocation)
+        if optimal := WrittenOut(request).best(start.allocation):
+            return optimal
+    if not (question.pareto or question.notion.by_shares) and request.in_hand and not request.in_hand.result:
+        _keep(request, request.result(start), start.allocation)
     shares, splits = find_shares(request, start.allocation) if request.question.notion.by_shares else (None, [])
     problem = Problem(request.judges, request.size, fair=True, shares=shares)
     lazy = LazyConstraints(request, problem, request.question.pareto)

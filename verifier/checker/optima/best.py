@@ -25,6 +25,10 @@ def check_none_by_tree(question: Question, evidence: Evidence, files: Files) -> 
 
 def check_pareto(instance: Instance, bundles: Bundles, evidence: Evidence, files: Files) -> None:
     """No feasible allocation, fair or not, is better than `bundles` for one agent and worse for none."""
+    if evidence["reason"] == "flow":
+        # Whatever dominated it would have a greater total.
+        by_prices(instance, "utilitarian", [sum(instance.utilities(bundles))], evidence, files.tick)
+        return
     problem = Problem(instance, fair=False)
     goal = Dominating([utility * problem.unit for utility in instance.utilities(bundles)])
     Tree(problem, False, evidence, files).refute(goal)

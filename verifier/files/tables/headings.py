@@ -72,3 +72,9 @@ ORDINALS = {word: place for place, word in enumerate(_ORDINALS.split(), 1)}
 _CHOICE = _any_of("choice pref preference pick wish priority option wahl wunsch choix vœu voeu opción")
 _PLACE = rf"(?:{_any_of(_ORDINALS)}|\d+(?:st|nd|rd|th))"
 CHOICE = re.compile(rf".*(?:{_CHOICE} ?#?\d+|(?:{_PLACE}|\d+) ?{_CHOICE})\b.*|{_PLACE}")
+
+
+def place_in(heading: str) -> int | None:
+    """Return the place that a heading such as "Choice 2", "2nd pick" or "Your second choice" asks for."""
+    words = re.findall(rf"\b{_any_of(_ORDINALS)}\b|[0-9]{{1,6}}", plain(heading))
+    return (ORDINALS.get(words[0]) or int(words[0])) if len(words) == 1 and CHOICE.fullmatch(plain(heading)) else None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from verifier.files.source import Doubt, Source
 from verifier.files.tables.margins import Row, without_margins
 from verifier.model import limits
-from verifier.model.names import distinct, quoted, some, unknown
+from verifier.model.names import distinct, quoted, some, spelling, unknown
 from verifier.runtime.errors import Fault, InputError, at
 
 
@@ -220,9 +220,9 @@ class Table:
 
 def require_one_spelling(names: Iterable[str], noun: str, kept: Collection[str] | None = None) -> None:
     """A name in `kept` is said to differ from the others."""
-    spelling: dict[str, str] = {}
+    first: dict[str, str] = {}
     for name in (name for name in names if name not in (kept or ())):
-        if (other := spelling.setdefault(" ".join(name.casefold().split()), name)) != name:
+        if (other := first.setdefault(spelling(name), name)) != name:
             two = "and two apart" if kept is None else f"or give --keep {quoted(name)} if they are two"
             raise Doubt(f"names both {quoted(other)} and {quoted(name)}. Spell one {noun} alike, {two}.")
 

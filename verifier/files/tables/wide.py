@@ -103,6 +103,10 @@ class _Wide:
                 suspects.doubt_numbering(table, column, column + 1 == self.naming and column == min(table.open))
         if not (columns := table.take_rest()) or not table.rows:
             raise InputError("has names but no values.")
+        places = {headings.place_in(table.header[column]) or 0: column for column in columns if self.options.choices}
+        if len(places) == len(columns) and 0 not in places and list(places) != sorted(places):
+            self.source.note("The choices are taken in the order that their headings say.")
+            return [places[place] for place in sorted(places)]
         return columns
 
     def _headings(self) -> list[str]:
