@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import json
 import re
 import shlex
 import shutil
@@ -10,11 +11,12 @@ from pathlib import Path
 import pytest
 
 import verifier
-from truth import Truth
+from truth import Literature, Truth
 from verifier.cli.arguments import parser
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "results").rglob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = ROOT / "results" / "counterexamples"
 
 
 def blocks(page, language):
@@ -50,11 +52,21 @@ def test_every_option_and_public_name_is_documented():
     assert not [name for name in verifier.__all__ if f"`{name}" not in (ROOT / "docs" / "python.md").read_text()]
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "results").rglob("*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*-*.json")), ids=lambda path: path.name)
 def test_each_published_counterexample_has_no_ef1_allocation(path):
     instance = verifier.load(path)
     truth = Truth(instance.to_json())
     assert truth.feasible() and not truth.fair("ef1") and verifier.solve(instance, notion="ef1").status == "none"
+
+
+def test_each_published_failure_of_an_implication_is_one():
+    examples = json.loads((EXAMPLES / "implications.json").read_text())
+    assert len(examples) == len(re.findall(r"holds to \d+,fails", (ROOT / "results" / "implications.csv").read_text()))
+    for name, found in examples.items():
+        given, notion = name.split(", ")[1].split(" to ")
+        truth = Literature(found["counterexample"])
+        bundles = {agent: frozenset(goods) for agent, goods in found["allocation"].items()}
+        assert bundles in truth.fair(given) and not truth.is_fair(notion, bundles), name
 
 
 def test_the_soundness_page_names_real_rules_and_real_tests():

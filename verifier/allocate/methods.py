@@ -86,7 +86,7 @@ def _auto(request: Request) -> bool:
 
 
 def is_for_flows(request: Request) -> bool:
-    """A uniform matroid with nothing else is the paper's own case, unless its rank is 1 or the total is to be greatest."""
+    """A uniform matroid with nothing else is the paper's own case, unless it has rank 1 or asks for the total."""
     instance, is_small = request.instance, request.size * len(request.instance.agents) <= limits.WRITTEN_OUT
     is_meant = instance.rules or (is_small and request.question.objective == "utilitarian") or instance.has_one_each()
     is_plain = _auto(request) and not request.effort.explain and request.size and instance.is_assignment() and is_meant
