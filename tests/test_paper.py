@@ -11,6 +11,7 @@ import verifier
 from truth import CASES, MATROIDS, Truth, case, independent, random_instance, random_structure, subsets
 from verifier.allocate.paper.ordering import order_by_sat
 from verifier.answers.proofs import Impossible
+from verifier.matroids.blocks import order_by_blocks
 from verifier.matroids.pushing import Circle
 from verifier.runtime import turns
 
@@ -143,7 +144,7 @@ def test_pushing_agrees_with_enumeration(kind):
         if denser:
             assert frozenset(truth.goods[good] for good in dense) in denser
         else:
-            order = [truth.goods[good] for good in turns.run(circle.ordering())] * 2
+            order = [truth.goods[good] for good in turns.run(order_by_blocks(matroid, size))] * 2
             assert all(truth.fits("a0", frozenset(order[k : k + max(ranks.values())])) for k in range(size))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import io
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Sequence
@@ -21,19 +22,16 @@ from ef1_encodings.protocols import Clock
 SLICE_SECONDS = 0.25
 
 
-def _close_stream(stream: object, descriptor: int) -> None:
-    """PySAT never closes the C stream of a log, which would cost 4 kB for each proof of a long run."""
-    if os.name != "posix":
-        os.close(descriptor)
-        return
+def _close_stream(stream: object) -> None:
+    """PySAT never closes the C stream of a log. Each would cost 4 kB, and Windows allows only 512 of them."""
     signature = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
     address = signature(("PyCapsule_GetPointer", ctypes.pythonapi))(stream, None)
-    _libc().fclose(ctypes.c_void_p(address))
+    _c_library(sys.platform).fclose(ctypes.c_void_p(address))
 
 
 @cache
-def _libc() -> ctypes.CDLL:
-    return ctypes.CDLL(None)
+def _c_library(platform: str) -> ctypes.CDLL:
+    return ctypes.CDLL("ucrtbase" if platform == "win32" else None)
 
 
 class Cadical:
@@ -61,7 +59,7 @@ class Cadical:
         if handle:
             pysolvers.cadical195_del(handle, self.solver.prfile)
             if self.logs:
-                _close_stream(self.stream, self.solver.prfile.fileno())
+                _close_stream(self.stream)
                 self.log.close()
 
     def add(self, clause: Sequence[int]) -> None:

@@ -76,14 +76,18 @@ def _require_feasible(instance: Instance, judges: Sequence[Judge], bundles: Allo
 
 
 def _require_shares(request: Request, bundles: Allocation) -> None:
-    from verifier.allocate.efficiency.maximin import find_shares
+    from verifier.allocate.efficiency.maximin import Shares
 
-    shares, _ = find_shares(request, bundles)
-    for label, judge, bundle, share in zip(request.instance.agent_labels, request.judges, bundles, shares):
-        if (utility := judge.utility(bundle)) < share:
-            message = (
-                f"{quoted(label)} has {shown(magnitude(utility))}, but her maximin share is {shown(magnitude(share))}."
-            )
+    known = Shares(request, bundles)
+    if known.bounds_decide(bundles):
+        known.find_or_bound()
+    else:
+        known.find()
+    for label, judge, bundle, share in zip(request.instance.agent_labels, request.judges, bundles, known.state()):
+        if (utility := judge.utility(bundle)) < share.least:
+            bound = "" if share.least == share.most else "at most " if judge.chores else "at least "
+            hers, due = shown(magnitude(utility)), shown(magnitude(share.least))
+            message = f"{quoted(label)} has {hers}, but her maximin share is {bound}{due}."
             raise Impossible(
                 f"It is not {request.question.notion.title}: {message}", {"reason": "share", "agent": label}
             )

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.answers.report import Answer
+from verifier.answers.report import Answer, shares_in_words
 from verifier.model.assignment import Assignment
 from verifier.model.envy import PLAIN, Envy
 from verifier.model.instance import Instance
 from verifier.model.names import labels
 from verifier.model.notions import Allocation
-from verifier.model.numbers import Exact, exact, magnitude, ratio, shown
+from verifier.model.numbers import Exact, magnitude, ratio, shown
 from verifier.runtime.errors import InputError
 
 
@@ -131,8 +131,8 @@ class Handout:
 
     def _by_the_notion(self, agent: int) -> str:
         result = self.result
-        if shares := result.details.get("shares"):
-            share = shown(exact(shares[self.instance.agent_labels[agent]]))
+        if shares := shares_in_words(result.details):
+            share = shares[self.instance.agent_labels[agent]]
             return f"If you split everything yourself and chose last, you could be sure of no better than {share}."
         return f"The checker has confirmed, by your own values, that the allocation is {result.notion} for you."
 

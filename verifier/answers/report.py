@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from html import escape
 from typing import Any, Protocol
 
@@ -11,6 +12,7 @@ from verifier.model.instance import Instance
 from verifier.model.names import printable
 from verifier.model.notions import FEASIBLE
 from verifier.model.numbers import exact, shown
+from verifier.model.packed import packed
 from verifier.model.question import known_notion
 
 MOST_NAMES = 24
@@ -37,19 +39,29 @@ def some_names(names: list[str]) -> str:
     return printable(", ".join(names[:MOST_NAMES]) + rest) or "(nothing)"
 
 
+def shares_in_words(keys: Mapping[str, Any]) -> dict[str, str]:
+    """Return each agent's maximin share from the keys of a certificate, or the range in which it lies."""
+    bounds = keys.get("share_bounds") or {agent: [share] for agent, share in keys.get("shares", {}).items()}
+    return {agent: " to ".join(shown(exact(end)) for end in dict.fromkeys(ends)) for agent, ends in bounds.items()}
+
+
 def allocation_table(result: Answer) -> list[list[str]]:
     """Return a header and a row for each agent: her bundle, its value, and how near she is to envy or to her share."""
     instance = result.counterexample or result.instance
     if instance is None or result.allocation is None or result.notion is None:
         return []
-    notion, bundles, table = known_notion(instance, result.notion) or FEASIBLE, instance.numbered(result.allocation), []
+    notion, bundles, table = (
+        known_notion(instance, result.notion) or FEASIBLE,
+        packed(instance.numbered(result.allocation)),
+        [],
+    )
     notion = FEASIBLE if result.counterexample else notion
     noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")
     # With one good each, there is no envy to be near. Her choice says more.
     one_each = Assignment(instance, False) if instance.has_one_each() and not result.counterexample else None
     chosen = one_each.instance.numbered(result.allocation) if one_each else []
     has_margins = notion.has_envy and not instance.is_compact and not (one_each and notion.name in PLAIN)
-    judges = instance.judges(notion) if has_margins else []
+    judges, shares = instance.judges(notion) if has_margins else [], shares_in_words(result.details)
     for agent, (label, valuation) in enumerate(zip(instance.agent_labels, instance.numbered_valuations())):
         own = bundles[agent]
         row = {"Agent": printable(label), noun: some_names(instance.labelled(own))}
@@ -64,8 +76,8 @@ def allocation_table(result: Answer) -> list[list[str]]:
             row["Nearest envy"] = printable(instance.agent_labels[min(margins)[1]]) if margins else ""
         if result and ((notion.epistemic and has_margins) or result.witnesses):
             row["Witness"] = "her own" if instance.agents[agent] in result.witnesses else "this allocation"
-        if "shares" in result.details:
-            row["Maximin share"] = shown(exact(result.details["shares"][label]))
+        if shares:
+            row["Maximin share"] = shares[label]
         if "dominated_by" in result.details:
             better = result.details["dominated_by"][label]
             position = {name: good for good, name in enumerate(instance.good_labels)}

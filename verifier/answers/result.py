@@ -63,11 +63,19 @@ class Result:
 
     @property
     def shares(self) -> dict[Any, Exact] | None:
-        """Each agent's maximin share."""
+        """Each agent's maximin share, if all of them are known exactly."""
         instance = self.counterexample or self.instance
         if instance is None or "shares" not in self.details:
             return None
         return dict(zip(instance.agents, map(exact, self.details["shares"].values())))
+
+    @property
+    def share_bounds(self) -> dict[Any, tuple[Exact, Exact]] | None:
+        """For each agent, a lower and an upper bound on her maximin share. They are equal if it is known."""
+        if self.instance is None or "share_bounds" not in self.details:
+            return None if self.shares is None else {agent: (share, share) for agent, share in self.shares.items()}
+        pairs = ((exact(low), exact(high)) for low, high in self.details["share_bounds"].values())
+        return dict(zip(self.instance.agents, pairs))
 
     @property
     def leftover(self) -> list[Any] | None:
@@ -105,6 +113,8 @@ class Result:
         data: dict[str, Any] = {"format": self._format, "status": self.status, "message": self.message}
         if not FORMAT_2_KEYS.isdisjoint(self.details) or self.notion in FORMAT_2_NOTIONS:
             data["format"] = max(2, self._format)
+        if any(proof["reason"] == "sums" for proof in self.details.get("share_evidence", {}).values()):
+            data["format"] = 3
         if self.notion:
             data["notion"] = self.notion
         for key, instance in (("instance", self.instance), ("counterexample", self.counterexample)):

@@ -40,8 +40,8 @@ def check_fair(claim: Fair, files: Files) -> None:
     if claim.leftover is not None:
         need(sorted(claim.leftover) == instance.leftover(bundles), "the leftovers differ")
     if instance.notion.by_shares:
-        need(instance.shares is not None, "the shares are missing")
-        need(all(map(ge, instance.utilities(bundles), instance.shares or ())), "an agent has less than her share")
+        need(instance.shares_at_most is not None, "the shares are missing")
+        need(all(map(ge, instance.utilities(bundles), instance.shares_at_most or ())), "an agent may lack her share")
     for agent, name in enumerate(instance.agents):
         files.tick()
         view = claim.witnesses.get(agent, bundles)

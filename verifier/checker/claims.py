@@ -63,9 +63,10 @@ class Question:
 
 @dataclass(frozen=True)
 class Share:
-    """An agent's maximin share as a utility, a split that reaches it, and the proof that none does better."""
+    """An agent's maximin share is at least `least`, which `split` reaches, and at most `most`. Both are utilities."""
 
-    utility: Number
+    least: Number
+    most: Number
     split: Bundles
     evidence: Evidence
 
@@ -317,15 +318,22 @@ def read_none(question: Question, entries: Entries) -> NoneIsFair:
 
 
 def _read_shares(instance: Instance, entries: Entries) -> list[Share] | None:
-    if not instance.notion.by_shares or "shares" not in entries:
+    """Each of `shares` is a number, and each of `share_bounds` is a lower and an upper bound, for chores on a cost."""
+    key = "shares" if "shares" in entries else "share_bounds"
+    if not instance.notion.by_shares or key not in entries:
         return None
-    stated = Entries(entries.take("shares"), "the shares")
+    stated = Entries(entries.take(key), "the shares")
     proofs = Entries(entries.take("share_evidence"), "the evidence of the shares")
     shares = []
     for name in instance.agents:
         evidence = Entries(proofs.take(name), "the evidence of a share")
         split = [instance.numbers(part) for part in evidence.take("split")]
-        shares.append(Share(instance.signed(number(stated.take(name))), split, evidence.rest()))
+        given = stated.take(name)
+        bounds = [given, given] if key == "shares" else given
+        need(type(bounds) is list, "the bounds on a share are no list")
+        low, high = map(number, bounds)
+        least, most = (-high, -low) if instance.chores else (low, high)
+        shares.append(Share(least, most, split, evidence.rest()))
     stated.finish()
     proofs.finish()
     return shares

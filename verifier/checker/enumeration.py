@@ -59,7 +59,8 @@ def _masks(bundles: Bundles) -> Allocation:
 
 
 def _confirm_shares(every: AllAllocations, shares: list[Share]) -> None:
-    agree([share.utility for share in shares] == every.shares, "other maximin shares")
+    pairs = zip(shares, every.shares, strict=True)
+    agree(all(stated.least <= true <= stated.most for stated, true in pairs), "other maximin shares")
 
 
 def _confirm_best(every: AllAllocations, claim: Fair) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from .errors import Invalid, need, within
@@ -36,13 +38,17 @@ class Instance(Parties):
 
         self.shared = "structures" not in data
         self.structures = self._structures(data)
+        # The witnesses of a large allocation have most of their bundles in common.
+        self._is_independent = lru_cache(MOST_AGENTS)(lambda structure, goods: structure.independent(goods))
         self.valuations = [self._valuation(row) for row in rows.values()]
 
         self.use_rules_of(notion, partial)
         # Whether goods may be left over. None ever is if some agent may hold them all.
         self.partial = partial and not any(kind.independent(range(self.size)) for kind in set(self.structures))
-        # Each agent's maximin share as a utility, once the shares have been checked.
+        # Once they have been checked: a utility that each agent's maximin share reaches, and one that it does not
+        # exceed. A rule that denies an allocation uses the first, and the rule that accepts one uses the second.
         self.shares: list[Number] | None = None
+        self.shares_at_most: list[Number] | None = None
 
     def has_rules_for(self, notion: Any) -> bool:
         """Tell whether the rules that are written for this notion apply here. Elsewhere only its definition does."""
@@ -136,7 +142,7 @@ class Instance(Parties):
         return super().bundles(allocation)
 
     def is_partition(self, parts: Sequence[Goods]) -> bool:
-        return sorted(good for part in parts for good in part) == list(range(self.size))
+        return sum(map(len, parts)) == self.size and set(chain(*parts)) == set(range(self.size))
 
     def leftover(self, bundles: Sequence[Goods]) -> list[int]:
         return sorted(set(range(self.size)).difference(*bundles))
@@ -149,7 +155,7 @@ class Instance(Parties):
         if not self.is_partition([*bundles, leftover]):
             return "does not give out every good exactly once"
         for agent, structure, bundle in zip(self.agents, self.structures, bundles):
-            if not structure.independent(bundle):
+            if not self._is_independent(structure, tuple(bundle)):
                 return f"gives {agent!r} a dependent bundle"
             if any(structure.independent([*bundle, good]) for good in leftover):
                 return f"leaves over a good that {agent!r} could take"

@@ -12,8 +12,9 @@ from verifier.model import limits
 from verifier.model.names import quoted
 from verifier.runtime.errors import InputError, at
 
-_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
-_LONG_NUMBER = re.compile(rf"(?<!\d)\d{{{limits.DIGITS + 1}}}")
+_STRING = re.compile(rb'"[^"]*"?')
+_NO_SIGN = bytes(set(range(256)) - set(b'[]{}"'))
+_TO_ZEROS, _LONG_NUMBER = bytes.maketrans(b"123456789", b"0" * 9), b"0" * (limits.DIGITS + 1)
 
 
 class _Repeats(dict[str, Any]):
@@ -21,10 +22,14 @@ class _Repeats(dict[str, Any]):
 
 
 def require_json_limits(text: str) -> None:
-    bare = _STRING.sub("", text)
-    depths = accumulate(1 if bracket in "[{" else -1 for bracket in re.findall(r"[\[\]{}]", bare))
+    """Each pattern runs only on what is left after a quick pass, since a file may have millions of strings."""
+    data = text.encode(errors="replace").replace(b"\\\\", b"_").replace(b'\\"', b"_")
+    # Two quotes with no bracket between them change nothing about which brackets are in a string.
+    brackets = _STRING.sub(b"", data.translate(None, _NO_SIGN).replace(b'""', b""))
+    depths = accumulate(1 if bracket in b"[{" else -1 for bracket in brackets)
     limits.require_at_most(max(depths, default=0), limits.NESTING, "levels of nesting")
-    if _LONG_NUMBER.search(bare):
+    zeros = data.translate(_TO_ZEROS)
+    if _LONG_NUMBER in zeros and _LONG_NUMBER in _STRING.sub(b"", zeros):
         raise InputError(f"has a number past the limit of {limits.DIGITS:,} digits.")
 
 

@@ -9,6 +9,8 @@ from contextlib import suppress
 from verifier.model.structures import Holder, Structure
 from verifier.runtime import timing
 
+FEW_WAITING = 50
+
 
 class Stuck(Exception):
     """A good could not be placed. If the structures are matroids, `dense` outnumbers its ranks' sum."""
@@ -22,10 +24,26 @@ def partition(
     structures: Sequence[Structure], goods: Iterable[int], weights: Sequence[int] | None = None
 ) -> list[Holder]:
     """Split `goods`, or raise `Stuck`. Heavy goods go first, each to the lightest part that takes it."""
+    order = sorted(goods, key=weights.__getitem__, reverse=True) if weights else list(goods)
+    holders, waiting = _deal(structures, order, weights)
+    if len(waiting) > FEW_WAITING:
+        import random
+
+        # An order that follows the structure, such as the edges vertex by vertex, leaves goods that are hard to place.
+        random.Random(0).shuffle(order)
+        holders, waiting = min(_deal(structures, order, weights), (holders, waiting), key=lambda dealt: len(dealt[1]))
+    insert_all(holders, waiting)
+    return holders
+
+
+def _deal(
+    structures: Sequence[Structure], order: list[int], weights: Sequence[int] | None
+) -> tuple[list[Holder], list[int]]:
+    """Return the parts, and the goods that none of them took."""
     holders = [structure.empty() for structure in structures]
     loads = [(0, 0, part) for part in range(len(holders))]
     clock, waiting = timing.current(), []
-    for good in sorted(goods, key=weights.__getitem__, reverse=True) if weights else goods:
+    for good in order:
         clock.tick()
         refused = []
         while loads and not holders[loads[0][2]].accepts(good):
@@ -38,8 +56,7 @@ def partition(
             waiting.append(good)
         for entry in refused:
             heapq.heappush(loads, entry)
-    insert_all(holders, waiting)
-    return holders
+    return holders, waiting
 
 
 def insert_all(holders: Sequence[Holder], goods: Sequence[int]) -> None:

@@ -19,21 +19,23 @@ ROUNDS_A_GOOD = 100
 
 
 class Circle:
-    def __init__(self, matroid: Structure, size: int) -> None:
+    """With `block`, which divides the size and the rank, so many points are taken as one."""
+
+    def __init__(self, matroid: Structure, size: int, block: int = 1, seed: int = 0) -> None:
         self.matroid, self.size, self.rank = matroid, size, matroid.most(range(size))
-        self.rng, self.rounds = random.Random(0), ROUNDS_A_GOOD * size
+        self.rng, self.rounds, self.length = random.Random(seed), ROUNDS_A_GOOD * size, self.rank // block
         order = greedy_order(matroid, size, self.rank, self.rng)
-        self.starting = [[good] for good in order]
+        self.starting = [order[start : start + block] for start in range(0, size, block)]
         self.points: list[Window] = []
-        for point in range(size):
+        for end in range(block - 1, size, block):
             timing.current().tick()
-            self.points.append(Window(matroid, [order[point - back] for back in range(self.rank)]))
+            self.points.append(Window(matroid, [order[end - back] for back in range(self.rank)]))
 
     def _push(self, point: int, good: int) -> None:
         self.points[point].remove(good)
-        self.points[(point + self.rank) % self.size].add(good)
+        self.points[(point + self.length) % len(self.points)].add(good)
         self.starting[point].remove(good)
-        self.starting[(point + 1) % self.size].append(good)
+        self.starting[(point + 1) % len(self.points)].append(good)
 
     def is_settled(self) -> bool:
         return not any(window.spare for window in self.points)
@@ -55,19 +57,4 @@ class Circle:
                 return sorted(pushed)
             if spell.bit_count() == 1:
                 pushed.clear()
-        return None
-
-    def ordering(self) -> Task[list[int]]:
-        """Return a Hamiltonian ordering of a uniformly dense matroid. None proves nothing.
-
-        If `size` and `rank` are coprime, no two goods of a settled circle start at one point, so the starts are
-        an ordering. Otherwise a good is pushed off a shared start, and the circle settles again.
-        """
-        while self.rounds > 0 and not (yield from self.settle()) and self.is_settled():
-            if all(self.starting):
-                return [good for (good,) in self.starting]
-            point = self.rng.choice([point for point, goods in enumerate(self.starting) if len(goods) > 1])
-            self._push(point, self.rng.choice(self.starting[point]))
-            self.rounds -= 1
-            yield
         return None

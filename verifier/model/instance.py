@@ -237,8 +237,10 @@ class Instance:
             return Sparse(
                 dict(zip(self.numbers(row, once=True), self._exact(list(row.values()), row))), len(self.goods)
             )
-        values: list[Any] = [0] * len(self.goods)
-        if isinstance(row, Mapping):
+        if isinstance(row, Mapping) and list(row) == self.goods:
+            values = list(row.values())
+        elif isinstance(row, Mapping):
+            values = [0] * len(self.goods)
             for index, value in zip(self.numbers(row, once=True), row.values()):
                 values[index] = value
         elif len(values := listed(row)) != len(self.goods):
@@ -258,7 +260,7 @@ class Instance:
     def numbers(self, goods: Iterable[Any], once: bool = False) -> list[int]:
         """Return the positions of `goods` in `self.goods`."""
         try:
-            numbers = [self._number[good] for good in goods]
+            numbers = list(map(self._number.__getitem__, goods))
         except KeyError as error:
             raise unknown(error.args[0], self.goods, self._noun) from None
         except TypeError:
@@ -268,7 +270,7 @@ class Instance:
         return numbers
 
     def names(self, goods: Iterable[int]) -> list[Name]:
-        return [self.goods[good] for good in sorted(goods)]
+        return list(map(self.goods.__getitem__, sorted(goods)))
 
     def named(self, allocation: Iterable[Iterable[int]]) -> dict[Name, list[Name]]:
         return dict(zip(self.agents, map(self.names, allocation)))

@@ -1,4 +1,4 @@
-"""What sums promise an agent with additive values who is free of envy."""
+"""What sums promise an agent with additive values who is free of envy, and what they allow her maximin share to be."""
 
 from __future__ import annotations
 
@@ -13,3 +13,10 @@ def least_share(values: list[int], parts: int, left_out: LeftOut, chores: bool) 
         return max(-(-sum(values) // parts), sum(values[:1]), sum(values[parts - 1 : parts + 1]))
     crowded = values[parts - (left_out is LeftOut.WORST)] if len(values) > parts else 0
     return max(-(-sum(values[parts:]) // parts), crowded)
+
+
+def share_at_most(values: list[int], parts: int, room: int, chores: bool) -> int:
+    """Bound a maximin share from above, for chores with a minus sign. No bundle has more than `room` items."""
+    if chores:
+        return -least_share(values, parts, LeftOut.NOTHING, chores=False)
+    return min(sum(values[k : k + room * (parts - k)]) // (parts - k) for k in range(parts))

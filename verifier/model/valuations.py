@@ -7,12 +7,13 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, S
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, repeat
-from operator import add
+from operator import add, sub
 from typing import Any
 
 from ef1_encodings.protocols import LeftOut
 from verifier.model.names import Name, quoted
 from verifier.model.numbers import Exact, non_negative, scaled, to_json
+from verifier.model.packed import Packed, as_array
 from verifier.runtime.errors import InputError, at
 
 
@@ -35,6 +36,10 @@ class Valuation(ABC):
             return self.value(bundle)
         values = [self.value([good for good in bundle if good != out]) for out in bundle]
         return min(values) if left_out is LeftOut.BEST else max(values)
+
+    def weighed(self, bundles: Sequence[Collection[int]]) -> tuple[Sequence[Exact], Sequence[Exact]]:
+        """Return the value of each bundle, and its value without its most valuable good."""
+        return list(map(self.value, bundles)), list(map(self.less_one, bundles))
 
     def table(self, goods: Sequence[int]) -> list[Exact]:
         """Return the value of each subset of `goods`. Bit k of an index stands for the k-th of them."""
@@ -66,6 +71,18 @@ class Additive(Valuation):
 
     def value(self, bundle: Collection[int]) -> int:
         return sum(map(self.weights.__getitem__, bundle))
+
+    @cached_property
+    def _array(self) -> Any:
+        return as_array(self.weights)
+
+    def weighed(self, bundles: Sequence[Collection[int]]) -> tuple[list[int], list[int]]:
+        if isinstance(bundles, Packed) and self._array is not None:
+            totals, best = bundles.weighed(self._array)
+        else:
+            values = [list(map(self.weights.__getitem__, bundle)) for bundle in bundles]
+            totals, best = list(map(sum, values)), [max(part) if part else 0 for part in values]
+        return totals, list(map(sub, totals, best))
 
     def table(self, goods: Sequence[int]) -> list[Exact]:
         totals: list[Exact] = [0]

@@ -195,5 +195,5 @@ class Relaxation:
 
 
 def _breakpoints(centre: float) -> list[float]:
-    offsets = [0.002 * k * k for k in range(1, 15)] + [0.7, 1.4, 2.5, 5, 10]
+    offsets = [0.002 * k * k for k in range(1, 15)] + [k / 4 for k in range(2, 41)]
     return [centre * math.exp(offset) for offset in sorted([0, *offsets, *(-offset for offset in offsets)])]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from verifier.answers.report import shares_in_words
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import unknown
 from verifier.model.notions import EF1, FEASIBLE, Allocation
@@ -76,8 +77,8 @@ def _with_notes(subject: Subject, scene: Scene) -> Scene:
     data, notes = subject.data, []
     if spare := data.get("leftover"):
         notes.append(f"Left over ({len(spare)}): {short(', '.join(spare), 90)}")
-    if shares := data.get("shares"):
-        each = [f"{short(agent)} {shown(exact(share))}" for agent, share in shares.items()]
+    if shares := shares_in_words(data):
+        each = [f"{short(agent)} {share}" for agent, share in shares.items()]
         notes += ["Maximin shares: " + ", ".join(each[start : start + 6]) for start in range(0, min(len(each), 60), 6)]
     if objective := data.get("objective"):
         value = objective.get("value", [])

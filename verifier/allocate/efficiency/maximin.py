@@ -1,46 +1,105 @@
-"""Maximin shares. Each comes with a split that reaches it, and a proof that no split does better."""
+"""Maximin shares. Each comes with a split that reaches it, and a proof that no split does better.
+
+Where that is out of reach, a split bounds the share from below and sums bound it from above. That often settles the
+question all the same.
+"""
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
+from contextlib import suppress
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 from ef1_encodings.protocols import LeftOut
 from verifier.allocate.exact import by_bundles
 from verifier.allocate.request import Request
+from verifier.answers.log import TooLarge
 from verifier.answers.proofs import Impossible
 from verifier.matroids.balance import balance
 from verifier.model.notions import Allocation, Judge
 from verifier.model.numbers import Exact, magnitude, to_json
-from verifier.model.shares import least_share
+from verifier.model.shares import least_share, share_at_most
 from verifier.optima.goals import Leximin
 from verifier.optima.problem import Problem
 from verifier.optima.tree import Tree
 from verifier.runtime import timing, turns
+from verifier.runtime.errors import OutOfTime
 
 # Bundles up to this size may trade two goods at once, when a split is evened out.
 PAIRS_UP_TO = 60
 FEW_ITEMS = 13
+# Where bounds would do, the shares get all the time up to so many items, and past that only these seconds.
+PATIENT_UP_TO, SECONDS, SECONDS_A_VALUE = 40, 1.5, 1e-4
+BY_SUMS = {"reason": "sums"}
 
 
-def find_shares(request: Request, start: Allocation) -> tuple[list[Exact], list[Allocation]]:
-    """Return each agent's share as a utility, and her best split. Put them into `request`, with their evidence."""
-    instance, judges, clock = request.instance, request.judges, timing.current()
-    found: list[tuple[Allocation, dict[str, Any]]] = []
-    for agent, judge in enumerate(judges):
-        clock.begin("Finding maximin shares", len(judges), agent)
-        twin = next((found[other] for other in range(agent) if judges[other].same_as(judge)), None)
-        found.append(twin or _best_split(judge, request.size, start, request.files))
-    shares = [min(map(judge.utility, split)) for judge, (split, _) in zip(judges, found)]
-    request.details["shares"] = {
-        label: to_json(magnitude(share)) for label, share in zip(instance.agent_labels, shares)
-    }
-    request.details["share_evidence"] = {
-        label: {"split": list(map(instance.labelled, split))} | evidence
-        for label, (split, evidence) in zip(instance.agent_labels, found)
-    }
-    return shares, [split for split, _ in found]
+class Share(NamedTuple):
+    """The share is at least the utility `least`, which `split` gives, and by `evidence` at most `most`."""
+
+    split: Allocation
+    least: Exact
+    most: Exact
+    evidence: dict[str, Any]
+
+
+class Shares:
+    """What is known of the shares. `state` puts it into the request."""
+
+    def __init__(self, request: Request, start: Allocation) -> None:
+        self.request, self.judges, self.start = request, request.judges, start
+        self.known: dict[int, Share] = {}
+        # Each agent's upper bound in her whole units, if values are additive.
+        self.by_sums: list[int] = []
+        first, room = self.judges[0], self.judges[0].structure.most(range(request.size))
+        if first.weights is not None and request.size > FEW_ITEMS:
+            rows = (sorted(judge.weights or (), reverse=True) for judge in self.judges)
+            self.by_sums = [share_at_most(values, len(start), room, first.chores) for values in rows]
+
+    def bounds_decide(self, allocation: Allocation) -> bool:
+        """Tell whether all agents reach their upper bounds, or one is below her lower bound."""
+        pairs = zip(self.judges, allocation, self.by_sums)
+        short = [a for a, (j, own, most) in enumerate(pairs) if j.utility(own) < j.valuation.unscaled(most)]
+        is_wronged = (self.judges[a].utility(allocation[a]) < self._bounded(a).least for a in short)
+        return bool(self.by_sums) and (not short or any(is_wronged))
+
+    def _bounded(self, agent: int) -> Share:
+        judge, split = self.judges[agent], _evened_out(self.judges[agent], self.start)
+        return Share(split, min(map(judge.utility, split)), judge.valuation.unscaled(self.by_sums[agent]), BY_SUMS)
+
+    def find(self) -> None:
+        judges, clock = self.judges, timing.current()
+        for agent, judge in enumerate(judges):
+            clock.begin("Finding maximin shares", len(judges), agent)
+            if twin := next((self.known[other] for other in range(agent) if judges[other].same_as(judge)), None):
+                split, evidence = twin.split, twin.evidence
+            else:
+                split, evidence = _best_split(judge, self.request.size, self.start, self.request.files)
+            share = min(map(judge.utility, split))
+            self.known[agent] = Share(split, share, share, evidence)
+
+    def find_or_bound(self) -> None:
+        """Bounds will do. Still try for the shares themselves, and with few items go on until time runs short."""
+        clock, size = timing.current(), self.request.size
+        seconds = math.inf if size <= PATIENT_UP_TO else SECONDS + SECONDS_A_VALUE * size * len(self.judges)
+        with suppress(OutOfTime, TooLarge), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
+            self.find()
+        self.known |= {agent: self._bounded(agent) for agent in range(len(self.judges)) if agent not in self.known}
+
+    def state(self) -> list[Share]:
+        instance, details = self.request.instance, self.request.details
+        shares = [self.known[agent] for agent in range(len(self.judges))]
+        if all(share.least == share.most for share in shares):
+            details["shares"] = {a: to_json(magnitude(share.most)) for a, share in zip(instance.agent_labels, shares)}
+        else:
+            bounds = (sorted([magnitude(share.least), magnitude(share.most)]) for share in shares)
+            details["share_bounds"] = {a: list(map(to_json, ends)) for a, ends in zip(instance.agent_labels, bounds)}
+        details["share_evidence"] = {
+            label: {"split": list(map(instance.labelled, share.split))} | share.evidence
+            for label, share in zip(instance.agent_labels, shares)
+        }
+        return shares
 
 
 def _best_split(

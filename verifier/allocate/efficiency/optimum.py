@@ -11,8 +11,9 @@ from typing import Any
 
 from verifier.allocate.efficiency.lazy import LazyConstraints, OutOfNodes
 from verifier.allocate.efficiency.market import by_market, is_small
-from verifier.allocate.efficiency.maximin import find_shares
+from verifier.allocate.efficiency.maximin import Shares
 from verifier.allocate.efficiency.trades import traded
+from verifier.allocate.heuristics.floors import reach_floors
 from verifier.allocate.methods import fair_solution
 from verifier.allocate.objectives import score, with_objective
 from verifier.allocate.request import Request
@@ -46,7 +47,9 @@ def best_result(request: Request) -> Result:
             return optimal
     if not (question.pareto or question.notion.by_shares) and request.in_hand and not request.in_hand.result:
         _keep(request, request.result(start), start.allocation)
-    shares, splits = find_shares(request, start.allocation) if request.question.notion.by_shares else (None, [])
+    shares, splits = None, list[Allocation]()
+    if question.notion.by_shares:
+        start, shares, splits = _with_shares(request, start)
     problem = Problem(request.judges, request.size, fair=True, shares=shares)
     lazy = LazyConstraints(request, problem, request.question.pareto)
     lazy.remember(start)
@@ -65,6 +68,23 @@ def best_result(request: Request) -> Result:
         while rival := lazy.rival_of(first):
             first = rival
     return _result(lazy, first)
+
+
+def _with_shares(request: Request, start: Solution) -> tuple[Solution, list[Exact], list[Allocation]]:
+    """Return a start, the shares and their splits. If the start meets upper bounds, those may stand for the shares."""
+    shares = Shares(request, start.allocation)
+    timing.current().begin("Searching by exchanges")
+    reached = reach_floors(request.judges, start.allocation, shares.by_sums) if shares.by_sums else None
+    # An optimum is among all allocations that give the shares, so it needs the shares themselves.
+    if reached and not request.question.objective:
+        shares.find_or_bound()
+    else:
+        shares.find()
+    stated = [share.most for share in shares.state()]
+    if not reached and shares.by_sums:
+        floors = [int(share * judge.valuation.scale) for share, judge in zip(stated, request.judges)]
+        reached = reach_floors(request.judges, start.allocation, floors)
+    return Solution(reached) if reached else start, stated, [share.split for share in shares.known.values()]
 
 
 def _keep(request: Request, result: Result, allocation: Allocation) -> None:

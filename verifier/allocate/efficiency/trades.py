@@ -8,10 +8,12 @@ from itertools import combinations
 
 from verifier.allocate.solution import Solution
 from verifier.model.notions import Allocation, Judge, leftover, wasted_good
+from verifier.model.packed import packed
 from verifier.runtime import timing
 
-# The work allowed, in values looked at: for each pair of an agent and a good, and at least.
-WORK_A_VALUE, LEAST_WORK = 6, 20_000
+# The work allowed, in values looked at: for each pair of an agent and a good, at least, and at most. Past the most,
+# the work allowed is one for each pair.
+WORK_A_VALUE, LEAST_WORK, MOST_WORK = 6, 20_000, 1_500_000
 # How many goods of each side are tried against each other.
 OFFERS = 5
 
@@ -26,9 +28,8 @@ def traded(judges: Sequence[Judge], size: int, solution: Solution) -> Solution:
     if trader.solution is solution:
         return solution
     allocation, witnesses = trader.solution.allocation, trader.solution.witnesses
-    return Solution(
-        allocation, {a: x for a, x in witnesses.items() if not judges[a].content(allocation[a], allocation)}
-    )
+    weighed = packed(allocation)
+    return Solution(allocation, {a: x for a, x in witnesses.items() if not judges[a].content(allocation[a], weighed)})
 
 
 class _Trader:
@@ -36,7 +37,8 @@ class _Trader:
 
     def __init__(self, judges: Sequence[Judge], size: int, solution: Solution) -> None:
         self.judges, self.size, self.solution = judges, size, solution
-        self.work = max(WORK_A_VALUE * size * len(judges), LEAST_WORK)
+        pairs = size * len(judges)
+        self.work = max(min(WORK_A_VALUE * pairs, MOST_WORK), pairs, LEAST_WORK)
         self.sign = -1 if judges[0].chores else 1
         self.rows = [judge.weights or () for judge in judges]
         if judges[0].partial:

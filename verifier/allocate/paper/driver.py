@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from verifier.allocate.paper.hall import hall_step
 from verifier.allocate.paper.oracles import Oracles, Witness
 from verifier.model.notions import Allocation, Judge
+from verifier.model.packed import packed
 from verifier.runtime import timing
 
 # Each agent's bundle, and the other parts of her witness.
@@ -50,6 +51,7 @@ class Driver:
         )
         if split is None:
             raise NoColoring
+        split = packed(split)
         graph = {agent: self.oracles.edges(self.judges[agent], split) for agent in agents}
         # The split is EF1 for the divider, so it is her witness for every bundle.
         graph[divider] = {j: (split[:j] + split[j + 1 :]).copy for j in range(len(split))}
@@ -100,7 +102,7 @@ def _joined(witness: Witness, more: Allocation) -> Witness:
 
 def with_witnesses(judges: Sequence[Judge], outcome: Outcome) -> tuple[Allocation, dict[int, Allocation]]:
     """Return the allocation, and a whole witness for each agent for whom it is not one itself."""
-    allocation = [outcome[agent][0] for agent in range(len(judges))]
+    allocation = packed([outcome[agent][0] for agent in range(len(judges))])
     witnesses, clock = {}, timing.current()
     clock.begin("Building witnesses", len(judges))
     for agent, judge in enumerate(judges):
@@ -109,4 +111,4 @@ def with_witnesses(judges: Sequence[Judge], outcome: Outcome) -> tuple[Allocatio
             others = outcome[agent][1]()
             witnesses[agent] = [*others[:agent], allocation[agent], *others[agent:]]
         clock.done += 1
-    return allocation, witnesses
+    return list(allocation), witnesses

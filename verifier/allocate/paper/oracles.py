@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
+from heapq import nlargest
 from itertools import accumulate, chain
 
 from ef1_encodings import oracles as models
@@ -134,12 +135,10 @@ class Oracles:
         Either the split is a witness as it is, or the rest is so light (for chores: so heavy) that
         EF1Color on it must give one.
         """
-        values = [list(map(weights.__getitem__, part)) for part in split]
-        loads = list(map(sum, values))
-        reduced = [load - max(part, default=0) for load, part in zip(loads, values)]
+        loads, reduced = judge.valuation.weighed(split)
         total, parts, least, most = sum(loads), len(split), min(loads), max(reduced)
         # In an EF1 split of the rest, each part is at most the lightest plus one chore of its own.
-        spikes = sum(sorted((v for part in values for v in part), reverse=True)[: parts - 2]) if judge.chores else 0
+        spikes = sum(nlargest(parts - 2, map(weights.__getitem__, chain(*split)))) if judge.chores else 0
 
         def witness(index: int) -> Witness:
             def build() -> Allocation:

@@ -6,9 +6,9 @@ from ef1_encodings.cyclic import CyclicOrder
 from verifier.answers.answering import answer
 from verifier.answers.proofs import Impossible, store_proof
 from verifier.answers.result import Result
+from verifier.matroids.blocks import order_by_blocks
 from verifier.matroids.cyclic import repair_order
 from verifier.matroids.density import denser_set
-from verifier.matroids.pushing import Circle
 from verifier.model.instance import Instance
 from verifier.model.structures import Structure
 from verifier.runtime import timing, turns
@@ -46,7 +46,7 @@ def find_order(instance: Instance) -> list[int]:
         )
         raise Impossible(message, {"reason": "dense", "goods": instance.labelled(dense)})
     timing.current().begin("Searching for an ordering")
-    found = turns.run(turns.in_turns(_repairs(matroid, size), _pushes(matroid, size)))
+    found = turns.run(turns.in_turns(_repairs(matroid, size), order_by_blocks(matroid, size)))
     return order_by_sat(matroid, size) if found is None else found
 
 
@@ -55,10 +55,6 @@ def _repairs(matroid: Structure, size: int) -> turns.Task[list[int]]:
         if (found := (yield from repair_order(matroid, size, 20 * size * size + 1, seed))) is not None:
             return found
     return None
-
-
-def _pushes(matroid: Structure, size: int) -> turns.Task[list[int]]:
-    return (yield from Circle(matroid, size).ordering())
 
 
 def order_by_sat(matroid: Structure, size: int) -> list[int]:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from copy import copy
+from fractions import Fraction
 
-from ..assumptions import ALL_GIVEN_OUT, GOODS, ONE_STRUCTURE, SHARES, VALUES, assume
+from ..assumptions import ADDITIVE, ALL_GIVEN_OUT, GOODS, ONE_STRUCTURE, SHARES, VALUES, assume
 from ..bundles.proof import no_better_split
 from ..claims import Bundles, Evidence, Objective, Question, Share
 from ..errors import need
 from ..files import Files
 from ..instance import Instance
+from ..notions import LeftOut
 from ..reading import Number, only
 from ..scores import Score, score
+from ..sums import heaviest_weight
 from .branch import Problem
 from .flow import by_prices
 from .goals import Anything, Dominating, Goal, GreaterProduct, GreaterSum, LeximinAbove
@@ -73,25 +76,47 @@ def _beating(name: str, target: Score, unit: int) -> Goal:
 
 
 def check_shares(instance: Instance, shares: list[Share], files: Files) -> None:
-    """Each agent's maximin share is as stated. Tell the instance, so that the other rules may use the shares.
+    """Each agent's maximin share is within the stated bounds. Tell the instance, so that other rules may use that.
 
-    One feasible split has her share as its worst bundle, and no feasible split has a better worst bundle.
+    One feasible split has the lower bound as its worst bundle, and none has a worst bundle above the upper.
     """
     assume(instance, VALUES, SHARES, ONE_STRUCTURE, ALL_GIVEN_OUT)
     for agent, (name, share) in enumerate(zip(instance.agents, shares, strict=True)):
         need(instance.why_infeasible(share.split) is None, "a split is not feasible")
         worst = min(instance.utility(agent, part) for part in share.split)
-        need(worst == share.utility, f"the split of {name!r} gives another share")
-        _no_better_share(instance, agent, worst, share.evidence, files)
-    instance.shares = [share.utility for share in shares]
+        need(worst == share.least <= share.most, f"the split of {name!r} gives another share")
+        _no_better_share(instance, agent, share.most, share.evidence, files)
+    instance.shares = [share.least for share in shares]
+    instance.shares_at_most = [share.most for share in shares]
+
+
+def share_by_sums(instance: Instance, agent: int) -> Number:
+    """Return a utility that her share does not exceed.
+
+    Goods: for any k, at least n - k bundles hold none of the k best goods. If no bundle has more than r goods, these
+    are together worth at most the next r(n - k), and the worst of them at most their average.
+    Chores: some bundle costs at least what `heaviest_weight` says.
+    """
+    assume(instance, ADDITIVE, ONE_STRUCTURE, ALL_GIVEN_OUT)
+    values, parts = sorted(instance.weights(agent), reverse=True), len(instance.agents)
+    if instance.chores:
+        bound = -heaviest_weight(values, parts, LeftOut.NOTHING)
+    else:
+        room = instance.structures[0].most(range(instance.size))
+        bound = min(sum(values[k : k + room * (parts - k)]) // (parts - k) for k in range(parts))
+    return Fraction(bound, instance.valuations[agent].scale)
 
 
 def _no_better_share(instance: Instance, agent: int, share: Number, evidence: Evidence, files: Files) -> None:
     valuation = instance.valuations[agent]
-    if evidence["reason"] == "nothing":
+    if evidence["reason"] == "sums":
+        only(evidence, "reason")
+        need(share_by_sums(instance, agent) <= share, "sums allow a better share")
+    elif evidence["reason"] == "nothing":
         only(evidence, "reason")
         need(instance.chores and share == 0, "only a cost of nothing is sure to be the best")
     elif evidence["reason"] == "bundles":
+        need(int(share * valuation.scale) == share * valuation.scale, "no bundle has the utility of this bound")
         no_better_split(instance, agent, abs(int(share * valuation.scale)), evidence, files)
     else:
         clones = copy(instance)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ef1_encodings.protocols import LeftOut
 from verifier.model.notions.base import Bundle, Notion
 from verifier.model.numbers import Exact
+from verifier.model.packed import Packed, packed
 from verifier.model.structures import Structure
 from verifier.model.valuations import Valuation
 from verifier.runtime import timing
@@ -44,6 +46,9 @@ class Judge:
     def margins(self, own: Bundle, others: Sequence[Bundle]) -> Iterator[Exact]:
         """Yield how far she is from envying each of `others`. A negative margin breaks the notion."""
         standing = self.standing(own)
+        if isinstance(others, Packed) and self.notion.left_out(may_hold=False) is LeftOut.BEST:
+            values, reduced = self.valuation.weighed(others)
+            return (standing + value for value in values) if self.chores else (standing - bar for bar in reduced)
         return (standing - self.bar(other) for other in others)
 
     def content(self, own: Bundle, others: Sequence[Bundle]) -> bool:
@@ -70,9 +75,9 @@ def wasted_good(judges: Sequence[Judge], size: int, allocation: Sequence[Bundle]
     return None
 
 
-def envious_pair(judges: Sequence[Judge], allocation: Sequence[Bundle]) -> tuple[int, int] | None:
+def envious_pair(judges: Sequence[Judge], allocation: list[list[int]]) -> tuple[int, int] | None:
     """Return an agent and one whom she envies beyond what the notion allows, if there are any."""
-    clock = timing.current()
+    clock, allocation = timing.current(), packed(allocation)
     for agent, judge in enumerate(judges):
         clock.tick()
         for other, margin in enumerate(judge.margins(allocation[agent], allocation)):

@@ -68,6 +68,18 @@ class Graphic(Structure):
     def is_independent(self, goods: Collection[Good]) -> bool:
         return self.most(goods) == len(goods)
 
+    def most(self, goods: Collection[Good]) -> int:
+        """Count the edges that join two trees. This is the union-find of `_Forest`, without its calls."""
+        leader: dict[int, int] = {}
+        for u, v in map(self.ends.__getitem__, goods):
+            while u in leader:
+                leader[u] = u = leader.get(leader[u], leader[u])
+            while v in leader:
+                leader[v] = v = leader.get(leader[v], leader[v])
+            if u != v:
+                leader[u] = v
+        return len(leader)
+
     def empty(self) -> Holder:
         return _Forest(self)
 

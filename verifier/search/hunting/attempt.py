@@ -77,7 +77,7 @@ def _found(formula: Formula, numbers: Array, matroid: Array | None, refutes: Cal
     """Give each block of agents its values: one for each class, or entries of counts and a value."""
     space = formula.space
     if formula.is_additive:
-        (small,) = small_rows([numbers.tolist()], lambda rows: refutes(formula.sums(np.array(rows[0]))))
+        (small,) = small_rows([numbers.tolist()], lambda rows: refutes(formula.sums(np.array(rows[0], dtype=np.int64))))
         rows = np.array(small)[formula.unknown].tolist()
     else:
         values, floor = _lowered(space, numbers, refutes)

@@ -32,7 +32,7 @@ def _mixed(numbers: Array) -> Array:
 
 
 def _orbit_labels(size: int, moves: list[Array]) -> Array:
-    labels = np.arange(size)
+    labels = np.arange(size, dtype=np.int64)
     while not all(np.array_equal(labels, labels[move]) for move in moves):
         for move in moves:
             labels = np.minimum(labels, labels[move])
@@ -66,7 +66,7 @@ class Space:
     def _list_bundles(self) -> None:
         """A bundle is packed into one integer, with a spare bit above each count that shows a borrow."""
         self.sizes = [len(twins) for twins in self.symmetry.twins]
-        ends = np.cumsum([size.bit_length() + 1 for size in self.sizes])
+        ends = np.cumsum([size.bit_length() + 1 for size in self.sizes], dtype=np.int64)
         self.units, self.spare = 1 << np.array([0, *ends[:-1]], dtype=np.int64), int(sum(1 << ends - 1))
         counts = np.zeros((1, 0), dtype=np.int64)
         for size in self.sizes:
@@ -131,7 +131,7 @@ class Space:
             kind: self.packed[[isinstance(kind, Free) or kind.is_independent(self.goods(b)) for b in bundles]]
             for kind in set(kinds)
         }
-        given, left = np.zeros((1, 0), dtype=np.int64), np.array([np.array(self.sizes) @ self.units])
+        given, left = np.zeros((1, 0), dtype=np.int64), np.array([self.sizes], dtype=np.int64) @ self.units
         held = np.zeros(1, dtype=np.int64)
         for agent, kind in enumerate(kinds):
             later = self.hunt.size if self.hunt.question.partial else self.rank * (len(kinds) - 1 - agent)

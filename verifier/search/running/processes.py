@@ -12,6 +12,9 @@ from types import ModuleType
 
 from verifier.runtime.processes import end_with_parent
 
+# A pool waits on a handle for each worker and two more, and Windows waits on at most 63.
+MOST_ON_WINDOWS = 61
+
 
 class _Spawned(SpawnProcess):
     """A spawned process normally runs the caller's script again, which then needs a `__main__` guard.
@@ -42,11 +45,14 @@ def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when the parent does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    end_with_parent(parent)
+    process = multiprocessing.parent_process()
+    assert process is not None
+    end_with_parent(parent, process.is_alive)
 
 
 class LocalPool(ProcessPoolExecutor):
     def __init__(self, count: int) -> None:
+        count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
         super().__init__(count, _context(), initializer=_serve, initargs=(os.getpid(),))
 
     def close(self) -> None:
