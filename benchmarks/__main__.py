@@ -12,7 +12,7 @@ from itertools import product
 from pathlib import Path
 
 import verifier
-from benchmarks import hunts, optima, plots, reading
+from benchmarks import grid, hunts, optima, plots, reading
 from benchmarks.assignments import Assignments
 from benchmarks.claims import Claims
 from benchmarks.exact import Exact
@@ -22,7 +22,8 @@ from benchmarks.runner import Runner, one_core
 from benchmarks.targets import Targets, as_markdown, summary
 from verifier.runtime.storage import write_atomically
 
-SUITES = ["targets", "families", "exact", "optima", "notions", "claims", "assignments", "hunts", "reading", "scaling"]
+SUITES = ["targets", "families", "exact", "optima", "grid", "notions", "claims", "assignments", "hunts", "reading"]
+SUITES += ["scaling"]
 SHAPES = ["clique:8", "network:germany50", "partition:48", "laminar:48", "gf2:32", "rational:32", "conflicts:40"]
 LARGER_SHAPES = ["clique:12", "network:dfn-bwin", "gf2:80"]
 SCALING = {
@@ -82,7 +83,8 @@ def main() -> int:
             runner.suite = "targets"
             report.append(as_markdown(list(Targets(runner, args.full).lines())))
         if "families" in suites:
-            pairs = product(SHAPES + LARGER_SHAPES, VALUES) if args.full else zip(SHAPES, [*VALUES] * 2)
+            kinds = [kind for kind in VALUES if kind != "sparse"]
+            pairs = product(SHAPES + LARGER_SHAPES, kinds) if args.full else zip(SHAPES, kinds * 2)
             names = args.files or [f"{shape}/{values}/1" for shape, values in pairs]
             report.append(_families(runner, names, max(1, args.limit)))
         if "exact" in suites:
@@ -93,6 +95,9 @@ def main() -> int:
             runner.suite = "optima"
             with one_core():
                 report.append(optima.report(runner, args.seed, args.full))
+        if "grid" in suites:
+            runner.suite = "grid"
+            report.append(grid.report(runner, args.seed, args.full))
         if "notions" in suites:
             runner.suite = "notions"
             report.append(Notions(runner, args.seed, args.full).report(args.published, args.define))

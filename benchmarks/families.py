@@ -91,6 +91,7 @@ VALUES: dict[str, Callable[[random.Random, int], int]] = {
     "agreeing": lambda rng, common: common + rng.randint(0, 100),
     "identical": lambda rng, common: common,
     "two-valued": lambda rng, common: rng.choice([1, 1, 1, 20]),
+    "sparse": lambda rng, common: rng.randint(1, 1000) if rng.random() < 0.2 else 0,
     "heavy-tailed": lambda rng, common: 10**5 // rng.randint(max(1, common // 2), common),
 }
 

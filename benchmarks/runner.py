@@ -123,7 +123,7 @@ class Runner:
         """Time a whole `ef1` command, from start-up to exit, and take the median."""
         run = sorted(_launch("verifier", *arguments) for _ in range(repeats))[repeats // 2]
         status, self.output = run.output.partition(":")[0].strip() or "error", run.output
-        if arguments[0] == "audit" and " unknown " in run.output:
+        if (arguments[0] == "audit" and " unknown " in run.output) or "is not proved optimal" in run.output:
             status = "unknown"
         return self.keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))
 

@@ -8,18 +8,12 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from verifier import files
-from verifier.allocate import routines
-from verifier.allocate.certify import certify as certify_instance
 from verifier.allocate.feasibility import fewest_parts
-from verifier.allocate.paper.cyclic_cut import cyclic_cut
-from verifier.allocate.paper.ordering import order as order_instance
-from verifier.allocate.paper.ordering import require_matroid
 from verifier.allocate.solve import solve as solve_instance
 from verifier.answers.result import Result, check_result
 from verifier.checker import Verdict
 from verifier.files.certificates import check_certificate, read_certificate
 from verifier.files.definitions import read_texts
-from verifier.matroids import density
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
@@ -163,6 +157,8 @@ def certify(
     >>> certify({"Ann": [1, 1], "Bo": [1, 1]}, allocation={"Ann": [0, 1]}).status
     'unfair'
     """
+    from verifier.allocate.certify import certify as certify_instance
+
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
     )
@@ -213,11 +209,16 @@ def check(certificate: Result | Mapping[str, Any] | PathLike) -> Verdict:
 
 def order(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> Result:
     """Find a Hamiltonian cyclic ordering of a matroid (`found`), or prove that there is none (`none`)."""
+    from verifier.allocate.paper.ordering import order as order_instance
+
     return order_instance(_instance(None, structure, goods=goods), time_limit)
 
 
 def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
     """Return a set with more goods for each unit of rank than the matroid, or None if it is uniformly dense."""
+    from verifier.allocate.paper.ordering import require_matroid
+    from verifier.matroids import density
+
     instance = _instance(None, structure, goods=goods)
     dense = density.denser_set(require_matroid(instance), len(instance.goods))
     return None if dense is None else instance.names(dense)
@@ -239,6 +240,8 @@ def ef1_color(
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
+    from verifier.allocate import routines
+
     return routines.ef1_color(_alike(values, structure, parts, goods), Effort(time_limit, oracle))
 
 
@@ -254,6 +257,8 @@ def is_epi_bundle(
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """IsEpiBundle: return the `parts` - 1 other bundles of a witness for `bundle`, or None if it has none."""
+    from verifier.allocate import routines
+
     return routines.is_epi_bundle(_alike(values, structure, parts, goods, chores), bundle, Effort(time_limit, oracle))
 
 
@@ -271,6 +276,8 @@ def build_epi_ef1_partition(
 
     `split` stands in for the first answer of EF1Color, for which the first agent is the divider.
     """
+    from verifier.allocate import routines
+
     instance = _instance(valuations, structure, chores, goods=goods)
     return routines.build_epi_ef1_partition(instance, split, Effort(time_limit, oracle))
 
@@ -283,6 +290,8 @@ def cyclic_ef1_cut(
     >>> cyclic_ef1_cut(["a", "b", "c"], len)
     (['a'], ['b', 'c'])
     """
+    from verifier.allocate.paper.cyclic_cut import cyclic_cut
+
     with at("order"):
         goods = distinct(order)
     valuation = Instance({"values": values}, goods=goods).numbered_valuations()[0]

@@ -5,20 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from ef1_encodings.division import Layers
 from ef1_encodings.protocols import LeftOut
 from verifier.allocate.exact import by_bundles
-from verifier.allocate.exact.by_solver import find_allocation
 from verifier.allocate.feasibility import hint_at_leftovers, most_that_fit, require_room
-from verifier.allocate.heuristics.envy_cycles import eliminate_envy_cycles
-from verifier.allocate.heuristics.local_search import local_search, round_robin
 from verifier.allocate.paper.driver import Driver, NoColoring, with_witnesses
 from verifier.allocate.paper.oracles import Oracles
 from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution
-from verifier.allocate.witnesses import greedy_witness
 from verifier.answers.proofs import Impossible
 from verifier.model import limits
 from verifier.model.envy import PLAIN
@@ -34,8 +31,7 @@ ROOMY = 8
 Condition = Callable[[Request], object]
 
 
-@dataclass(frozen=True)
-class Direct:
+class Direct(NamedTuple):
     """A method that runs to its end. The unfinished tasks of earlier methods run beside it."""
 
     run: Callable[[Request], Solution | None]
@@ -48,8 +44,7 @@ class Direct:
         return turns.beside(turns.in_turns(*unfinished), lambda: self.run(request), share)
 
 
-@dataclass(frozen=True)
-class InTurns:
+class InTurns(NamedTuple):
     """A method that can be interrupted. `head_start` counts the turns that it has to itself; None is all it wants."""
 
     start: Callable[[Request], Task[Solution]]
@@ -174,6 +169,9 @@ def no_equal_shares(request: Request) -> None:
 
 
 def by_round_robin(request: Request) -> Solution | None:
+    from verifier.allocate.heuristics.local_search import round_robin
+    from verifier.allocate.witnesses import greedy_witness
+
     judges, size = request.judges, request.size
     picked = round_robin(judges, size)
     if (found := _if_fair(request, picked)) or not (judges[0].partial and judges[0].notion.epistemic):
@@ -196,15 +194,21 @@ def by_cut_and_choose(request: Request) -> Solution | None:
 
 
 def by_envy_cycles(request: Request) -> Solution | None:
+    from verifier.allocate.heuristics.envy_cycles import eliminate_envy_cycles
+
     return _if_fair(request, eliminate_envy_cycles(request.judges, request.size))
 
 
 def by_local_search(request: Request) -> Task[Solution]:
+    from verifier.allocate.heuristics.local_search import local_search
+
     timing.current().begin("Searching by exchanges")
     return _if_fair(request, (yield from local_search(request.judges, request.size)))
 
 
 def by_restarts(request: Request) -> Task[Solution]:
+    from verifier.allocate.heuristics.local_search import local_search
+
     for seed in range(1, 1 + RESTARTS):
         if found := _if_fair(request, (yield from local_search(request.judges, request.size, seed))):
             return found
@@ -218,6 +222,8 @@ def over_bundles(request: Request) -> Task[Solution]:
 
 
 def by_solver(request: Request) -> Solution:
+    from verifier.allocate.exact.by_solver import find_allocation
+
     return _from_layers(request.judges, find_allocation(request.judges, request.size, request.effort.oracle))
 
 

@@ -9,15 +9,12 @@ from functools import partial
 from verifier.allocate.efficiency.improve import improved
 from verifier.allocate.feasibility import require_room
 from verifier.allocate.methods import fair_solution
-from verifier.allocate.paper.cyclic_cut import cyclic_cut
-from verifier.allocate.paper.ordering import find_order, require_matroid
 from verifier.allocate.remarks import way_on, with_remarks
 from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution, found, level_to_json
 from verifier.answers.answering import InHand, answer
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result
-from verifier.matroids.cyclic import bad_segment
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
 from verifier.model.notions import Judge
@@ -81,6 +78,10 @@ def _with_levels(result: Result, solution: Solution, explain: bool, is_improved:
 
 
 def _by_cyclic_cut(instance: Instance, judges: Sequence[Judge]) -> Result:
+    from verifier.allocate.paper.cyclic_cut import cyclic_cut
+    from verifier.allocate.paper.ordering import find_order, require_matroid
+    from verifier.matroids.cyclic import bad_segment
+
     matroid = require_matroid(instance)
     order = instance.numbered_order()
     if order is not None and (segment := bad_segment(matroid, order)):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
-import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -29,6 +27,8 @@ def store_proof(steps: Iterable[Sequence[Any]], lrat: list[bytes], files: dict[s
 
 def packed(text: bytes) -> bytes:
     """Return lines as one member of a gzip file. Members can be joined as they are."""
+    import gzip
+
     return gzip.compress(text + b"\n", 1, mtime=0)
 
 
@@ -38,6 +38,8 @@ def store_lines(lines: list[bytes], files: dict[str, bytes], earlier: Sequence[b
     `earlier` are lines that are packed already. The name comes from the content, so writing one
     certificate never spoils another's proof.
     """
+    import hashlib
+
     if not earlier and sum(map(len, lines)) <= INLINE_BYTES:
         return [line.decode() for line in lines]
     members = list(earlier)

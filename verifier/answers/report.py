@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from html import escape
 from typing import Any, Protocol
 
 from verifier.model.assignment import Assignment
@@ -109,6 +108,8 @@ def valuation_table(result: Answer) -> list[list[str]]:
 
 
 def html(result: Answer) -> str:
+    from html import escape
+
     def cells(row: list[str], tag: str) -> str:
         # MathJax would read a name between dollar signs as a formula.
         texts = (escape(cell).replace("$", "<span>$</span>") for cell in row)

@@ -2,30 +2,28 @@
 
 Start reading at `claims.py`, which says what a certificate can claim, and `verdicts.py`, which sends each claim to
 its rules. Every rule is a function that states what it shows, what it assumes and why it is sound.
-docs/soundness.md has the full proofs under the same names.
+docs/soundness.md has the full proofs under the same names. A system of proof is imported where it is used, so that
+a short check starts quickly.
 """
 
 from __future__ import annotations
 
-import sqlite3
 import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .assignments.instance import is_compact
-from .assignments.verdicts import check_assignment
 from .claims import read_claim
 from .errors import Invalid, Refused, TooLarge
 from .files import Files
 from .reading import loads
-from .search.folder import check_search
 from .verdicts import check_claim
 
 __all__ = ["Files", "Invalid", "Refused", "TooLarge", "Verdict", "check", "loads"]
 
 # The rules read a certificate as if it had the right shape. If it has not, one of these is raised.
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, StopIteration, TypeError, ValueError)
-UNREADABLE = (OSError, EOFError, zlib.error, sqlite3.Error)
+UNREADABLE = (OSError, EOFError, zlib.error)
 
 
 class Verdict(NamedTuple):
@@ -55,8 +53,17 @@ def check(certificate: Any, files: Files | None = None, tick: Callable[[], None]
 
 def _proved(certificate: Any, files: Files) -> str:
     if "search" in certificate:
-        return check_search(certificate, files)
+        import sqlite3
+
+        from .search.folder import check_search
+
+        try:
+            return check_search(certificate, files)
+        except sqlite3.Error as error:
+            raise OSError(error) from None
     if is_compact(certificate.get("instance")):
+        from .assignments.verdicts import check_assignment
+
         return check_assignment(certificate, files)
     claim = read_claim(certificate)
     check_claim(claim, files)

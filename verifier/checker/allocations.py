@@ -18,13 +18,10 @@ from .assumptions import (
     VALUES,
     assume,
 )
-from .bundles.proof import no_allocation, no_packing, no_witness
 from .claims import Bundles, Evidence, Fair
-from .division import Division, Fixed
 from .errors import Invalid, need
 from .files import Files
 from .instance import Instance
-from .lrat import replay
 from .notions import LeftOut
 from .reading import Entries, only
 from .structures import as_budget
@@ -59,6 +56,10 @@ def check_fair(claim: Fair, files: Files) -> None:
 
 def check_none(instance: Instance, evidence: Evidence, files: Files) -> None:
     """No allocation is feasible and meets the notion."""
+    from .bundles.proof import no_allocation
+    from .division import Division
+    from .lrat import replay
+
     need(instance.valuations, "there are no valuations")
     match evidence["reason"]:
         case "dense":
@@ -144,6 +145,10 @@ def check_unfair(instance: Instance, bundles: Bundles, evidence: Evidence, files
 
 def check_no_witness(instance: Instance, agent: int, own: set[int], evidence: Evidence, files: Files) -> None:
     """`agent` envies in every feasible allocation in which she holds `own`."""
+    from .bundles.proof import no_packing, no_witness
+    from .division import Division, Fixed
+    from .lrat import replay
+
     assume(instance, VALUES, EPISTEMIC)
     match evidence["reason"]:
         case "counting":

@@ -7,8 +7,7 @@ of a verdict come from the claim alone. So nothing is printed, or can be read in
 from __future__ import annotations
 
 import ast
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import Invalid, need
 from .for_all import ForAll, need_a_meaning
@@ -26,8 +25,7 @@ Bundles = list[list[int]]
 Evidence = Any
 
 
-@dataclass(frozen=True)
-class Defined:
+class Defined(NamedTuple):
     """A notion as an expression, over the library and the certificate's own definitions."""
 
     expression: ast.expr
@@ -37,8 +35,7 @@ class Defined:
         return self.definitions.in_words(self.expression)
 
 
-@dataclass(frozen=True)
-class Question:
+class Question(NamedTuple):
     """What is asked of an allocation. The notion is the instance's, unless it is `defined` here."""
 
     instance: Instance
@@ -61,8 +58,7 @@ class Question:
         return f"{quantifier} {subject} is {self}"
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(NamedTuple):
     """An agent's maximin share is at least `least`, which `split` reaches, and at most `most`. Both are utilities."""
 
     least: Number
@@ -71,8 +67,7 @@ class Share:
     evidence: Evidence
 
 
-@dataclass(frozen=True)
-class Objective:
+class Objective(NamedTuple):
     """The allocation has the score `value`. No fair one beats it if it is `optimal`, and none beats `bound`."""
 
     name: str
@@ -89,8 +84,7 @@ class Objective:
         return f"it is not claimed to be optimal for {self.name}"
 
 
-@dataclass(frozen=True)
-class Fair:
+class Fair(NamedTuple):
     """`found` and `fair`. A field that is None was not stated."""
 
     question: Question
@@ -109,8 +103,7 @@ class Fair:
         return f"{words}; {self.objective}" if self.objective else words
 
 
-@dataclass(frozen=True)
-class Unfair:
+class Unfair(NamedTuple):
     question: Question
     bundles: Bundles
     shares: list[Share] | None
@@ -121,8 +114,7 @@ class Unfair:
         return f"it is false that the allocation is {self.question.with_feasibility()}"
 
 
-@dataclass(frozen=True)
-class NoneIsFair:
+class NoneIsFair(NamedTuple):
     question: Question
     shares: list[Share] | None
     evidence: Evidence
@@ -131,8 +123,7 @@ class NoneIsFair:
         return self.question.met_by("no")
 
 
-@dataclass(frozen=True)
-class Ordered:
+class Ordered(NamedTuple):
     instance: Instance
     order: list[int]
 
@@ -140,8 +131,7 @@ class Ordered:
         return "the cyclic ordering is Hamiltonian"
 
 
-@dataclass(frozen=True)
-class NoOrdering:
+class NoOrdering(NamedTuple):
     instance: Instance
     evidence: Evidence
 
@@ -149,8 +139,7 @@ class NoOrdering:
         return "the matroid has no Hamiltonian cyclic ordering"
 
 
-@dataclass(frozen=True)
-class Holds:
+class Holds(NamedTuple):
     """The instance has the structures, and no valuations."""
 
     claim: ForAll
@@ -161,8 +150,7 @@ class Holds:
         return str(self.claim)
 
 
-@dataclass(frozen=True)
-class Refuted:
+class Refuted(NamedTuple):
     """The `verdicts` are about the counterexample: a "none", or one allocation that is "fair" and "unfair".
 
     `splits` has a split into independent sets for each agent.
@@ -186,8 +174,7 @@ class Refuted:
         return f"{words}, though each agent's structure splits into {self.claim.agents} independent sets"
 
 
-@dataclass(frozen=True)
-class Audit:
+class Audit(NamedTuple):
     """One allocation, judged by several notions. The first verdict says whether it is feasible."""
 
     verdicts: list[Fair | Unfair]

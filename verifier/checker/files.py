@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -44,6 +43,8 @@ class Files:
 
     def lines(self, proof: Any) -> Iterator[str]:
         """Yield the lines of a proof, which is given as a list of them or as the name of a gzip file."""
+        import gzip
+
         if isinstance(proof, list):
             yield from proof
             return

@@ -7,18 +7,12 @@ from typing import Any
 from . import enumeration
 from .allocations import check_fair, check_none, check_unfair
 from .claims import Audit, Bundles, Claim, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
-from .definitions.verdicts import check_defined
 from .errors import need
 from .files import Files
 from .for_all import ForAll
 from .instance import Instance
-from .optima.best import check_dominated, check_none_by_tree, check_objective, check_pareto, check_shares
 from .orderings import check_no_ordering, check_ordering
 from .structures import Structure
-from .symbolic.proof import check_by_definitions
-from .symbolic.unknowns import check_class
-from .ties import check_with_ties
-from .universal import Existence, check_for_all
 
 
 def check_claim(claim: Claim, files: Files) -> None:
@@ -28,6 +22,8 @@ def check_claim(claim: Claim, files: Files) -> None:
             for verdict in claim.verdicts:
                 check_claim(verdict, files)
         case Fair() | Unfair() | NoneIsFair() if claim.question.defined:
+            from .definitions.verdicts import check_defined
+
             check_defined(claim, files)
             return
         case Fair():
@@ -47,24 +43,35 @@ def check_claim(claim: Claim, files: Files) -> None:
     enumeration.confirm(claim, files.tick)
 
 
+def _shares(claim: Fair | Unfair | NoneIsFair, files: Files) -> None:
+    if claim.shares is not None:
+        from .optima.best import check_shares
+
+        check_shares(claim.question.instance, claim.shares, files)
+
+
 def _fair(claim: Fair, files: Files) -> None:
     instance = claim.question.instance
-    if claim.shares is not None:
-        check_shares(instance, claim.shares, files)
+    _shares(claim, files)
     check_fair(claim, files)
     if claim.order is not None:
         check_ordering(instance, claim.order, files)
     if claim.question.pareto:
+        from .optima.best import check_pareto
+
         check_pareto(instance, claim.bundles, claim.pareto_evidence, files)
     if claim.objective is not None:
+        from .optima.best import check_objective
+
         check_objective(claim.question, claim.bundles, claim.objective, files)
 
 
 def _unfair(claim: Unfair, files: Files) -> None:
     instance = claim.question.instance
-    if claim.shares is not None:
-        check_shares(instance, claim.shares, files)
+    _shares(claim, files)
     if claim.dominated_by is not None:
+        from .optima.best import check_dominated
+
         check_dominated(instance, claim.bundles, claim.dominated_by)
     else:
         check_unfair(instance, claim.bundles, claim.evidence, files)
@@ -72,9 +79,10 @@ def _unfair(claim: Unfair, files: Files) -> None:
 
 def _none(claim: NoneIsFair, files: Files) -> None:
     instance = claim.question.instance
-    if claim.shares is not None:
-        check_shares(instance, claim.shares, files)
+    _shares(claim, files)
     if claim.evidence["reason"] == "tree":
+        from .optima.best import check_none_by_tree
+
         check_none_by_tree(claim.question, claim.evidence, files)
     else:
         # If no allocation meets the notion, then none does that is Pareto optimal.
@@ -89,6 +97,10 @@ def _holds(holds: Holds, files: Files) -> None:
 
 def check_holds(claim: ForAll, structures: list[Structure], size: int, evidence: Any, files: Files) -> None:
     """Any claim can be proved from its definitions. The rules that are written for a few notions are quicker."""
+    from .symbolic.proof import check_by_definitions
+    from .ties import check_with_ties
+    from .universal import Existence, check_for_all
+
     if "cases" in evidence:
         check_by_definitions(claim, structures, size, evidence, files)
         return
@@ -102,6 +114,8 @@ def check_holds(claim: ForAll, structures: list[Structure], size: int, evidence:
 
 def _refuted(refuted: Refuted, files: Files) -> None:
     """The counterexample has the claim's agents, and valuations of its class. Its verdicts are proved."""
+    from .symbolic.unknowns import check_class
+
     claim, example = refuted.claim, refuted.instance
     need(len(example.valuations) == claim.agents, "the counterexample is for another question")
     need(example.chores == claim.chores, "the counterexample is for another question")

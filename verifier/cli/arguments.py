@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import verifier
 from verifier.files import FORMATS
@@ -22,6 +22,16 @@ EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 out of time or memory, 4 a
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See: {self.prog} --help")
+
+
+class _NotAsked(_Parser):
+    """A command that was not given needs no options."""
+
+    def add_argument(self, *names: str, **settings: Any) -> Any:
+        return None
+
+    def add_argument_group(self, *names: Any, **settings: Any) -> Any:
+        return self
 
 
 class _Joined(argparse.Action):
@@ -126,13 +136,15 @@ def _all_valuations(command: argparse.ArgumentParser, estimate: bool = True) -> 
     add("--seed", type=_from(0), default=0, metavar="S", help="for random choices (default: 0)")
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(asked: str | None = None) -> argparse.ArgumentParser:
     main = _Parser(prog="ef1", description="Fair division into independent bundles, with evidence.", epilog=EXIT_CODES)
     main.add_argument("--version", action="version", version=f"ef1-verifier {verifier.__version__}")
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, question: str) -> argparse.ArgumentParser:
         made = commands.add_parser(name, help=question, description=question, epilog=EXIT_CODES, allow_abbrev=False)
+        if asked is not None and asked != name and asked.isalpha():
+            return _NotAsked(made.prog)
         if name != "draw":
             made.add_argument("--json", action="store_true", help="print the result as one JSON object")
             made.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="then the answer is unknown")

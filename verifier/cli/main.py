@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import json
 import os
 import signal
 import sys
-import traceback
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from typing import NoReturn
@@ -15,8 +15,6 @@ from typing import NoReturn
 from verifier.answers.result import Result
 from verifier.cli import commands, terminal
 from verifier.cli.arguments import parser
-from verifier.cli.each import answer_each
-from verifier.cli.watchdog import supervised
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault, InputError
 
@@ -56,6 +54,8 @@ def _execute(args: Namespace, answered: Callable[[], object], hand_over: Callabl
 
 
 def _execute_in_time(args: Namespace) -> int:
+    from verifier.cli.watchdog import supervised
+
     code, last = supervised(lambda *calls: _exit_code(lambda: _execute(args, *calls)), args.time_limit)
     if code is None or code == -signal.SIGKILL:
         cause = "The time limit ran out." if code is None else "The process was killed, perhaps for want of memory."
@@ -67,8 +67,11 @@ def _execute_in_time(args: Namespace) -> int:
 
 def main(argv: Sequence[str] | None = None, may_fork: bool = False) -> int:
     def work() -> int:
-        args = parser().parse_args(argv)
+        words = sys.argv[1:] if argv is None else argv
+        args = parser(*words[:1]).parse_args(words)
         if getattr(args, "each", False):
+            from verifier.cli.each import answer_each
+
             statuses = answer_each(args)
             return NO if statuses & {"none", "refuted"} else UNKNOWN if "unknown" in statuses else YES
         limited = getattr(args, "time_limit", None) is not None
@@ -93,7 +96,7 @@ def _exit_code(work: Callable[[], int]) -> int:
         # An interrupt inside a compiled module's import arrives wrapped in an ImportError.
         if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
             return INTERRUPTED
-        traceback.print_exc()
+        sys.__excepthook__(type(error), error, error.__traceback__)
         terminal.note("This is a fault of ef1-verifier, not an answer. Please report it with the input.")
         return FAULT
 
@@ -103,4 +106,7 @@ def run() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.exit(main(may_fork=hasattr(os, "fork")))
+    code = main(may_fork=hasattr(os, "fork"))
+    # Python would search all that is left for cycles, several times over, as it ends.
+    gc.freeze()
+    sys.exit(code)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import sys
 import threading
 import time
@@ -18,7 +19,7 @@ from verifier.runtime.timing import Clock
 
 QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
 # Rich takes a millisecond for each row, so a longer table is not folded to fit.
-MOST_FOLDED, WIDEST = 250, 60
+MOST_FOLDED, WIDEST, PIPED_WIDTH = 250, 60, 120
 
 
 def note(text: str) -> None:
@@ -40,8 +41,12 @@ def silence_stdout() -> None:
 
 
 def table(rows: list[list[str]]) -> None:
-    if len(rows) > MOST_FOLDED:
-        widths = [min(WIDEST, max(map(len, column))) for column in zip(*rows)]
+    """Rich folds what does not fit, and knows the widths of all scripts. It takes long to load."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else PIPED_WIDTH
+    is_plain = sum(widths) + 3 * len(widths) - 3 <= room and all(cell.isascii() for row in rows for cell in row)
+    if is_plain or len(rows) > MOST_FOLDED:
+        widths = widths if is_plain else [min(WIDEST, width) for width in widths]
         lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
         print("", lines[0], "─" * (sum(widths) + 3 * len(widths) - 3), *lines[1:], sep="\n")
         return
@@ -55,7 +60,7 @@ def table(rows: list[list[str]]) -> None:
         made.add_column(Text(heading), overflow="fold")
     for row in rows[1:]:
         made.add_row(*map(Text, row))
-    console = Console(width=None if sys.stdout.isatty() else 120)
+    console = Console(width=None if sys.stdout.isatty() else PIPED_WIDTH)
     print()
     print("\n".join("".join(s.text for s in line).rstrip() for line in console.render_lines(made, pad=False)))
 

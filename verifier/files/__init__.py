@@ -8,14 +8,11 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from verifier.files.formats import FORMATS, by_ending, format_of, read_object
-from verifier.files.graphs.by_networkx import looks_like_graph6
-from verifier.files.graphs.graphml import each_graph
+from verifier.files.formats import FORMATS, by_ending, format_of, read_object, reader
 from verifier.files.json_text import parse_json
 from verifier.files.options import Options
 from verifier.files.reading import Reading
 from verifier.files.source import PathLike, Source, opened, rest_of
-from verifier.files.tables.goods import read_goods_table
 from verifier.model import limits, rules
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
@@ -37,8 +34,10 @@ def _read(source: Source) -> Reading:
         if source.options.structure is not None:
             source.structure = _load_structure(source.options.structure, source)
         if source.options.goods_table is not None:
+            from verifier.files.tables.goods import read_goods_table
+
             source.goods_table = read_goods_table(source)
-        return _reading(FORMATS[format_of(source)][0](source), source, source.name)
+        return _reading(reader(format_of(source))(source), source, source.name)
 
 
 def _reading(instance: Instance, source: Source, name: str) -> Reading:
@@ -78,6 +77,8 @@ def read_each(path: PathLike, options: Options) -> Iterator[Reading]:
 
 
 def _kind_of_lines(first: bytes, stated: str | None) -> str | None:
+    from verifier.files.graphs.by_networkx import looks_like_graph6
+
     line = first.removeprefix(b"\xef\xbb\xbf").strip()
     if stated in (None, "graph6") and looks_like_graph6(line):
         return "graph6"
@@ -86,6 +87,8 @@ def _kind_of_lines(first: bytes, stated: str | None) -> str | None:
 
 
 def _whole(source: Source) -> Iterator[Reading]:
+    from verifier.files.graphs.graphml import each_graph
+
     kind = format_of(source)
     if kind == "graphml":
         for number, instance in enumerate(each_graph(source), 1):

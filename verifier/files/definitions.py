@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from verifier.files.options import Options
 from verifier.files.source import Source
-from verifier.model.definitions.reading import Text
 from verifier.model.names import listed, quoted
 from verifier.runtime.errors import InputError, at, in_file
+
+if TYPE_CHECKING:
+    from verifier.model.definitions.reading import Text
 
 
 def read_texts(given: Any) -> list[Text]:
@@ -23,6 +25,8 @@ def read_texts(given: Any) -> list[Text]:
 
 
 def _text(entry: str | os.PathLike[str]) -> Text:
+    from verifier.model.definitions.reading import Text
+
     if isinstance(entry, str) and ("\n" in entry or (entry.startswith("def ") and "return" in entry)):
         from textwrap import dedent
 

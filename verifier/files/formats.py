@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 from verifier.files.fairpyx import is_fairpyx, read_fairpyx
-from verifier.files.graphs import by_networkx, dimacs, graphml, lists, matrices, tntp
-from verifier.files.graphs.graph import for_pictures
 from verifier.files.graphs.node_link import is_node_link, read_node_link
 from verifier.files.json_text import parse_json
 from verifier.files.polymake import is_polymake, read_polymake
-from verifier.files.preflib import read_preflib
 from verifier.files.source import Doubt, Source
-from verifier.files.spliddit import looks_like_spliddit, read_spliddit
-from verifier.files.tables.text import read_text_table
-from verifier.files.tables.workbooks import is_workbook, read_workbook
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose
@@ -52,6 +47,8 @@ def read_object(data: Any, source: Source) -> Instance:
         source.note(f"This is a certificate; its {key} is used.")
         instance, vertices = instance_from_json(data[key], source.options.mixed), data.get("vertices")
         if isinstance(vertices, dict):
+            from verifier.files.graphs.graph import for_pictures
+
             instance.vertices = {name: for_pictures(at) for name, at in vertices.items() if isinstance(at, dict)}
         return instance
     if is_polymake(data):
@@ -59,26 +56,35 @@ def read_object(data: Any, source: Source) -> Instance:
     return read_fairpyx(data, source) if is_fairpyx(data) else instance_from_json(data, source.options.mixed)
 
 
-def _read_table(source: Source) -> Instance:
+def read_table(source: Source) -> Instance:
+    from verifier.files.tables.text import read_text_table
+    from verifier.files.tables.workbooks import is_workbook, read_workbook
+
     return read_workbook(source) if is_workbook(source) else read_text_table(source)
 
 
-# For each name of `--format`: the reader, and the endings that pick it.
-FORMATS: dict[str, tuple[Callable[[Source], Instance], str]] = {
-    "json": (read_json, ".json .jsonl .ndjson"),
-    "table": (_read_table, ".csv .tsv .xlsx .xlsm"),
-    "preflib": (read_preflib, ".cat .soc .soi .toc .toi"),
-    "spliddit": (read_spliddit, ".instance"),
-    "edgelist": (lists.read_edge_list, ".edgelist .edges .el"),
-    "adjlist": (lists.read_adjacency_list, ".adjlist"),
-    "adjacency": (matrices.read_adjacency, ""),
-    "mtx": (matrices.read_matrix_market, ".mtx"),
-    "graphml": (graphml.read_graphml, ".graphml"),
-    "gml": (by_networkx.read_gml, ".gml"),
-    "graph6": (by_networkx.read_graph6, ".g6 .graph6 .s6"),
-    "dimacs": (dimacs.read_dimacs, ".stp .gr .col .dimacs .clq"),
-    "tntp": (tntp.read_tntp, ".tntp"),
+# For each name of `--format`: the module and the name of the reader, and the endings that pick it.
+FORMATS = {
+    "json": ("formats", "read_json", ".json .jsonl .ndjson"),
+    "table": ("formats", "read_table", ".csv .tsv .xlsx .xlsm"),
+    "preflib": ("preflib", "read_preflib", ".cat .soc .soi .toc .toi"),
+    "spliddit": ("spliddit", "read_spliddit", ".instance"),
+    "edgelist": ("graphs.lists", "read_edge_list", ".edgelist .edges .el"),
+    "adjlist": ("graphs.lists", "read_adjacency_list", ".adjlist"),
+    "adjacency": ("graphs.matrices", "read_adjacency", ""),
+    "mtx": ("graphs.matrices", "read_matrix_market", ".mtx"),
+    "graphml": ("graphs.graphml", "read_graphml", ".graphml"),
+    "gml": ("graphs.by_networkx", "read_gml", ".gml"),
+    "graph6": ("graphs.by_networkx", "read_graph6", ".g6 .graph6 .s6"),
+    "dimacs": ("graphs.dimacs", "read_dimacs", ".stp .gr .col .dimacs .clq"),
+    "tntp": ("graphs.tntp", "read_tntp", ".tntp"),
 }
+
+
+def reader(name: str) -> Callable[[Source], Instance]:
+    module, function, _ = FORMATS[name]
+    read: Callable[[Source], Instance] = getattr(import_module(f"verifier.files.{module}"), function)
+    return read
 
 
 def format_of(source: Source) -> str:
@@ -94,10 +100,13 @@ def format_of(source: Source) -> str:
 
 
 def by_ending(suffix: str) -> str | None:
-    return next((name for name, (_, endings) in FORMATS.items() if suffix in endings.split()), None)
+    return next((name for name, (*_, endings) in FORMATS.items() if suffix in endings.split()), None)
 
 
 def _by_content(source: Source) -> str:
+    from verifier.files.graphs import by_networkx, dimacs, tntp
+    from verifier.files.spliddit import looks_like_spliddit
+
     if source.data.startswith(b"PK\x03\x04"):
         return "table"
     if source.data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -124,6 +133,8 @@ def _by_content(source: Source) -> str:
 
 def _is_a_matrix(source: Source) -> bool:
     """A symmetric matrix with a zero diagonal is a graph. Any other square of 0 and 1 could be three things."""
+    from verifier.files.graphs import lists, matrices
+
     rows = [line.split() for _, line in lists.data_lines(source)] if source.text().count("\n") < 5000 else []
     if TABLE_OPTIONS & set(source.options.given()):
         return False

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -115,6 +114,8 @@ def flag(key: str) -> str:
 
 def _split(text: str) -> list[str]:
     """A part that holds a comma is written in double quotes."""
+    import csv
+
     try:
         return [part.strip() for part in next(csv.reader([text], skipinitialspace=True))]
     except csv.Error:

@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from verifier.model import limits
-from verifier.model.definitions.reading import Text
-from verifier.model.definitions.tree import Expression
 from verifier.model.envy import PLAIN
 from verifier.model.given import read_entitlements
 from verifier.model.instance import Instance
@@ -18,6 +16,10 @@ from verifier.model.notions import FEASIBLE, NOTIONS, Notion
 from verifier.model.numbers import Exact, to_json, whole
 from verifier.model.valuation_classes import ValuationClass, class_named
 from verifier.runtime.errors import InputError, at
+
+if TYPE_CHECKING:
+    from verifier.model.definitions.reading import Text
+    from verifier.model.definitions.tree import Expression
 
 OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")

@@ -6,21 +6,24 @@ from pathlib import Path
 from typing import Any
 
 from verifier.model.names import choose
-from verifier.pictures.canvas import to_image
-from verifier.pictures.scene import caption, stacked
-from verifier.pictures.tex_table import to_tex_table
-from verifier.pictures.tikz import to_tikz
-from verifier.pictures.views import VIEWS, Subject
 from verifier.runtime.errors import InputError
 from verifier.runtime.storage import write_atomically
 
-__all__ = ["VIEWS", "draw_certificate"]
+# For each name of `--view`, its function in `views.py`.
+VIEWS = {name: name for name in ("auto", "allocation", "witness", "envy", "cycle", "levels")}
+VIEWS |= {"instance": "instance_view", "table": "table"}
 
 
 def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str | None) -> None:
     """Draw a valid certificate. `proved` is the checker's own account of it."""
+    from verifier.pictures import views
+    from verifier.pictures.canvas import to_image
+    from verifier.pictures.scene import caption, stacked
+    from verifier.pictures.tex_table import to_tex_table
+    from verifier.pictures.tikz import to_tikz
+
     kind = choose(path.suffix.lower(), {f".{kind}": kind for kind in ("svg", "png", "pdf", "tex")}, "The ending of -o")
-    subject = Subject(data, agent)
+    subject = views.Subject(data, agent)
     # A counterexample in an earlier format keeps its picture, unless the table is asked for.
     if (
         kind == "tex"
@@ -31,7 +34,7 @@ def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str |
         write_atomically(path, to_tex_table(subject, proved))
         return
     try:
-        scene = choose(view, VIEWS, "The view")(subject)
+        scene = getattr(views, choose(view, VIEWS, "The view"))(subject)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         # The checker passes over the keys that prove nothing, such as the levels.
         raise InputError(f"has a malformed entry for the view {view}: {error}.") from None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from verifier.answers.report import shares_in_words
@@ -243,15 +243,3 @@ def auto(subject: Subject) -> Scene | None:
     if subject.data.get("witnesses") or subject.agent:
         return witness(subject) or allocation(subject)
     return cycle(subject) or allocation(subject) or instance_view(subject) or table(subject) or Scene()
-
-
-VIEWS: dict[str, Callable[[Subject], Scene | None]] = {
-    "auto": auto,
-    "allocation": allocation,
-    "witness": witness,
-    "envy": envy,
-    "cycle": cycle,
-    "levels": levels,
-    "instance": instance_view,
-    "table": table,
-}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import uuid
 from pathlib import Path
 
 from verifier.runtime.errors import InputError
@@ -36,7 +35,7 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             path.write_bytes(data)
             return
         target = path.resolve()
-        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        draft = target.with_name(f".{os.urandom(16).hex()}.part")
         try:
             with draft.open("xb") as file:
                 file.write(data)

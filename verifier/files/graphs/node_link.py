@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from verifier.files.graphs.forests import GRAPH_OPTIONS, forests
-from verifier.files.graphs.graph import Edge, Graph
 from verifier.files.source import Source
 from verifier.model.instance import Instance
 from verifier.model.names import listed, mapping, some
 from verifier.runtime.errors import InputError, at
+
+if TYPE_CHECKING:
+    from verifier.files.graphs.graph import Edge
 
 
 def is_node_link(data: Any) -> bool:
@@ -18,6 +19,9 @@ def is_node_link(data: Any) -> bool:
 
 
 def read_node_link(data: Mapping[str, Any], source: Source) -> Instance:
+    from verifier.files.graphs.forests import GRAPH_OPTIONS, forests
+    from verifier.files.graphs.graph import Graph
+
     source.allow_only("a graph", *GRAPH_OPTIONS)
     if data.get("edges") and data.get("links"):
         raise InputError('has both "edges" and "links". Keep one.')
