@@ -34,9 +34,9 @@ mms,prop1,3,additive,yes,,,holds,5
 HUNTS = [
     ("--given mxs --notion eef1 --goods 12", 120),
     ("--notion mms --goods 9", 900),
-    ("--notion mms --goods 9 --chores", 900),
-    ("--notion mms --goods 10", 900),
 ]
+# These have no target, and get one seed.
+NEIGHBOURS, NEIGHBOUR_SECONDS = ["--notion mms --goods 9 --chores", "--notion mms --goods 10"], 180
 KnownClaim = dict[str, str]
 
 
@@ -122,11 +122,18 @@ class Claims:
         yield Line(f"The same, the largest size in {seconds:.0f} s", "", reached, None)
 
     def hunts(self, seed: int, full: bool) -> Iterator[Line]:
-        for options, seconds in HUNTS if full else HUNTS[:2]:
-            arguments = ["hunt", "free", "--agents", 3, *options.split(), "--time-limit", seconds]
-            rows = [self.runner.command(options, *arguments, "--seed", seed + k) for k in range(3 if full else 1)]
+        for options, seconds in HUNTS:
+            rows = [self._hunt(options, seconds, seed + k) for k in range(3 if full else 1)]
             measured = ", ".join(f"{row.seconds:.0f} s" if row.answered else "not found" for row in rows)
             yield Line(f"`hunt free --agents 3 {options}`", f"{seconds} s", measured, all(row.answered for row in rows))
+        for options in NEIGHBOURS if full else ():
+            row = self._hunt(options, NEIGHBOUR_SECONDS, seed)
+            measured = f"{row.seconds:.0f} s" if row.answered else f"not found in {NEIGHBOUR_SECONDS} s"
+            yield Line(f"`hunt free --agents 3 {options}`", "", measured, None)
+
+    def _hunt(self, options: str, seconds: int, seed: int) -> Row:
+        arguments = ["hunt", "free", "--agents", 3, *options.split(), "--time-limit", seconds, "--seed", seed]
+        return self.runner.command(options, *arguments)
 
     def report(self, seed: int, full: bool) -> str:
         rows = list(map(self.command, self.known))

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from benchmarks.hard import allocation_file
-from benchmarks.runner import Row, Runner
+from benchmarks.runner import Row, Runner, one_core
 from benchmarks.targets import Line, as_markdown
 
-PEERS = ("plain-cpsat", "scip")
+PEERS = ("full-cpsat", "scip", "highs")
 # The time in which a size counts as decided, and the time that a peer gets before a ratio says "over".
 SECONDS, PEER_SECONDS = 10, 30
 
@@ -61,7 +61,8 @@ class Exact:
     def command(self, name: str, job: str, limit: int) -> Row:
         path = self.runner.file(name)
         arguments = ["certify", path, allocation_file(path)] if job == "certify" else ["solve", path, "--notion", job]
-        return self.runner.command(name, *arguments, "--time-limit", limit)
+        with one_core():
+            return self.runner.command(name, *arguments, "--time-limit", limit)
 
     def climb(self, ladder: Ladder) -> Iterator[Rung]:
         climbing = list(PEERS)
@@ -71,18 +72,19 @@ class Exact:
             limit = PEER_SECONDS if self.full else SECONDS
             solvers = {peer: self.runner.measure(name, ladder.job, peer, limit) for peer in climbing}
             if solvers:
-                solvers["auto"] = self.runner.measure(name, ladder.job, "auto", limit)
+                with one_core():
+                    solvers["auto"] = self.runner.measure(name, ladder.job, "auto", limit)
             for row in solvers.values():
                 if row.answered and command.answered and row.status != command.status:
                     row.status = "wrong"
             yield Rung(size, command, solvers)
-            climbing = [peer for peer in climbing if solvers[peer].status != "time-out"]
+            climbing = [peer for peer in climbing if solvers[peer].answered]
             if not climbing and not command.answered:
                 return
 
     def report(self) -> str:
         ladders = {ladder: list(self.climb(ladder)) for ladder in LADDERS}
-        table = ["| Family | Ours | CP-SAT | SCIP | Our answers, by size |", "|---|---|---|---|---|"]
+        table = ["| Family | Ours | CP-SAT | SCIP | HiGHS | Our answers, by size |", "|---|---|---|---|---|---|"]
         for ladder, rungs in ladders.items():
             reached = [_largest([(rung.size, rung.command) for rung in rungs])]
             reached += [_largest([(r.size, r.solvers[peer]) for r in rungs if peer in r.solvers]) for peer in PEERS]
@@ -131,7 +133,7 @@ def _slowest(work: str, rows: list[Row], seconds: int) -> Line:
 def _against_peers(rungs: list[Rung]) -> Iterator[Line]:
     tried = [(rung, [rung.solvers[peer] for peer in PEERS if peer in rung.solvers]) for rung in rungs if rung.solvers]
     answered = [rung.command.answered for rung, peers in tried if any(row.answered for row in peers)]
-    yield Line("What either peer answers", "all", f"we answer {sum(answered)} of {len(answered)}", all(answered))
+    yield Line("What any peer answers", "all", f"we answer {sum(answered)} of {len(answered)}", all(answered))
     slow = [(rung, best) for rung, peers in tried if (best := min(row.seconds for row in peers)) > 1]
     for work, ratios in (
         ("in process", [best / rung.solvers["auto"].seconds for rung, best in slow]),
@@ -140,4 +142,4 @@ def _against_peers(rungs: list[Rung]) -> Iterator[Line]:
         if ratios:
             median = statistics.median(ratios)
             measured = f"{median:,.0f} times or more, the median of {len(ratios)}"
-            yield Line(f"Against the better peer where it takes over 1 s: {work}", "100 times", measured, median >= 100)
+            yield Line(f"Against the best peer where it takes over 1 s: {work}", "100 times", measured, median >= 100)

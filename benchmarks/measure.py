@@ -28,9 +28,12 @@ from verifier.model.question import Effort
 from verifier.runtime import timing
 
 PEERS = {
-    "plain-cpsat": "benchmarks.peers.plain_cpsat",
-    "scip": "benchmarks.peers.scip",
-    "scip-nash": "benchmarks.peers.scip_nash",
+    "plain-cpsat": ("plain_cpsat", "solve"),
+    "full-cpsat": ("plain_cpsat", "solve_on_all_cores"),
+    "scip": ("scip", "solve"),
+    "highs": ("highs", "solve"),
+    "scip-nash": ("scip_nash", "solve"),
+    "highs-nash": ("highs", "solve_nash"),
 }
 # Runs the job, and returns its status, its counters, and an allocation that is yet to be checked.
 Work = Callable[[], tuple[str, dict[str, Any], Any]]
@@ -39,6 +42,8 @@ Work = Callable[[], tuple[str, dict[str, Any], Any]]
 def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Work:
     importlib.import_module("verifier.bundles.questions")
     importlib.import_module("ef1_encodings.sat")
+    for module in ("checker.bundles.proof", "checker.optima.best", "checker.division", "allocate.certify"):
+        importlib.import_module(f"verifier.{module}")
     if solver == "cpsat" or not all(structure.is_matroid for structure in instance.numbered_structures()):
         importlib.import_module("ef1_encodings.cpsat")
     if given:
@@ -58,7 +63,8 @@ def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Wor
 
 
 def _peer(job: str, solver: str, instance: verifier.Instance, given: Any) -> Work:
-    solve = importlib.import_module(PEERS[solver]).solve
+    module, function = PEERS[solver]
+    solve = getattr(importlib.import_module(f"benchmarks.peers.{module}"), function)
     judges, fixed = instance.judges(NOTIONS[_notion(job)]), given and instance.numbered(given)[0]
     yes, no = ("fair", "unfair") if given else ("found", "none")
 

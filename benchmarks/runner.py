@@ -116,7 +116,7 @@ class Runner:
         if run.code:
             print(*run.errors.splitlines()[-1:], file=sys.stderr)
             return self.keep(Row(self.suite, name, job, solver, "error", 0))
-        data = json.loads(run.output)
+        data = json.loads(next(line for line in run.output.splitlines() if line.startswith("{")))
         return self.keep(Row(self.suite, name, job, solver, megabytes=_megabytes(data.pop("peak")), **data))
 
     def command(self, label: str, *arguments: object, repeats: int = 1) -> Row:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -52,6 +53,14 @@ class Targets:
     def measure(self, name: str, job: str, solver: str, limit: int = 60) -> Row:
         return _median([self.runner.measure(f"{name}/{seed}", job, solver, limit) for seed in self.seeds])
 
+    def best_peer(self, name: str, job: str) -> Row:
+        """Each peer gets only the time that it would have to beat."""
+        best = self.measure(name, job, "scip", LARGEST_U)
+        for peer in ("full-cpsat", "highs"):
+            row = self.measure(name, job, peer, math.ceil(best.seconds) or LARGEST_U)
+            best = row if row.answered and row.seconds < best.seconds else best
+        return best
+
     def solve(self, name: str, *options: str) -> Row:
         runs = [(f"{name}/{seed}", self.runner.file(f"{name}/{seed}")) for seed in self.seeds]
         return _median([self.runner.command(label, "solve", path, *options, repeats=3) for label, path in runs])
@@ -81,6 +90,8 @@ class Targets:
         yield _faster(
             "That EF1Color, default path, against plain CP-SAT", self.color, self.baseline, 1000, "1,000 times"
         )
+        best = self.best_peer("clique:10/identical", "color")
+        yield _faster(f"The same against the best peer, `{best.solver}`", self.color, best, 1000, "1,000 times")
         yield from self.default_path()
         yield from self.full_ef1()
         yield from self.solvers_alone()
@@ -110,8 +121,11 @@ class Targets:
                 self.solve(f"clique:30/{values}", "--notion", "ef1"),
                 0.3,
             )
-        ours, scip = (self.measure("clique:10/independent", "ef1", solver) for solver in ("auto", "scip"))
-        yield _faster("`--notion ef1`, K10, against SCIP", ours, scip, 100, "100 times")
+        ours, best = (
+            self.measure("clique:10/independent", "ef1", "auto"),
+            self.best_peer("clique:10/independent", "ef1"),
+        )
+        yield _faster(f"`--notion ef1`, K10, against the best peer, `{best.solver}`", ours, best, 100, "100 times")
         ours, theirs = (self.measure("partition:2000/independent", "ef1", solver) for solver in ("auto", "fairpyx"))
         yield _faster("`--notion ef1`, categories, 20 agents, 2,000 goods, against fairpyx", ours, theirs, 1, "faster")
 

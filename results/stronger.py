@@ -23,6 +23,8 @@ def unenvied(i, X):
 STRONGER = ["ef1 and pareto", "ef1 and balanced", "ef1 and mms", "ef1 and unenvied"]
 # These do not look at the bundles that nobody has. So a matroid with fewer bases is harder for them.
 BY_THE_ALLOCATION_ALONE = ["ef1", "ef1 and balanced", "ef1 and unenvied"]
+# Past this many goods, listing all ways to relabel the agents' matroids takes too long.
+MOST_WITH_OWN = 6
 HERE = Path(__file__).parent
 
 
@@ -55,6 +57,8 @@ def renamed(bases, images):
 
 def with_a_spare_agent(folder, agents, notion, size, seconds):
     """Each agent has her own matroid, which splits into one set fewer than there are agents."""
+    if size > MOST_WITH_OWN:
+        return "unknown", None
     deadline, listed = time.monotonic() + seconds, matroids(size, agents - 1, notion in BY_THE_ALLOCATION_ALONE)
     place = {bases: number for number, bases in enumerate(listed)}
     moves = [[place[renamed(bases, images)] for bases in listed] for images in permutations(range(size))]

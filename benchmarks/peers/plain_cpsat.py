@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from itertools import permutations
 from typing import Any
@@ -11,7 +12,9 @@ from ortools.sat.python import cp_model
 from verifier.model.notions import Allocation, Judge
 
 
-def solve(judges: list[Judge], size: int, counts: Counter[str], fixed: list[int] | None) -> Allocation | None:
+def solve(
+    judges: list[Judge], size: int, counts: Counter[str], fixed: list[int] | None, workers: int = 1
+) -> Allocation | None:
     """Find an EF or EF1 allocation. With `fixed`, the first agent holds those goods, and only her envy counts."""
     model, agents, goods = cp_model.CpModel(), range(len(judges)), range(size)
     rows = [judge.weights or () for judge in judges]
@@ -48,7 +51,9 @@ def solve(judges: list[Judge], size: int, counts: Counter[str], fixed: list[int]
             model.add(sum(bundle[good] for good in group) <= most)
     while True:
         solver = cp_model.CpSolver()
-        solver.parameters.num_workers = 1
+        solver.parameters.num_workers = workers
+        if workers > 1:
+            solver.parameters.symmetry_level = 3
         counts["solver calls"] += 1
         if solver.solve(model) == cp_model.INFEASIBLE:
             return None
@@ -61,3 +66,10 @@ def solve(judges: list[Judge], size: int, counts: Counter[str], fixed: list[int]
             for judge, bundle in zip(judges, has):
                 if judge.structure is structure:
                     model.add_bool_or(~bundle[good] for good in circuit)
+
+
+def solve_on_all_cores(
+    judges: list[Judge], size: int, counts: Counter[str], fixed: list[int] | None
+) -> Allocation | None:
+    """The same with every core, and with symmetry broken during the search as well as before it."""
+    return solve(judges, size, counts, fixed, max(2, os.cpu_count() or 1))

@@ -2,10 +2,14 @@
 
 import math
 from copy import copy
+from fractions import Fraction
 
 from liars.lying import masks_of, notions_of, small_instance, sometimes_spoiled, spoiled, stands
 from truth import Truth
 from verifier import checker
+from verifier.checker.claims import Share
+from verifier.checker.sets import members
+from verifier.checker.optima.best import check_shares
 from verifier.checker.instance import Instance
 from verifier.checker.optima import goals
 from verifier.checker.optima.branch import Branch, Problem
@@ -21,7 +25,10 @@ def lie(rng, tally):
     if not (solutions := truth.undominated(solutions) if pareto else solutions):
         return
     instance = Instance(truth.data, notion, truth.partial)
-    instance.shares = [truth.share(agent) for agent in truth.agents] if notion == "mms" else None
+    if notion == "mms":
+        bound_the_shares(rng, tally, Instance(truth.data, notion), truth)
+        # The rules must hold for lower bounds too, even if those differ between agents who are alike.
+        instance.shares = [truth.share(agent) - rng.choice([0, 0, 1]) for agent in truth.agents]
     tree = any_tree(rng, tally, Problem(instance, is_fair), pareto)
     for bundles in rng.choices(solutions, k=3):
         masks = masks_of(truth, bundles)
@@ -35,6 +42,19 @@ def lie(rng, tally):
                 refute_a_side_case(rng, tally, tree, branch, truth, good)
                 stands(has_solution(branch, masks), truth.data, truth.partial, notion, "end")
                 branch = branch.suppose(good, next(owner for owner, goods in enumerate(masks) if goods >> good & 1))
+
+
+def bound_the_shares(rng, tally, instance, truth):
+    for _ in range(5):
+        shares = []
+        for agent in truth.agents:
+            split = rng.choice(truth.feasible())
+            least = min(truth.utility(agent, part) for part in split.values())
+            most = truth.share(agent) + rng.choice([-1, Fraction(-1, 2), 0, 0, 0, 1, 9, 9, 99, 99])
+            parts = list(map(members, masks_of(truth, split)))
+            shares.append(Share(least + (rng.random() < 0.1), most, parts, {"reason": "sums"}))
+        if tally.offer("sums", check_shares, instance, shares, checker.Files()):
+            stands(all(s.least <= truth.share(a) <= s.most for a, s in zip(truth.agents, shares)), truth.data, shares)
 
 
 def any_tree(rng, tally, problem, pareto):
@@ -84,6 +104,7 @@ def any_step(rng, problem, truth, names):
         ["bound", weights, []],
         ["bound", weights, [[rng.choice([1, 1, 5]), row] for row in rng.choices(rows, k=rng.choice([1, 1, 2]))]],
         ["prices", weights, price, rng.choice([list(range(agents)), [agent]])],
+        ["covers", weights, [[rng.choice([1, 5]), row] for row in rng.choices(rows, k=rng.choice([0, 0, 1]))]],
         ["ceiling"],
         ["fits", agent],
         ["wasted", agent],
@@ -91,7 +112,7 @@ def any_step(rng, problem, truth, names):
         ["witness", agent],
         ["dominated", rng.choice([rival, rival, [(1 << size) - 1] * agents])],
     ]
-    odds = [int(step[0] in names) for step in steps] if names else [2, 3, 2, 1, 1, 1, 1, 1, 1]
+    odds = [int(step[0] in names) for step in steps] if names else [2, 3, 2, 2, 1, 1, 1, 1, 1, 1]
     return sometimes_spoiled(rng, rng.choices(steps, odds)[0])
 
 

@@ -10,7 +10,7 @@ from verifier.checker.assignments import bounds as assignment_bounds
 from verifier.checker.assignments import verdicts as assignment_verdicts
 from verifier.checker.bundles import options
 from verifier.checker.instance import Instance
-from verifier.checker.optima import bounds, prices
+from verifier.checker.optima import best, bounds, covers, prices
 from verifier.checker.optima.branch import Problem
 from verifier.checker.search.scope import Scope
 from verifier.checker.symbolic import proof, unknowns
@@ -23,7 +23,7 @@ RULES = {
         "twins suppose share hall holder sizes uncovered window welfare list through witness modest "
         "no_allocation no_witness no_packing no_better_split",
     ),
-    "owners": (400, "bound prices ceiling fits wasted envy witness dominated end unwitnessed"),
+    "owners": (400, "bound prices covers ceiling fits wasted envy witness dominated end unwitnessed sums"),
     "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
     "definitions": (120, "none fair witness unfair pareto optimum borrowed"),
     "assignments": (200, "flow outweighed enumeration fair unfair witness pareto utilitarian leximin nash borrowed"),
@@ -76,6 +76,8 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
     [
         ("clauses", division, "a good need not fit"),
         ("bundles", options, "a good is not the first of its twins"),
+        ("owners", covers, "an allocation meets the goal"),
+        ("owners", best, "sums allow a better share"),
         ("valuations", universal, "a clause mixes agents"),
         ("assignments", assignment_bounds, "a case is missing"),
         ("assignments", assignment_verdicts, "a rule needs one good each"),

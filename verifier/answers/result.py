@@ -113,7 +113,7 @@ class Result:
         data: dict[str, Any] = {"format": self._format, "status": self.status, "message": self.message}
         if not FORMAT_2_KEYS.isdisjoint(self.details) or self.notion in FORMAT_2_NOTIONS:
             data["format"] = max(2, self._format)
-        if any(proof["reason"] == "sums" for proof in self.details.get("share_evidence", {}).values()):
+        if "share_bounds" in self.details:
             data["format"] = 3
         if self.notion:
             data["notion"] = self.notion

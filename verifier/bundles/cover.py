@@ -9,6 +9,9 @@ from ef1_encodings.bits import goods_of
 from verifier.bundles.case import Case
 from verifier.bundles.ranking import places_of
 from verifier.bundles.table import BundleTable
+from verifier.model.numbers import Exact
+
+FEW_BRANCHES = 3
 
 
 class Cover(Case):
@@ -49,7 +52,9 @@ class Cover(Case):
         """Apply the rules, and log those that tell. Return False at a dead end."""
         if not self.left:
             return not self.free and self._hall(log)
-        if self.views.left_out and (risen := self.raise_floors(self.views.shares(self.free, self.left))):
+        # Among few chores, the bundles of one set higher bars than the shares do.
+        has_shares = self.views.left_out and not self._has_few_chores()
+        if has_shares and (risen := self.raise_floors(self.views.shares(self.free, self.left))):
             log.append('["share"]')
             for agent in risen:
                 self.options[agent] &= self.table.standings[agent].at_least(self.floors[agent])
@@ -140,6 +145,14 @@ class Cover(Case):
             log.append('["sizes"]')
         return True
 
+    def _has_few_chores(self) -> bool:
+        """Tell whether some remaining bundle has one chore at most."""
+        return self.views.chores and self.free.bit_count() < 2 * self.left
+
+    def _harm(self, place: int) -> Exact:
+        """Return how far a bundle would raise the floors. Those that fail soonest are best struck first."""
+        return sum(map(max, self.table.bundles[place].bars, self.floors))
+
     def branches(self, log: list[str]) -> tuple[list[int], int | None]:
         """Return the fewest bundles of which one must be chosen, and the agent who holds it if that is known.
 
@@ -153,6 +166,11 @@ class Cover(Case):
         if not count:
             log.append(f'["uncovered",{good}]')
             return [], None
+        if self._has_few_chores():
+            # Once all such bundles are struck, `sizes` ends the case.
+            few = alive & self.table.up_to[1]
+            if few and few.bit_count() <= FEW_BRANCHES * count:
+                return sorted(places_of(few), key=self._harm, reverse=True), None
         seated = reduce(or_, self.takers, 0)
         waiting = [(mine.bit_count(), agent) for agent, mine in enumerate(self.options) if not seated >> agent & 1]
         if waiting and min(waiting)[0] < count:

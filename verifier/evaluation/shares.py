@@ -160,6 +160,9 @@ class Shares:
         world, items = self.world, X.items()
         if X.is_complete():
             yield X
+        Y = world.likely.get(i)
+        if Y and (Y.agents, Y.items()) == (X.agents, items) and keeps in (None, Y.bundle(i)) and not world.floors:
+            yield Y
         if items.bit_count() < GUESSED_FROM or world.floors:
             return
         takers = [j for j in places(X.agents) if j != i or keeps is None]

@@ -47,6 +47,8 @@ class World:
         }
         self._tables: dict[Hashable, Any] = {}
         self._kept = 0
+        # For some agents, a feasible allocation that is worth trying as her witness.
+        self.likely: dict[int, Draft] = {}
 
     def _utility(self, agent: int, items: int) -> Exact:
         valuation = self.valuations[agent]

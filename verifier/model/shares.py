@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
+from operator import floordiv, sub
+
 from ef1_encodings.protocols import LeftOut
 
 
 def least_share(values: list[int], parts: int, left_out: LeftOut, chores: bool) -> int:
     """Return a bar that one of `parts` bundles must set. `values` are those of their goods, the greatest first."""
     if chores:
-        return -min(sum(values[k:]) // (parts - k) for k in range(parts))
+        totals = accumulate([*values, *[0] * parts], sub, initial=sum(values))
+        return -int(min(map(floordiv, totals, range(parts, 0, -1))))
     if left_out is LeftOut.NOTHING:
         return max(-(-sum(values) // parts), sum(values[:1]), sum(values[parts - 1 : parts + 1]))
     crowded = values[parts - (left_out is LeftOut.WORST)] if len(values) > parts else 0

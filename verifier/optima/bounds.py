@@ -27,9 +27,9 @@ class Bound:
                     self.best[good] = offers[good]
         self.most = sum(self.best.values()) - owed
 
-    def step(self) -> str:
+    def step(self, rule: str = "bound") -> str:
         multiples = ",".join(f"[{times},{row.name}]" for times, row in self.multiples)
-        return f'["bound",{self.weights},[{multiples}]]'
+        return f'["{rule}",{self.weights},[{multiples}]]'
 
     def apply(self, needed: Exact, log: list[str]) -> bool:
         """Strike the owners with whom the sum stays below `needed`. Return False if it does with all."""

@@ -10,6 +10,7 @@ from ef1_encodings.bits import goods_of
 from verifier.answers.log import Log
 from verifier.model.notions import Allocation
 from verifier.optima.bounds import Bound
+from verifier.optima.covers import Covers, OutOfWork
 from verifier.optima.goals import Goal
 from verifier.optima.node import Node
 from verifier.optima.prices import is_wasteful
@@ -17,7 +18,7 @@ from verifier.optima.problem import Problem, Utilities
 from verifier.runtime import timing
 
 if TYPE_CHECKING:
-    from verifier.optima.relaxation import Relaxation
+    from verifier.optima.relaxation import Advice, Relaxation
 
 # Past this many pairs of an agent and a good there is no linear programme. Nor is there for a few allocations.
 MOST_PAIRS, FEW_ALLOCATIONS = 100_000, 100
@@ -29,7 +30,7 @@ class Tree:
     """`object_to` may return a step that closes a node. Once all goods are decided it must, or that is a solution.
 
     `accepts` tells whether a feasible allocation that was only guessed is a solution. `mend`, if it is set, may
-    improve each guess first.
+    improve each guess first. `covers` may be set for a goal that has floors, where all goods are given out.
     """
 
     def __init__(
@@ -42,6 +43,8 @@ class Tree:
         self.problem, self.goal, self.object_to, self.accepts = problem, goal, object_to, accepts
         self.mend: Callable[[Allocation], Allocation] | None = None
         self.parts: list[list[float]] | None = None
+        self.covers: Covers | None = None
+        self.found: Allocation | None = None
         self.log = Log()
         self.relaxation: Relaxation | None = None
         pairs = len(problem.agents) * problem.size
@@ -79,6 +82,11 @@ class Tree:
             clock.count("nodes")
             self.log.pack()
             choice = self._examine(node)
+            if found := self.found:
+                # The target rises, so the node is looked at again.
+                self.found = None
+                yield found
+                continue
             if choice and count % GUESS_EVERY == 0 and (guess := self._rounded()):
                 yield guess
             if choice:
@@ -138,7 +146,9 @@ class Tree:
                 needed = self.goal.least_sum(advice.weights, ceilings, self.problem.step)
                 if not Bound(node, advice.weights, advice.multiples).apply(needed, lines):
                     return None
-                if self._is_wasteful(node, advice.weights):
+                if self._is_wasteful(node, advice.weights) or self._is_covered(node, advice):
+                    return None
+                if self.found:
                     return None
             if advice.broken and not Bound(node, [0] * len(ceilings), advice.multiples).apply(0, lines):
                 return None
@@ -154,6 +164,25 @@ class Tree:
             return False
         floors = self.goal.floors_within(ceilings, self.problem.step)
         return floors is not None and is_wasteful(node, weights, floors, self.log.lines)
+
+    def _is_covered(self, node: Node, advice: Advice) -> bool:
+        """Close the node by the rule `covers`, or perhaps leave a better solution in `found`."""
+        if not (self.covers and self.accepts) or node.is_dead() or not self.goal.is_met(ceilings := node.ceilings()):
+            return False
+        floors = self.goal.floors_within(ceilings, self.problem.step)
+        assert floors is not None
+        bound = Bound(node, advice.weights, advice.multiples)
+        try:
+            best = self.covers.best(bound, floors)
+        except OutOfWork:
+            return False
+        if best is None:
+            self.log.lines.append(bound.step("covers"))
+        elif self.accepts(best):
+            self.found = best
+        else:
+            self.covers.credit = 0
+        return best is None
 
     def _choose(self, node: Node, undecided: int, parts: list[list[float]] | None) -> tuple[int, int]:
         problem, goods = self.problem, goods_of(undecided)

@@ -14,6 +14,7 @@ from verifier.allocate.defined.verdicts import draft_of, evidence_of, expression
 from verifier.allocate.efficiency.market import by_market
 from verifier.allocate.efficiency.optimum import best_result
 from verifier.allocate.efficiency.pareto import dominating
+from verifier.allocate.heuristics.envy_cycles import by_ordered_values
 from verifier.allocate.methods import fair_solution, is_for_flows
 from verifier.allocate.objectives import score, with_objective
 from verifier.allocate.request import Request
@@ -87,6 +88,8 @@ class _Search:
 
     def any_fair(self) -> Draft:
         timing.current().begin("Trying likely allocations")
+        if found := self._by_ordered_values():
+            return found
         starts = list(filter(self.is_feasible, map(draft_of, self._guesses())))
         start = starts[0] if starts else draft_of(self._any_feasible())
         if stronger := self._without_witnesses():
@@ -129,6 +132,18 @@ class _Search:
                 while isinstance(better := self._rival(guess), list):
                     guess = better
                 yield guess
+
+    def _by_ordered_values(self) -> Draft | None:
+        """That method is for notions with shares or witnesses. With few items, the search does as well."""
+        request, world = self.request, self.world
+        is_plain = world.additive and not request.instance.mixed and not self.by_owners
+        if not (is_plain and world.size > verdicts.COVERED_ITEMS and any(part.is_costly for part in self.parts)):
+            return None
+        allocation, witnesses = by_ordered_values(request.judges, request.size)
+        if not self.is_feasible(X := draft_of(allocation)):
+            return None
+        world.likely = {a: Y for a, Y in enumerate(map(draft_of, witnesses)) if self.is_feasible(Y)}
+        return X if self._passes(X) else None
 
     def _any_feasible(self) -> Allocation:
         """Raise `Impossible` if there is none. With mixed signs, the checker takes only the short reasons for that."""
@@ -185,7 +200,7 @@ class _Search:
 
     def result(self, X: Draft) -> Result:
         request, allocation = self.request, lists_of(X)
-        solution = judged(request, allocation)
+        solution = judged(request, allocation, self.world.likely)
         result = request.result(solution)
         if self.question.pareto:
             result.details["pareto_evidence"] = rival_or_proof(request, allocation)

@@ -74,9 +74,10 @@ def evidence_of(evaluator: Evaluator, apart_from: list[Draft] | None = None) -> 
     return evidence
 
 
-def judged(request: Request, allocation: Allocation) -> Solution:
+def judged(request: Request, allocation: Allocation, likely: dict[int, Draft] | None = None) -> Solution:
     """Return a feasible allocation with the evidence that it is fair, or raise `Impossible`."""
     expression, world, X = expression_of(request), World(request.instance), draft_of(allocation)
+    world.likely = likely or {}
     evaluator, solution = Evaluator(world, records=True), Solution(allocation)
     with_witnesses, doubt = _with_witnesses(expression), None
     proof = _of_pareto_optimality(request, evaluator, X)

@@ -25,7 +25,8 @@ from verifier.matching import Matching
 from verifier.model import limits
 from verifier.model.notions import Allocation
 from verifier.model.numbers import Exact, magnitude, shown, to_json
-from verifier.optima.goals import OBJECTIVES, Goal, Leximin, Nash
+from verifier.optima.covers import Covers
+from verifier.optima.goals import OBJECTIVES, Goal, Leximin, Nash, Utilitarian
 from verifier.optima.polish import polished
 from verifier.optima.problem import Problem, Utilities
 from verifier.optima.tree import Tree
@@ -36,6 +37,8 @@ from verifier.runtime.errors import OutOfTime
 RESERVE = 0.15
 # If leximin takes more nodes than this, it is approached from above.
 FIRST_NODES = 200
+# The rule `covers` is tried on up to so many items. Up to so many values, Pareto improvements soon come to an end.
+COVERED_ITEMS, FEW_VALUES = 100, 100
 
 
 def best_result(request: Request) -> Result:
@@ -131,6 +134,8 @@ def _candidates(lazy: LazyConstraints, start: Allocation, splits: list[Allocatio
     problem = lazy.problem
     if market := by_market(problem.judges, problem.size):
         yield market
+    elif lazy.pareto and problem.rows and problem.size * len(problem.agents) > FEW_VALUES:
+        yield _greatest_total(problem, start)
     yield start
     for split in splits:
         views = (problem.utilities([part] * len(split)) for part in split)
@@ -138,6 +143,22 @@ def _candidates(lazy: LazyConstraints, start: Allocation, splits: list[Allocatio
         matching = Matching[int, int](takers.__getitem__)
         if all(map(matching.add, range(len(split)))):
             yield [split[matching.owner[agent]] for agent in problem.agents]
+
+
+def _greatest_total(problem: Problem, start: Allocation) -> Allocation:
+    """Nothing dominates it, and on matroids its linear programme has whole solutions. It may well be unfair."""
+    anything, goal = Problem(problem.judges, problem.size, fair=False), Utilitarian()
+    goal.aim_above(anything.utilities(start))
+    nodes = iter(range(FIRST_NODES))
+
+    def count(node: object) -> None:
+        if next(nodes, None) is None:
+            raise OutOfNodes
+
+    with suppress(OutOfNodes):
+        for better in Tree(anything, goal, count, lambda guess: True).solutions():
+            goal.aim_above(anything.utilities(start := better))
+    return start
 
 
 def _evidence(lazy: LazyConstraints, tree: Tree, files: dict[str, bytes]) -> dict[str, Any]:
@@ -198,6 +219,7 @@ class _Optimum:
         A search that only has to beat a poor allocation is very much longer than all these together.
         """
         tree.mend = self._mended
+        tree.covers = None if self.problem.partial or self.problem.size > COVERED_ITEMS else Covers()
         drop = Fraction(ceiling - self._score()[0], 12)
         while True:
             aim = (ceiling - drop) // self.problem.step * self.problem.step

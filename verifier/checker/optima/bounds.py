@@ -30,17 +30,29 @@ class Row(NamedTuple):
 def bound(branch: Branch, weights: list[int], multiples: list[tuple[int, Any]]) -> None:
     """Strike each owner of a good with whom even the greatest sum is too low. That may close the case."""
     assume(branch.instance, ADDITIVE)
-    problem = branch.problem
-    need(len(weights) == len(problem.agents), "a bound needs a weight for each agent")
+    need(len(weights) == len(branch.problem.agents), "a bound needs a weight for each agent")
     outlook = branch.ceiling()
     if branch.closed:
         return
-    counts = [[weight * utility for utility in row] for weight, row in zip(weights, problem.rows, strict=True)]
+    most, losses = greatest_sum(branch, weights, multiples)
+    spare = most - branch.goal.least_sum(weights, outlook, branch.problem.step)
+    branch.contradicted = spare < 0
+    branch.maybe = [mask(good for good, loss in row.items() if loss <= spare) for row in losses]
+
+
+def greatest_sum(
+    branch: Branch, weights: list[int], multiples: list[tuple[int, Any]]
+) -> tuple[int, list[dict[int, int]]]:
+    """Return a bound on the weighted sum of the utilities, and for each owner a *loss* for each good that she may get.
+
+    In a solution of the case, the weighted sum is at most that bound less the losses of the goods to their owners.
+    """
+    counts = [[weight * u for u in row] for weight, row in zip(weights, branch.problem.rows, strict=True)]
     counts.append([0] * branch.instance.size)
-    needed = branch.goal.least_sum(weights, outlook, problem.step)
+    owed = 0
     for times, name in multiples:
         row = read_row(branch, name)
-        needed += times * row.least
+        owed += times * row.least
         for agent, numbers in row.terms:
             counts[agent] = [count + times * number for count, number in zip(counts[agent], numbers, strict=True)]
     possible = [members(goods) for goods in branch.maybe]
@@ -49,11 +61,8 @@ def bound(branch: Branch, weights: list[int], multiples: list[tuple[int, Any]]) 
         for good in goods:
             offers[good].append(counts[owner][good])
     best = list(map(max, offers))
-    spare = sum(best) - needed
-    branch.contradicted = spare < 0
-    branch.maybe = [
-        mask(g for g in goods if best[g] - row[g] <= spare) for goods, row in zip(possible, counts, strict=True)
-    ]
+    losses = [{g: best[g] - row[g] for g in goods} for goods, row in zip(possible, counts, strict=True)]
+    return sum(best) - owed, losses
 
 
 def read_row(branch: Branch, name: Any) -> Row:

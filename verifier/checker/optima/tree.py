@@ -13,6 +13,7 @@ from ..reading import index, only
 from ..sets import mask, members, read_mask
 from .bounds import bound
 from .branch import Branch, Problem
+from .covers import covers
 from .goals import Dominating, Goal
 from .prices import prices
 
@@ -62,6 +63,9 @@ class Tree:
         match step:
             case ["bound", weights, multiples]:
                 bound(branch, [index(weight) for weight in weights], [(index(times), row) for times, row in multiples])
+            case ["covers", weights, multiples]:
+                rows = [(index(times), row) for times, row in multiples]
+                covers(branch, [index(weight) for weight in weights], rows, self.files.tick)
             case ["prices", weights, price, wasters]:
                 need(all(type(cost) is int for cost in price), "a price is no whole number")
                 wasters = {index(agent, agents) for agent in wasters}
