@@ -69,6 +69,20 @@ def test_each_published_failure_of_an_implication_is_one():
         assert bundles in truth.fair(given) and not truth.is_fair(notion, bundles), name
 
 
+def test_each_published_failure_of_a_stronger_claim_is_one():
+    examples = json.loads((EXAMPLES / "stronger.json").read_text())
+    assert len(examples) == len(re.findall(r",\d+,\d+\n", (ROOT / "results" / "stronger.csv").read_text()))
+    for name, data in examples.items():
+        truth, extra = Literature(data), name.split(" and ")[1]
+
+        def has_more(x, truth=truth, extra=extra):
+            if extra != "unenvied":
+                return truth.is_fair(extra, x)
+            return any(all(truth.utility(k, x[k]) >= truth.utility(k, x[j]) for k in x) for j in x)
+
+        assert truth.fair("ef1") and not any(map(has_more, truth.fair("ef1"))), name
+
+
 def test_the_soundness_page_names_real_rules_and_real_tests():
     page = (ROOT / "docs" / "soundness.md").read_text()
     tests = "".join(path.read_text() for path in (ROOT / "tests" / "soundness").glob("*.py"))
