@@ -47,7 +47,7 @@ class Targets:
     def __init__(self, runner: Runner, full: bool) -> None:
         self.runner, self.full = runner, full
         self.seeds = [1, 2, 3] if full else [1]
-        self.baseline = self.measure("clique:10/identical", "color", "plain-cpsat", 90 if full else LARGEST_U)
+        self.baseline = self.measure("clique:10/identical", "color", "plain-cpsat", LARGEST_U)
         self.color = self.measure("clique:10/identical", "color", "auto")
 
     def measure(self, name: str, job: str, solver: str, limit: int = 60) -> Row:

@@ -75,9 +75,10 @@ def test_a_key_of_another_kind_of_claim_is_invalid():
 
 @pytest.fixture
 def broken_rules(monkeypatch):
-    for name in ("check_none", "check_unfair", "check_pareto", "check_objective", "check_no_ordering"):
+    for name in ("check_none", "check_unfair", "check_no_ordering"):
         monkeypatch.setattr(verdicts, name, lambda *_: None)
-    monkeypatch.setattr("verifier.checker.optima.best._no_better_share", lambda *_: None)
+    for name in ("check_pareto", "check_objective", "_no_better_share"):
+        monkeypatch.setattr(f"verifier.checker.optima.best.{name}", lambda *_: None)
 
 
 INSTANCE = {"goods": ["a", "b"], "valuations": {"A": [3, 1], "B": [1, 2]}}

@@ -143,7 +143,10 @@ def test_bounds_hold_the_true_shares_and_give_the_true_verdicts(only_bounds):
         if not truth.feasible():
             continue
         instance, fair, given = verifier.load(truth.data), truth.fair("mms"), rng.choice(truth.feasible())
-        solved, judged = verifier.solve(instance, notion="mms"), verifier.certify(instance, allocation=given, notion="mms")
+        solved, judged = (
+            verifier.solve(instance, notion="mms"),
+            verifier.certify(instance, allocation=given, notion="mms"),
+        )
         assert (bool(solved), bool(judged)) == (bool(fair), given in fair)
         assert not solved or {agent: frozenset(goods) for agent, goods in solved.allocation.items()} in fair
         for result in (solved, judged):
@@ -161,7 +164,9 @@ def test_bounds_prove_no_more_than_they_say(only_bounds):
     blamed = between | {"status": "unfair", "evidence": {"reason": "share", "agent": "A"}}
     exact = {key: entry for key, entry in true.items() if key != "share_bounds"} | {"shares": {"A": 8, "B": 3}}
     forged = [between, blamed, exact, true | {"shares": {"A": 6, "B": 3}}]
-    forged += [true | {"share_bounds": true["share_bounds"] | {"A": ends}} for ends in ([6, 7], [7, 8], [8, 6], "68", [6])]
+    forged += [
+        true | {"share_bounds": true["share_bounds"] | {"A": ends}} for ends in ([6, 7], [7, 8], [8, 6], "68", [6])
+    ]
     assert not any(map(verifier.check, forged))
 
 
@@ -198,7 +203,9 @@ def test_a_clique_has_an_ordering(vertices):
 
 def test_the_main_job_loads_no_library_and_no_other_proof():
     script = "import sys; from verifier.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", script, "solve", CASES / "paper-k6.json"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script, "solve", CASES / "paper-k6.json"], capture_output=True, text=True
+    )
     loaded = set(done.stdout.splitlines()[-1].split())
     unwanted = {"numpy", "rich", "networkx", "ortools", "sqlite3", "verifier.files.tables", "verifier.checker.bundles"}
     assert "verifier.checker.allocations" in loaded and not loaded & unwanted

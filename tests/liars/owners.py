@@ -8,12 +8,12 @@ from liars.lying import masks_of, notions_of, small_instance, sometimes_spoiled,
 from truth import Truth
 from verifier import checker
 from verifier.checker.claims import Share
-from verifier.checker.sets import members
-from verifier.checker.optima.best import check_shares
 from verifier.checker.instance import Instance
 from verifier.checker.optima import goals
+from verifier.checker.optima.best import check_shares
 from verifier.checker.optima.branch import Branch, Problem
 from verifier.checker.optima.tree import Tree
+from verifier.checker.sets import members
 
 
 def lie(rng, tally):

@@ -93,7 +93,9 @@ def test_a_split_for_a_share_has_one_bundle_for_each_agent():
         searched(["bound", [1, 1], []], END),
     )
     for split, cost in (([[0, 1], [2]], 2), ([[0], [1], [2]], 1)):
-        assert accepts(check_shares, instance, [Share(-cost, split, no_better)] * 2, checker.Files()) == (cost == 2)
+        assert accepts(check_shares, instance, [Share(-cost, -cost, split, no_better)] * 2, checker.Files()) == (
+            cost == 2
+        )
 
 
 def test_a_closed_case_skips_whole_cases_only():
