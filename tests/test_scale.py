@@ -12,7 +12,9 @@ import pytest
 
 import verifier
 from truth import CASES, MATROIDS, OTHERS, Literature, Truth, random_instance
+from verifier.allocate import methods
 from verifier.allocate.efficiency import market, maximin, optimum
+from verifier.allocate.heuristics import favourites
 from verifier.allocate.heuristics.envy_cycles import by_ordered_values
 from verifier.files.json_text import require_json_limits
 from verifier.model import packed
@@ -41,8 +43,35 @@ def test_packing_changes_no_answer(chores, monkeypatch):
     graph, rows = networkx.complete_graph(14), drawn(1, 7, 91, 900)
     plain = verifier.solve(rows, graph, chores=chores)
     monkeypatch.setattr(packed, "MANY_VALUES", 0)
+    monkeypatch.setattr(favourites, "DISAGREEMENT", 9)
     fast = verifier.solve(rows, graph, chores=chores)
     assert (fast.to_json(), fast._repr_html_()) == (plain.to_json(), plain._repr_html_())
+
+
+@pytest.mark.parametrize("chores", [False, True])
+@pytest.mark.parametrize("top", [1000, 10**30])
+def test_agents_who_disagree_get_their_favourites(chores, top, monkeypatch):
+    monkeypatch.setattr(packed, "MANY_VALUES", 0)
+    rng, graph = random.Random(0), networkx.complete_graph(30)
+    rows = [[rng.randint(0, top) for _ in graph.edges] for _ in range(15)]
+    result = verifier.solve(rows, graph, chores=chores)
+    assert all(networkx.is_tree(networkx.Graph(edges)) and len(edges) == 29 for edges in result.allocation.values())
+    # Values past 64 bits are left to the driver.
+    assert (result.stats["levels"] == 0) == (top == 1000)
+    if top == 1000:
+        columns = {edge: column for column, edge in enumerate(graph.edges)}
+        total = sum(row[columns[edge]] for row, edges in zip(rows, result.allocation.values()) for edge in edges)
+        assert not result.witnesses and (total < 435 * 250 if chores else total > 435 * 750)
+    assert verifier.solve(rows, graph, chores=chores, explain=True).details["levels"]
+
+
+def test_favourites_change_no_verdict(monkeypatch):
+    monkeypatch.setattr(packed, "MANY_VALUES", 0)
+    monkeypatch.setattr(methods, "ROOMY", 0)
+    for seed in range(80):
+        data = random_instance(random.Random(seed), ["free", *MATROIDS], 6, 3, chores=seed % 2 == 0)
+        result = verifier.solve(verifier.load(data), notion="ef1")
+        assert bool(result) == bool(Truth(data).fair("ef1")), seed
 
 
 def test_edges_in_a_regular_order_are_split_into_trees():
@@ -113,6 +142,15 @@ def test_an_estate_with_one_house_has_a_short_proof():
     rows = [[10**6 + agent, *row] for agent, row in enumerate(drawn(3, 4, 15, 500))]
     result = verifier.solve(rows, notion="ef1", objective="nash")
     assert result.objective["optimal"] and result.stats["nodes"] < 5_000
+
+
+@pytest.mark.parametrize("houses", [1, 2, 4])
+@pytest.mark.parametrize("factor", [10**6, 10**12, 10**40])
+def test_small_things_count_beside_houses_of_any_price(houses, factor):
+    common = [value * (factor if good < houses else 1) + 1 for good, value in enumerate(drawn(houses, 1, 18, 100)[0])]
+    rows = [[value * (80 + own) for value, own in zip(common, row)] for row in drawn(5, 5, 18, 40)]
+    result = verifier.solve(rows, notion="ef1", objective="nash")
+    assert result.objective["optimal"] and result.stats["nodes"] < 2_000
 
 
 def test_leximin_by_covers_agrees_with_enumeration(monkeypatch):

@@ -17,7 +17,7 @@ from verifier.allocate.paper.oracles import Oracles
 from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution
 from verifier.answers.proofs import Impossible
-from verifier.model import limits
+from verifier.model import limits, packed
 from verifier.model.envy import PLAIN
 from verifier.model.notions import EF1, Allocation, Judge, envious_pair, leftover, wasted_good
 from verifier.runtime import timing, turns
@@ -130,6 +130,10 @@ def _roomy(request: Request) -> bool:
     return request.question.notion.follows_from_ef1 and request.size >= ROOMY * len(request.judges)
 
 
+def _large(request: Request) -> bool:
+    return _roomy(request) and request.size * len(request.judges) >= packed.MANY_VALUES and not request.effort.explain
+
+
 # The methods. Each returns a solution, or None, which proves nothing; or it raises `Impossible`.
 
 
@@ -140,6 +144,13 @@ def by_flows(request: Request) -> Solution | None:
         if request.question.name in PLAIN or _if_fair(request, guess):
             return Solution(guess, is_by_flows=True)
     return None
+
+
+def by_favourites(request: Request) -> Solution | None:
+    from verifier.allocate.heuristics import favourites
+
+    allocation = favourites.dealt(request.judges, request.size)
+    return Solution(allocation, levels=[] if _theorem_1(request) else None) if allocation else None
 
 
 def by_driver(request: Request) -> Solution | None:
@@ -243,6 +254,7 @@ def _if_fair(request: Request, allocation: Allocation | None) -> Solution | None
 
 METHODS: list[Direct | InTurns] = [
     Direct(by_flows, [is_for_flows]),
+    Direct(by_favourites, [_auto, _large, _all_given_out, _additive_on_one_matroid]),
     Direct(by_driver, [_auto, _theorem_1, _additive_on_one_matroid]),
     # Two short reasons for a "no".
     Direct(no_room, [_all_given_out]),

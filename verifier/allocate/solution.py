@@ -13,7 +13,7 @@ from verifier.model.notions import Allocation, Notion
 
 @dataclass
 class Solution:
-    """Only agents for whom the allocation is not EF1 have `witnesses`. `levels` are the driver's, if it ran."""
+    """Only agents for whom the allocation is not EF1 have `witnesses`. `levels` are the driver's, if it applies."""
 
     allocation: Allocation
     witnesses: dict[int, Allocation] = field(default_factory=dict)

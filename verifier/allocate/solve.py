@@ -71,7 +71,7 @@ def _with_levels(result: Result, solution: Solution, explain: bool, is_improved:
     instance, levels = result.instance, solution.levels
     if instance and levels is not None:
         result.stats["levels"] = len(levels)
-        if explain or len(instance.goods) * len(levels) <= LEVELS_KEPT:
+        if explain or (levels and len(instance.goods) * len(levels) <= LEVELS_KEPT):
             result.details["levels"] = [level_to_json(instance, level) for level in levels]
             result.details |= {"improved": True} if is_improved else {}
     return result

@@ -73,12 +73,12 @@ class Additive(Valuation):
         return sum(map(self.weights.__getitem__, bundle))
 
     @cached_property
-    def _array(self) -> Any:
+    def array(self) -> Any:
         return as_array(self.weights)
 
     def weighed(self, bundles: Sequence[Collection[int]]) -> tuple[list[int], list[int]]:
-        if isinstance(bundles, Packed) and self._array is not None:
-            totals, best = bundles.weighed(self._array)
+        if isinstance(bundles, Packed) and self.array is not None:
+            totals, best = bundles.weighed(self.array)
         else:
             values = [list(map(self.weights.__getitem__, bundle)) for bundle in bundles]
             totals, best = list(map(sum, values)), [max(part) if part else 0 for part in values]

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import mul
 from typing import Any, NamedTuple
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -22,6 +23,8 @@ from verifier.runtime import timing
 # A broken row costs this much for each unit, so that the programme always has a solution and duals.
 PENALTY = 1e4
 BITS, TOLERANCE, CUT_ROUNDS = 44, 1e-7, 6
+# For a product: by what factors a utility may stray from the centre of its pieces, and a ceiling fall below its unit.
+STRAY, FALL = 1.4, 64
 
 
 class Advice(NamedTuple):
@@ -49,6 +52,7 @@ class Relaxation:
         self.scaled = [[value / unit for value in row] for row, unit in zip(problem.rows, self.units)]
         self.worth = [self._constraint(list(zip(gets, row)), 0, math.inf) for gets, row in zip(self.gets, self.scaled)]
         self.pieces: list[list[Any]] = [[] for _ in totals]
+        self.centres = [0.0] * len(totals)
         self.slacks: list[Any] = []
         self._set_aim()
         self.rows: dict[str, tuple[Row, Any, int]] = {}
@@ -62,7 +66,7 @@ class Relaxation:
         timing.current().tick()
         constraint = self.lp.Constraint(low, high)
         for variable, coefficient in terms:
-            constraint.SetCoefficient(variable, coefficient)
+            constraint.SetCoefficient(variable, _unless_tiny(coefficient))
         return constraint
 
     def _variable(self, low: float, high: float, gain: float) -> Any:
@@ -94,15 +98,29 @@ class Relaxation:
 
     def _centre(self, agent: int, utility: float) -> None:
         """Approach the logarithm of her utility by straight pieces, which are shortest around `utility`."""
-        points = _breakpoints(utility)
+        points, self.centres[agent] = _breakpoints(utility), utility
         slopes = [2 / points[0]] + [math.log(high / low) / (high - low) for low, high in pairwise(points)]
         for piece, (low, high), slope in zip(self.pieces[agent], pairwise([0, *points]), slopes):
             piece.SetUb(high - low)
             self.objective.SetCoefficient(piece, slope / len(self.worth))
 
-    def recentre(self, parts: list[list[float]]) -> None:
+    def recentre(self, parts: list[list[float]], stray: float = 1) -> bool:
+        """Centre the pieces on each utility that has strayed by more than this factor. Tell whether one had."""
+        before = list(self.centres)
         for agent, row in enumerate(self.scaled) if self.aim == "product" else ():
-            self._centre(agent, max(1e-4, sum(part * value for part, value in zip(parts[agent], row))))
+            utility = max(1e-4, sum(map(mul, parts[agent], row)))
+            if not 1 / stray <= utility / self.centres[agent] <= stray:
+                self._centre(agent, utility)
+        return self.centres != before
+
+    def _rescale(self, ceilings: Utilities) -> None:
+        """Once a house is gone, the small things must not vanish in the solver's tolerance."""
+        for agent, ceiling in enumerate(ceilings):
+            if ceiling > 0 and not ceiling <= self.units[agent] <= FALL * ceiling:
+                self.units[agent] = unit = 2 * math.ceil(ceiling)
+                self.scaled[agent] = [min(value, unit) / unit for value in self.problem.rows[agent]]
+                for variable, value in zip(self.gets[agent], self.scaled[agent]):
+                    self.worth[agent].SetCoefficient(variable, _unless_tiny(value))
 
     def _add(self, row: Row) -> None:
         unit = max((abs(number) for _, numbers in row.terms for number in numbers), default=0) or 1
@@ -136,6 +154,8 @@ class Relaxation:
         """Solve at `node`, adding the rows that the solution breaks. Return None if the solver fails."""
         problem, held, clock = self.problem, node.held(), timing.current()
         answer = linear_solver_pb2.MPSolutionResponse()
+        if self.aim == "product":
+            self._rescale(ceilings)
         for last in reversed(range(CUT_ROUNDS)):
             self._move_to(node, held, ceilings)
             self.lp.SetTimeLimit(int(1000 * min(max(clock.remaining(), 0), 1e5)) + 1)
@@ -148,7 +168,8 @@ class Relaxation:
             parts = [values[agent * problem.size : (agent + 1) * problem.size] for agent in problem.agents]
             broken = any(values[slack.index()] > TOLERANCE for slack in self.slacks)
             cuts = {row.name: row for row in self._cuts(parts, held, node.maybe)} if last and not broken else {}
-            if not (new := [row for name, row in cuts.items() if name not in self.rows]):
+            new = [row for name, row in cuts.items() if name not in self.rows]
+            if not (last and self.recentre(parts, STRAY)) and not new:
                 break
             for row in new:
                 self._add(row)
@@ -194,6 +215,11 @@ class Relaxation:
                             yield envy(problem, agent, other)
 
 
+def _unless_tiny(coefficient: float) -> float:
+    """The solver fails on a row whose numbers are too far apart."""
+    return coefficient if abs(coefficient) > TOLERANCE / 10 else 0
+
+
 def _breakpoints(centre: float) -> list[float]:
-    offsets = [0.002 * k * k for k in range(1, 15)] + [k / 4 for k in range(2, 41)]
+    offsets = [0.002 * k * k for k in range(1, 15)] + [0.6, 1, 1.5, 2.5, 4]
     return [centre * math.exp(offset) for offset in sorted([0, *offsets, *(-offset for offset in offsets)])]
