@@ -125,6 +125,14 @@ def test_past_the_tables_a_guess_or_her_due_still_decides():
     } == statuses
 
 
+@pytest.mark.parametrize("row", [[1000] * 3 + [1] * 27, [1] * 21, [2**good for good in range(40)]])
+@pytest.mark.parametrize("chores", [False, True])
+def test_a_part_of_a_share_is_found_where_it_is_far_from_proportional(row, chores):
+    instance = {"goods": list(range(len(row))), "valuations": dict.fromkeys("ABCDEFGHIJK", row)}
+    instance = verifier.load(instance, chores=chores)
+    assert verifier.solve(instance, notion="mms(4/3)" if chores else "mms(2/3)", time_limit=20).status == "found"
+
+
 def test_pareto_has_a_proof_past_the_tables():
     rng = random.Random(0)
     rows = [[rng.randint(1, 99) for _ in range(24)] for _ in range(4)]

@@ -1,6 +1,8 @@
 """The rules for notions that are judged by their definitions, on the inputs that they must refuse."""
 
 import random
+from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,8 @@ import verifier
 from judging import valid
 from verifier import checker
 from verifier.checker.definitions import shortcuts, tables
+from verifier.checker.definitions.values import Allocation
+from verifier.checker.instance import Instance
 
 STORED = Path(__file__).parent.parent / "stored"
 DATA = {"goods": ["a", "b"], "valuations": {"A": [3, 1], "B": [3, 1]}}
@@ -26,6 +30,32 @@ def test_unions_are_the_disjoint_unions():
         given = [sum(1 << subset for subset in sets) for sets in listed]
         assert tables.unions(given, count, tuple) == sum(1 << subset for subset in reached)
         assert tables.can_cover(given, count, tuple) == (2**count - 1 in reached)
+
+
+@pytest.mark.parametrize("kind", ["goods", "chores", "mixed"])
+def test_a_bound_by_ranks_is_never_below_the_maximin_share(kind):
+    rng, beyond_her_due = random.Random(kind), 0
+    for _ in range(120):
+        agents, size = rng.randint(1, 3), rng.randint(0, 7)
+        row = [
+            rng.choice([0, 1, 2, 4, 5, 5, 6, 30]) * (rng.choice([1, -1]) if kind == "mixed" else 1) for _ in range(size)
+        ]
+        weights = [1 if rng.random() < 0.9 else 3 for _ in range(agents)]
+        names, utilities = "ABC"[:agents], [-value if kind == "chores" else value for value in row]
+        data = {"kind": kind, "goods": list("abcdefg"[:size]), "valuations": dict.fromkeys(names, row)}
+        instance = Instance(verifier.load(data | {"entitlements": dict(zip(names, weights))}).to_json(), "feasible")
+        share = max(
+            min(
+                Fraction(weights[0], weights[j]) * sum(u for u, o in zip(utilities, owners) if o == j)
+                for j in range(agents)
+            )
+            for owners in product(range(agents), repeat=size)
+        )
+        X = Allocation(tuple(range(agents)), {0: frozenset(range(size))}, frozenset(range(size)))
+        assert not shortcuts.has_her_share_by_ranks(instance, 0, X, share - Fraction(1, 100))
+        is_shown = shortcuts.has_her_share_by_ranks(instance, 0, X, share)
+        beyond_her_due += is_shown and not shortcuts.has_her_due(instance, 0, X, share)
+    assert beyond_her_due > 20 or kind == "mixed"
 
 
 def test_a_bound_on_the_anyprice_share_is_checked():

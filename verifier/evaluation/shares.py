@@ -42,7 +42,7 @@ class Shares:
         world, items = self.world, X.items()
 
         def search() -> Draft | None:
-            if world.has_her_due(i, X, own):
+            if world.has_her_due(i, X, own) or self._is_share_by_ranks(i, X, own):
                 return None
             limits = {j: ratio(own * self.w[j], self.w[i]) for j in places(X.agents)}
             for Y in self._guesses(i, X):
@@ -54,6 +54,23 @@ class Shares:
             return self._cover(X, items, {j: above[limit] for j, limit in limits.items()})
 
         return self._remembered(("mms", i, X.agents, items), own, search, is_fair_if_found=False)
+
+    def _is_share_by_ranks(self, i: int, X: Draft, own: Exact) -> bool:
+        """Bound her maximin share by the items that must share a bundle. See "By ranks" in docs/soundness.md."""
+        world, agents = self.world, places(X.agents)
+        if not world.additive or world.instance.mixed or any(self.w[j] != self.w[i] for j in agents):
+            return False
+        values = sorted([world.utility(i, 1 << item) for item in places(X.items())], reverse=not world.chores)
+        for n in range(len(agents), 0, -1):
+            if own * n >= sum(values):
+                return True
+            sums = {k: sum(values[k * (n - 1) : k * n + 1]) for k in range(3) if k * n < len(values)}
+            if world.chores:
+                return any(total <= own for total in sums.values())
+            if (k := next((k for k, total in sums.items() if total > own), None)) is None:
+                break
+            del values[k * (n - 1) : k * n + 1]
+        return False
 
     def dominating(self, i: int, X: Draft) -> Draft | None:
         """Return a split that is better for `i`, and worse for nobody."""

@@ -40,6 +40,28 @@ def has_her_due(instance: Instance, i: int, X: Allocation, own: Number) -> bool:
     return bool(own * sum(weights[j] for j in X) >= weights[i] * instance.utility(i, X.items()))
 
 
+def has_her_share_by_ranks(instance: Instance, i: int, X: Allocation, own: Number) -> bool:
+    """Tell whether the ranks of the items show that no split has all its bundles above the utility `own`.
+
+    It needs additive values of one sign and equal entitlements. Of the kn + 1 items that matter most to her, one of n
+    bundles holds k + 1. The last k + 1 of them are a *block*.
+    """
+    if not instance.additive or instance.mixed or len({instance.entitlements[j] for j in X}) != 1:
+        return False
+    ranked = sorted((instance.utility(i, [item]) for item in X.items()), reverse=not instance.chores)
+    for n in range(len(X.agents), 0, -1):
+        if own * n >= sum(ranked):
+            return True
+        blocks = [slice(k * n - k, k * n + 1) for k in (0, 1, 2) if k * n < len(ranked)]
+        if instance.chores:
+            return any(own >= sum(ranked[block]) for block in blocks)
+        # Without a block and an agent, her share is no less.
+        if not (large := [block for block in blocks if sum(ranked[block]) > own]):
+            return False
+        del ranked[large[0]]
+    return False
+
+
 class Shortcuts:
     """`hints(X)` are some feasible splits of X, and `is_fair(name, i, Y)` evaluates a definition."""
 
@@ -68,7 +90,7 @@ class Shortcuts:
 
         def decide() -> bool | None:
             # Bundles that all beat her proportional share would add up to more than there is.
-            if has_her_due(self.instance, i, X, own):
+            if has_her_due(self.instance, i, X, own) or has_her_share_by_ranks(self.instance, i, X, own):
                 return True
             limits = {j: product(quotient(self.w[j], self.w[i]), own) for j in X}
             if any(all(self.utility(i, Y[j]) > limits[j] for j in X) for Y in self.hints(X)):
