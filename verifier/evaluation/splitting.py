@@ -18,7 +18,7 @@ class Splitting:
     """With `leftovers`, the items that no bundle can take stay out."""
 
     def __init__(self, world: World, agents: int, items: int, leftovers: bool = False) -> None:
-        if items.bit_count() > MOST_ITEMS:
+        if items.bit_count() > (MOST_LISTED if world.is_hasty else MOST_ITEMS):
             raise BeyondReach(f"The allocations of {items.bit_count()} items are too many to go through.")
         self.world, self.agents, self.items, self.leftovers = world, agents, items, leftovers
 

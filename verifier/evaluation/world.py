@@ -49,6 +49,8 @@ class World:
         self._kept = 0
         # For some agents, a feasible allocation that is worth trying as her witness.
         self.likely: dict[int, Draft] = {}
+        # While this is set, the splits of many items are beyond reach.
+        self.is_hasty = False
 
     def _utility(self, agent: int, items: int) -> Exact:
         valuation = self.valuations[agent]

@@ -96,7 +96,7 @@ class _Search:
             # An allocation that is its own witness is far quicker to recognise than one that has none.
             search = guesses.local_search(self.world, stronger, start, self.is_feasible, 0)
             starts[:0] = filter(None, [turns.run(search, QUICK_TURNS)])
-        if found := next(filter(self._passes, starts), None):
+        if found := self._first_to_pass(starts):
             return found
         searching = self._local_searches(start)
         if found := turns.run(searching, QUICK_TURNS if self.world.size <= MOST_ITEMS else None):
@@ -109,6 +109,13 @@ class _Search:
         parts = [Part(part.inner, frozenset()) if part.inner else part for part in self.parts]
         is_nested = any(part.inner and part.uses & {"mms", "aps", "pareto"} for part in self.parts)
         return None if parts == self.parts or is_nested or any(part.is_costly for part in parts) else parts
+
+    def _first_to_pass(self, starts: list[Draft]) -> Draft | None:
+        """A guess that needs a search through many splits must not hold up one that a shortcut accepts."""
+        self.world.is_hasty = self.world.size > verdicts.COVERED_ITEMS
+        found = next(filter(self._passes, starts), None) if self.world.is_hasty else None
+        self.world.is_hasty = False
+        return found or next(filter(self._passes, starts), None)
 
     def _passes(self, guess: Draft) -> bool:
         """A guess on which the notion takes too long is dropped. One on which it has no value shows a mistake."""

@@ -143,10 +143,7 @@ class Oracles:
         def witness(index: int) -> Witness:
             def build() -> Allocation:
                 bundle, others = split[index], split[:index] + split[index + 1 :]
-                if judge.content(bundle, others):
-                    return others
-                rest = [good for part in others for good in part]
-                found = self.is_epi_bundle(judge, bundle, rest, parts, others)
+                found = self.is_epi_bundle(judge, bundle, list(chain(*others)), parts, others)
                 if found is None:
                     raise Fault("A bundle worth a fair share has no witness.")
                 return found
