@@ -135,7 +135,7 @@ def test_a_long_proof_is_packed_as_it_grows(monkeypatch, tmp_path, ef1):
 
 def test_the_search_can_overtake_a_solver(monkeypatch):
     monkeypatch.setattr(by_bundles, "HEAD_START", 0)
-    monkeypatch.setattr("verifier.allocate.heuristics.local_search", nothing)
+    monkeypatch.setattr("verifier.allocate.heuristics.local_search.local_search", nothing)
     result = bipartite(7, "ef1")
     assert result.details["evidence"]["reason"] == "bundles"
 
