@@ -1,5 +1,6 @@
 """Walk down the cases of a search over owners that hold a true solution. No accepted step may lose it."""
 
+import json
 import math
 from copy import copy
 from fractions import Fraction
@@ -45,16 +46,29 @@ def lie(rng, tally):
 
 
 def bound_the_shares(rng, tally, instance, truth):
-    for _ in range(5):
+    """The first agent's upper bound comes with each kind of evidence, and the others' with sums."""
+    ones, sums = [1] * len(truth.agents), {"reason": "sums"}
+
+    def search(reason, *steps, **keys):
+        return {"reason": reason, "proof": list(map(json.dumps, [*steps, ["end"]])), **keys}
+
+    kinds = [{"reason": "nothing"}, search("tree", ["bound", ones, []]), search("tree", ["covers", ones, []])]
+    kinds += [search("bundles", ["share"], ["hall", [0]], twins=[], factors=[1, *ones])]
+    for evidence in [sums] * 5 + kinds:
         shares = []
         for agent in truth.agents:
             split = rng.choice(truth.feasible())
             least = min(truth.utility(agent, part) for part in split.values())
             most = truth.share(agent) + rng.choice([-1, Fraction(-1, 2), 0, 0, 0, 1, 9, 9, 99, 99])
             parts = list(map(members, masks_of(truth, split)))
-            shares.append(Share(least + (rng.random() < 0.1), most, parts, {"reason": "sums"}))
-        if tally.offer("sums", check_shares, instance, shares, checker.Files()):
-            stands(all(s.least <= truth.share(a) <= s.most for a, s in zip(truth.agents, shares)), truth.data, shares)
+            shares.append(Share(least + (rng.random() < 0.1), most, parts, sums if shares else evidence))
+        first, *rest = shares
+        odd = [first._replace(split=spoiled(rng, first.split)), first._replace(evidence=spoiled(rng, evidence))]
+        odd += [first._replace(least=0), first._replace(most=0)]
+        for offer in (shares, *([each, *rest] for each in odd), rng.choice([[], rest, shares * 2])):
+            if tally.offer(evidence["reason"], check_shares, instance, offer, checker.Files()):
+                stands(len(offer) == len(truth.agents), truth.data, offer)
+                stands(all(s.least <= truth.share(a) <= s.most for a, s in zip(truth.agents, offer)), truth.data, offer)
 
 
 def any_tree(rng, tally, problem, pareto):

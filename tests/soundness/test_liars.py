@@ -23,7 +23,10 @@ RULES = {
         "twins suppose share hall holder sizes uncovered window welfare list through witness modest "
         "no_allocation no_witness no_packing no_better_split",
     ),
-    "owners": (400, "bound prices covers ceiling fits wasted envy witness dominated end unwitnessed sums"),
+    "owners": (
+        400,
+        "bound prices covers ceiling fits wasted envy witness dominated end unwitnessed sums nothing tree bundles",
+    ),
     "valuations": (400, "order envy split witness keeps gains shares reaches symmetry picks"),
     "definitions": (120, "none fair witness unfair pareto optimum borrowed"),
     "assignments": (200, "flow outweighed enumeration fair unfair witness pareto utilitarian leximin nash borrowed"),
