@@ -49,11 +49,8 @@ def allocation_table(result: Answer) -> list[list[str]]:
     instance = result.counterexample or result.instance
     if instance is None or result.allocation is None or result.notion is None:
         return []
-    notion, bundles, table = (
-        known_notion(instance, result.notion) or FEASIBLE,
-        packed(instance.numbered(result.allocation)),
-        [],
-    )
+    notion = known_notion(instance, result.notion) or FEASIBLE
+    bundles, table = packed(instance.numbered(result.allocation)), []
     notion = FEASIBLE if result.counterexample else notion
     noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")
     # With one good each, there is no envy to be near. Her choice says more.

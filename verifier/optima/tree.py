@@ -146,9 +146,7 @@ class Tree:
                 needed = self.goal.least_sum(advice.weights, ceilings, self.problem.step)
                 if not Bound(node, advice.weights, advice.multiples).apply(needed, lines):
                     return None
-                if self._is_wasteful(node, advice.weights) or self._is_covered(node, advice):
-                    return None
-                if self.found:
+                if self._is_wasteful(node, advice.weights) or self._is_covered(node, advice) or self.found:
                     return None
             if advice.broken and not Bound(node, [0] * len(ceilings), advice.multiples).apply(0, lines):
                 return None

@@ -112,10 +112,17 @@ class _Search:
 
     def _first_to_pass(self, starts: list[Draft]) -> Draft | None:
         """A guess that needs a search through many splits must not hold up one that a shortcut accepts."""
-        self.world.is_hasty = self.world.size > verdicts.COVERED_ITEMS
-        found = next(filter(self._passes, starts), None) if self.world.is_hasty else None
-        self.world.is_hasty = False
-        return found or next(filter(self._passes, starts), None)
+        put_off, self.world.is_hasty = [], True
+        try:
+            for guess in starts:
+                try:
+                    if self.is_as_asked(guess):
+                        return guess
+                except BeyondReach:
+                    put_off.append(guess)
+        finally:
+            self.world.is_hasty = False
+        return next(filter(self._passes, put_off), None)
 
     def _passes(self, guess: Draft) -> bool:
         """A guess on which the notion takes too long is dropped. One on which it has no value shows a mistake."""

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from verifier.matroids.partition import Stuck, insert_all
-from verifier.model.notions import Allocation, Judge
-from verifier.model.packed import packed
+from verifier.model.notions import EF1, Allocation, Judge, envious_pair
 from verifier.model.valuations import Additive
 from verifier.runtime import timing
 
@@ -39,12 +39,8 @@ def dealt(judges: Sequence[Judge], size: int) -> Allocation | None:
         insert_all(holders, waiting)
     except Stuck:
         return None
-    bundles = packed([list(holder.members) for holder in holders])
-    for agent, judge in enumerate(judges):
-        loads, reduced = judge.valuation.weighed(bundles)
-        if reduced[agent] > min(loads) if judge.chores else max(reduced) > loads[agent]:
-            return None
-    return list(bundles)
+    bundles = [list(holder.members) for holder in holders]
+    return None if envious_pair([replace(judge, notion=EF1) for judge in judges], bundles) else bundles
 
 
 def _rankings(judges: Sequence[Judge]) -> Any:
