@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter
+from functools import cache
 
 from truth import MATROIDS, OTHERS, Literature, Truth, random_instance
 
@@ -16,6 +17,7 @@ class Assignments(Literature):
         self.rule = {key: data.get(key, {}) for key in KEYS}
         self.copies = {good: self.rule["copies"].get(good, 1) for good in self.names}
         super().__init__(data, partial)
+        self.rivals = cache(self._rivals)
         self.goods = [(good, copy) for good in self.names for copy in range(self.copies[good])]
 
     def _value(self, agent, bundle):
@@ -77,11 +79,13 @@ class Assignments(Literature):
                 found.append(self.items(named))
         return found
 
-    def meets(self, notion, i, x):
-        if notion != "epistemic-ef1":
-            return super().meets(notion, i, x)
-        own = named(x)[i]
-        return any(named(y)[i] == own and Literature.meets(self, "ef1", i, y) for y in self.feasible())
+    def _rivals(self):
+        """The feasible allocations, with their copies numbered in every way."""
+        found = []
+        for orders in itertools.product(*(itertools.permutations(range(count)) for count in self.copies.values())):
+            order = dict(zip(self.names, orders))
+            found += [{a: frozenset((g, order[g][k]) for g, k in x[a]) for a in x} for x in self.feasible()]
+        return list({tuple(x.values()): x for x in found}.values())
 
 
 def named(x):

@@ -19,9 +19,9 @@ class RandomClaim:
         data = random_instance(rng, kinds, size, self.agents, chores, per_agent=rng.random() < 0.2)
         self.bare = {key: entry for key, entry in data.items() if key != "valuations"}
         self.bare["kind"] = "mixed" if "mixed" in self.words else data["kind"]
-        self.names, self.partial = list(data["valuations"]), rng.random() < 0.1
+        self.names, self.partial = list(data["valuations"]), rng.random() < 0.2
         self.weights = [rng.choice([1, 2, 3]) for _ in self.names] if rng.random() < 0.3 else None
-        self.pareto = not self.partial and size < 4 and rng.random() < 0.1
+        self.pareto = size < 4 and rng.random() < 0.1
         known = [
             n for n in BUILT_IN + EXPRESSIONS if "aps" not in written(n) and applies(n, data | self.bare, self.partial)
         ]

@@ -329,11 +329,12 @@ def test_the_families_near_ties_hold_values_with_no_maximin_allocation():
     assert not any(all(truth.utility(a, x[a]) >= shares[a] for a in x) for x in truth.feasible())
 
 
-def test_witnesses_with_leftovers_are_proved_only_by_their_own_rules():
+def test_with_leftovers_a_witness_is_a_rival_and_a_split_has_no_meaning():
     claim = {"structure": verifier.Uniform(1), "agents": 2, "goods": 3, "partial": True}
     assert verifier.prove(notion="epistemic-ef1", **claim)
     by_definition = verifier.prove(notion="efk(1)", **claim).to_json()
-    assert "no meaning with leftovers" in verifier.check(by_definition | {"notion": "epistemic-ef1"}).message
+    assert verifier.prove(notion="epistemic(efk(1))", **claim)
+    assert "no meaning with leftovers" in verifier.check(by_definition | {"notion": "mms"}).message
 
 
 def test_a_claim_stops_at_its_time_limit():

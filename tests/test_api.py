@@ -90,7 +90,7 @@ def test_a_no_about_functions_survives_saving(tmp_path):
 
 
 def test_broken_promises_are_not_taken_for_a_no():
-    with pytest.raises(verifier.InputError, match="not its subsets"):
+    with pytest.raises(verifier.InputError, match="not its subset"):
         verifier.solve([[1, 1, 1]], lambda goods: len(goods) in (0, 2))
     with pytest.raises(verifier.InputError, match="no matroid"):
         verifier.solve([[1] * 4] * 2, verifier.Custom(lambda g: len(g) < 2 or g == {0, 1}, matroid=True))

@@ -22,9 +22,8 @@ def questions(rng, count):
     while count:
         (data, partial), notion = random_assignment(rng), rng.choice(NOTIONS)
         instance, options = verifier.load(data), {"notion": written(notion), "partial": partial}
-        options["pareto"] = rng.random() < 0.2 and not (partial and data["kind"] == "mixed")
-        has_meaning = notion == "epistemic-ef1" and (instance.is_compact or instance.is_assignment() or not partial)
-        if has_meaning or applies(notion, data, partial):
+        options["pareto"] = rng.random() < 0.2
+        if applies(notion, data, partial):
             count -= 1
             yield instance, Assignments(data, partial), notion, options
 

@@ -139,3 +139,23 @@ def test_a_participant_finds_her_name_in_a_page_that_loads_nothing(odd, browser,
     assert {url for url in requested if not url.startswith("chrome")} == {page.as_uri()} and not browser.get_log(
         "browser"
     )
+
+
+def test_joiners_stay_as_typed_and_controls_that_reorder_do_not(ef1, write, tmp_path):
+    names = ["علی\u200cرضا", "👩\u200d🔬", "a\u202eb"]
+    instance = write("i.json", {"valuations": {name: {"x": 1, "y": 2, "z": 3} for name in names}})
+    run = ef1("solve", instance, "--table", tmp_path / "t.html", "-o", tmp_path / "c.json")
+    ef1("draw", tmp_path / "c.json", "-o", tmp_path / "c.svg")
+    for text in (run.out, *((tmp_path / name).read_text(encoding="utf-8") for name in ("t.html", "c.svg"))):
+        assert names[0] in text and names[1] in text and "a\\u202eb" in text and names[2] not in text
+
+
+def test_a_workbook_keeps_each_name_or_reports_it(ef1, write, tmp_path):
+    from openpyxl import load_workbook
+    from openpyxl.utils.escape import unescape
+
+    names = ["a_x0041_b", "c\rd", "e" * 33_000, "f\x01"]
+    instance = write("i.json", {"valuations": {name: {"x": 1} for name in names}})
+    run = ef1("solve", instance, "--table", tmp_path / "t.xlsx")
+    cells = [unescape(row[0].value) for row in load_workbook(tmp_path / "t.xlsx")["By agent"]]
+    assert cells[1:3] == names[:2] and run.err.count("is cut to 32,767") == run.err.count("spelled out") == 1

@@ -5,12 +5,14 @@ import json
 import random
 import subprocess
 import sys
+from collections import Counter
 from fractions import Fraction
 
 import networkx
 import pytest
 
 import verifier
+from processes import start
 from truth import CASES, MATROIDS, OTHERS, Literature, Truth, random_instance
 from verifier.allocate import methods
 from verifier.allocate.efficiency import market, maximin, optimum
@@ -43,7 +45,7 @@ def test_packing_changes_no_answer(chores, monkeypatch):
     graph, rows = networkx.complete_graph(14), drawn(1, 7, 91, 900)
     plain = verifier.solve(rows, graph, chores=chores)
     monkeypatch.setattr(packed, "MANY_VALUES", 0)
-    monkeypatch.setattr(favourites, "DISAGREEMENT", 9)
+    monkeypatch.setattr(favourites, "ROUGH_AGREEMENT", 9)
     fast = verifier.solve(rows, graph, chores=chores)
     assert (fast.to_json(), fast._repr_html_()) == (plain.to_json(), plain._repr_html_())
 
@@ -247,3 +249,57 @@ def test_the_main_job_loads_no_library_and_no_other_proof():
     loaded = set(done.stdout.splitlines()[-1].split())
     unwanted = {"numpy", "rich", "networkx", "ortools", "sqlite3", "verifier.files.tables", "verifier.checker.bundles"}
     assert "verifier.checker.allocations" in loaded and not loaded & unwanted
+
+
+def test_a_total_of_any_length_is_proved_and_can_be_read(tmp_path):
+    rng = random.Random(0)
+    rows = [[Fraction(rng.randrange(10**40), 10**40 + 2 * k + 1)] * 2 for k in range(150)]
+    result = verifier.solve(rows, copies=75, quotas=1, notion="feasible", objective="utilitarian")
+    assert result.objective["optimal"] and len(result.objective["value"]) > 9_000 and len(result.message) < 400
+    result.save(tmp_path / "c.json")
+    assert verifier.check(tmp_path / "c.json")
+    nash = verifier.solve([[10**3000, 0], [0, 10**3000]], objective="nash")
+    assert nash.objective["optimal"] and verifier.check(json.loads(json.dumps(nash.to_json())))
+
+
+@pytest.mark.parametrize("setting", [{"mixed": True}, {"entitlements": range(1, 9)}])
+def test_a_small_assignment_is_proved_by_flows_as_a_large_one_is(setting):
+    rng = random.Random(0)
+    rows = [[rng.randint(-9 * ("mixed" in setting), 9) for _ in range(6)] for _ in range(8)]
+    asked = {"copies": 2, "quotas": 4, "notion": "feasible", **setting}
+    best = verifier.solve(rows, objective="utilitarian", **asked)
+    assert best.objective["optimal"] and best.details["objective_evidence"]["reason"] == "flow"
+    for result in (
+        verifier.solve(rows, pareto=True, **asked),
+        verifier.certify(rows, allocation=best.allocation, pareto=True, **asked),
+    ):
+        assert result.details["pareto_evidence"]["reason"] == "flow"
+
+
+def test_a_small_assignment_with_entitlements_has_the_short_reason_for_none():
+    quotas = dict.fromkeys(range(4), 20) | {0: 1}
+    result = verifier.solve([[1] * 40] * 4, quotas=quotas, entitlements=[2, 1, 1, 1], notion="ef1")
+    assert result.details["evidence"]["reason"] == "outweighed"
+    assert not verifier.check(result.to_json() | {"notion": "prop1"})
+
+
+@pytest.mark.parametrize("chores", [False, True])
+def test_a_crowd_is_judged_without_comparing_all_pairs(chores, monkeypatch):
+    from verifier.checker.valuations import Additive
+
+    calls, value = Counter(), Additive.value
+    monkeypatch.setattr(Additive, "value", lambda self, goods: calls.update([0]) or value(self, goods))
+    rng = random.Random(0)
+    assert verifier.solve([[rng.randint(1, 99) for _ in range(2)] for _ in range(2000)], chores=chores)
+    assert 2000 <= calls[0] <= 10 * 2000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the address space")
+def test_a_small_file_needs_little_memory(write):
+    import resource
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (400 * 2**20,) * 2)
+
+    process = start("solve", write("v.csv", "name,a,b\nAnn,1,2\nBo,2,1\n"), preexec_fn=limit)
+    assert process.communicate()[0].startswith("found")

@@ -104,7 +104,7 @@ def test_without_the_extra_the_search_goes_on_and_trusts_no_catalogue(ef1, tmp_p
     monkeypatch.setitem(sys.modules, "matroid_database", None)
     run = ef1("search", "conjecture-2", "--out", tmp_path)
     assert run.code == 0 and "extra is not installed" in run.err and "trusted" not in run.out
-    assert ef1("check", tmp_path).out.endswith("holds up to 6 goods.\n")
+    assert ef1("check", tmp_path).out.partition(" Second opinion")[0].endswith("holds up to 6 goods.")
     assert ef1("search", "conjecture-2", "--out", tmp_path, "--estimate").code == 3
 
 

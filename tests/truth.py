@@ -180,6 +180,12 @@ class Literature(Truth):
         )
         return [x for x in every if all(self.fits(a, x[a]) for a in agents)]
 
+    def rivals(self):
+        return self.feasible()
+
+    def items(self, allocation):
+        return frozen(allocation)
+
     def _anyprice(self, i, budget, items):
         """The best utility that no prices put out of her reach. The prices have the sign of the items."""
         from scipy.optimize import linprog
@@ -228,6 +234,7 @@ class Literature(Truth):
             return max(u(part) for part in subsets(bundle) if self.fits(i, part))
 
         due, splits = budget * u(frozenset(items)), partial(self.splits, tuple(x), items)
+        rivals = self.rivals if len(x) == len(self.agents) else splits
         match name:
             case "and" | "or":
                 return (all if name == "and" else any)(self.meets(part, i, x) for part in given)
@@ -263,10 +270,10 @@ class Literature(Truth):
             case "balanced":
                 return max(map(len, x.values())) - len(own) < 2
             case "pareto":
-                no_worse = [y for y in splits() if all(self.utility(j, y[j]) >= self.utility(j, x[j]) for j in x)]
+                no_worse = [y for y in rivals() if all(self.utility(j, y[j]) >= self.utility(j, x[j]) for j in x)]
                 return u(own) == max(u(y[i]) for y in no_worse)
             case "epistemic":
-                return any(self.meets(given[0], i, y) for y in splits() if y[i] == own)
+                return any(self.meets(given[0], i, y) for y in rivals() if y[i] == own)
             case "least":
                 return any(self.meets(given[0], i, y) for y in splits() if u(y[i]) <= u(own))
             case "pairwise" | "groupwise":
@@ -296,7 +303,7 @@ def applies(notion, data, partial=False):
         return False
     if "aps" in words and not all(Truth(data).fits(a, frozenset(data["goods"])) for a in Truth(data).agents):
         return False
-    return not (partial and words & {*OVER_SPLITS, "epistemic", "least"})
+    return not (partial and words & {"mms", "mefs", "m1s", "mxs", "pmms", "gmms", "least"})
 
 
 def random_setting(rng, size, agents):

@@ -14,7 +14,7 @@ from verifier.answers.result import Result, check_result
 from verifier.checker import Verdict
 from verifier.files.certificates import check_certificate, read_certificate
 from verifier.files.definitions import read_texts
-from verifier.model import limits
+from verifier.model import limits, promises
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose, distinct
@@ -120,7 +120,8 @@ def solve(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, order=order, **rules
     )
     effort = Effort(time_limit, oracle, method, explain)
-    notion = notion or ("ef1" if method == "cyclic" else "epistemic-ef1")
+    if notion is None:
+        notion = "ef1" if method == "cyclic" else "epistemic-ef1"
     instance = form_for(instance, notion, partial, effort)
     question = ask(
         instance,
@@ -185,6 +186,8 @@ def audit(
 ) -> Result:
     """Judge `allocation` by each built-in notion, and by those of `define`. The result is true if it is feasible.
 
+    So its status `fair` means feasible, even if no notion is met. The verdicts are in `notions`.
+
     >>> notions = audit({"Ann": [3, 1], "Bo": [3, 1]}, allocation={"Ann": [0], "Bo": [1]}).notions
     >>> notions["ef"], notions["efx"], notions["mms"]
     ('unfair', 'fair', 'fair')
@@ -220,14 +223,17 @@ def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
     from verifier.matroids import density
 
     instance = _instance(None, structure, goods=goods)
-    dense = density.denser_set(require_matroid(instance), len(instance.goods))
+    matroid = require_matroid(instance)
+    promises.tested(instance)
+    dense = density.denser_set(matroid, len(instance.goods))
     return None if dense is None else instance.names(dense)
 
 
 def chromatic_number(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> int:
     """Return the least number of independent sets that the goods fit into."""
     with timing.limited(time_limit):
-        return fewest_parts(_instance(None, structure, goods=goods))
+        promises.tested(instance := _instance(None, structure, goods=goods))
+        return fewest_parts(instance)
 
 
 def ef1_color(
@@ -236,13 +242,14 @@ def ef1_color(
     parts: int,
     *,
     goods: Goods = None,
+    chores: bool = False,
     oracle: str = "auto",
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
     from verifier.allocate import routines
 
-    return routines.ef1_color(_alike(values, structure, parts, goods), Effort(time_limit, oracle))
+    return routines.ef1_color(_alike(values, structure, parts, goods, chores), Effort(time_limit, oracle))
 
 
 def is_epi_bundle(
@@ -315,6 +322,7 @@ def prove(
     define: Definitions = None,
     valuations: str = "additive",
     entitlements: Entitlements = None,
+    mixed: bool = False,
     pareto: bool = False,
     partial: bool = False,
     workers: int = 1,
@@ -342,7 +350,7 @@ def prove(
         given=given,
         definitions=read_texts(define),
         agents=agents,
-        valuations=valuations,
+        valuations=_class_of(valuations, mixed),
         entitlements=entitlements,
         pareto=pareto,
         partial=partial,
@@ -353,6 +361,10 @@ def prove(
 
         return estimate_proof(instance, question, effort)
     return prove_instance(instance, question, effort, _hunt_on)
+
+
+def _class_of(valuations: str, mixed: bool) -> str:
+    return f"{valuations},mixed" if mixed else valuations
 
 
 def _subject(subject: Any, structures: Any, goods: Goods | int, chores: bool, targets: Sequence[str]) -> Instance:
@@ -389,6 +401,7 @@ def hunt(
     define: Definitions = None,
     valuations: str = "additive",
     entitlements: Entitlements = None,
+    mixed: bool = False,
     pareto: bool = False,
     partial: bool = False,
     structure_class: str | None = None,
@@ -409,6 +422,7 @@ def hunt(
     if target is None and structure_class:
         raise InputError("--class is for a target. An instance has its own structure.")
     instance = _subject(subject, structures, goods, chores, list(TARGETS))
+    valuations = _class_of(valuations, mixed)
     if target is not None:
         agents, valuations = subjects.defaults_of(target, agents, valuations, entitlements)
     question = ask_for_all(
@@ -441,14 +455,16 @@ def sweep(
     """Run `ef1 search`: decide a claim on every structure up to a size, keeping the state in `out`.
 
     `question` takes `agents`, `max_goods`, `valuations`, `chores`, `structure_class`, `uniform`,
-    `catalogue`, `sample` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `pareto`
-    and `partial`.
+    `catalogue`, `sample` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `mixed`,
+    `pareto` and `partial`.
     """
     from verifier.search.estimate import estimate_range
     from verifier.search.sweep import run_sweep
     from verifier.search.targets.scope import scope_of
 
     definitions = read_texts(question.pop("define", None))
+    if question.pop("mixed", False):
+        question["valuations"] = _class_of(question.get("valuations") or "additive", mixed=True)
     scope = scope_of(target, definitions=definitions, **question)
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=question.get("seed", 0), folder=Path(out))
     return estimate_range(scope, effort) if estimate else run_sweep(scope, effort)

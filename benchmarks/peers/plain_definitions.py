@@ -14,14 +14,14 @@ from verifier.checker import loads
 from verifier.checker.definitions.judge import Judge
 from verifier.checker.definitions.search import Splits
 from verifier.checker.instance import Instance
-from verifier.checker.language import Definitions, read_expression
+from verifier.checker.language import Definitions
 
 
 def main(seconds: str, path: str, notion: str, definitions: str, allocation: str | None = None) -> str:
     signal.alarm(int(seconds))
     instance = Instance(loads(Path(path).read_text()), "feasible")
     judge = Judge(instance, Definitions(Path(definitions).read_text()), {"reason": "definition"}, tuple, plain=True)
-    is_fair = judge.is_fair_to_all(read_expression(notion))
+    is_fair = judge.is_fair_to_all(judge.definitions.notion(notion))
     if allocation:
         bundles = instance.bundles(json.loads(Path(allocation).read_text()))
         return "fair" if is_fair(judge.allocation(bundles)) else "unfair"

@@ -21,6 +21,7 @@ from verifier.checker.definitions.judge import Subsets
 from verifier.checker.definitions.values import Allocation
 from verifier.checker.for_all import ForAll
 from verifier.checker.sets import members
+from verifier.checker.sorts import RIVALS
 from verifier.checker.splits import feasible_allocations
 from verifier.checker.structures import Structure
 
@@ -140,7 +141,7 @@ def decide(claim: ForAll, structure: Structure, size: int, deadline: float) -> s
     interpreter = Interpreter(
         claim.definitions.named,
         built_in,
-        lambda X, test: logic.some(splits(X.agents, X.items()), test),
+        dict.fromkeys(("splits", RIVALS), lambda X, test: logic.some(splits(X.agents, X.items()), test)),
         tick,
         10**6,
         logic,

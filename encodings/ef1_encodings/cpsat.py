@@ -57,7 +57,6 @@ class CpSat(Backend):
             model.add_hint(self.variables[abs(literal) - 1], literal > 0)
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
-        solver.parameters.catch_sigint_signal = False
         solver.parameters.max_presolve_iterations = 1
         solver.parameters.cp_model_probing_level = 0
         solver.parameters.symmetry_level = 0
@@ -65,7 +64,7 @@ class CpSat(Backend):
             solver.parameters.max_number_of_conflicts = conflicts
         if math.isfinite(self.clock.remaining()):
             solver.parameters.max_time_in_seconds = max(self.clock.remaining(), 0) + 0.01
-        status = _interruptibly(solver, model, self.clock)
+        status = solve_interruptibly(solver, model, self.clock)
         # A stop by the timer has been reported as an answer (or-tools issue 4430), so the clock comes first.
         self.clock.tick()
         if status == cp_model.INFEASIBLE:
@@ -79,8 +78,9 @@ class CpSat(Backend):
         return self.last
 
 
-def _interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel, clock: Clock) -> Any:
+def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel, clock: Clock) -> Any:
     """Solve in a thread, so that this one can see Ctrl-C and look at the clock."""
+    solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(solver.solve, model)
         try:

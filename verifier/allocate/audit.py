@@ -8,6 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 from verifier.allocate.certify import certify
+from verifier.allocate.defined.verdicts import NoValue
+from verifier.allocate.remarks import CLOSING
 from verifier.answers.result import Result, checked
 from verifier.model.definitions.reading import Text
 from verifier.model.instance import Instance
@@ -19,6 +21,7 @@ AUDITED = (
     *("ef", "efx", "efx_positive", "ef1", "fef1", "prop", "propx", "prop1", "eq", "eqx", "eq1", "balanced"),
     *("eef", "eefx", "eef1", "mefs", "mxs", "m1s", "mms", "pmms", "gmms", "aps", "pareto"),
 )
+EPISTEMIC = ("eef", "eefx", "eef1")
 # The part of the time that is kept for the whole; and with no time limit, what each notion gets.
 RESERVE, SECONDS = 0.1, 10
 # The keys of a verdict that the audit holds once for all.
@@ -45,7 +48,11 @@ def audit(instance: Instance, allocation: Any, texts: Sequence[Text], partial: b
                 waiting = [name for name in questions if verdicts[name].status == "unknown"]
                 for left, name in zip(range(len(waiting), 0, -1), waiting):
                     turn = Effort(max(0.0, clock.remaining() / left) if is_limited else SECONDS)
-                    verdicts[name] = certify(instance, allocation, questions[name], turn)
+                    try:
+                        verdicts[name] = certify(instance, allocation, questions[name], turn)
+                    except NoValue as error:
+                        refused[name] = str(error)
+                        del questions[name], verdicts[name]
         result = _together(whole, verdicts, refused)
         # Each verdict has passed the checker by itself, so a lack of time for this last look loses nothing.
         with suppress(OutOfTime):
@@ -55,10 +62,16 @@ def audit(instance: Instance, allocation: Any, texts: Sequence[Text], partial: b
 
 def _together(whole: Result, verdicts: dict[str, Result], refused: dict[str, str]) -> Result:
     """The verdicts together are a certificate too."""
-    result = Result(whole.status, whole.message, instance=whole.instance, allocation=whole.allocation, _format=3)
+    result = Result(
+        whole.status,
+        whole.message.removesuffix(whole.assumptions).rstrip(),
+        instance=whole.instance,
+        allocation=whole.allocation,
+    )
+    result._format = max(3, *(verdict._format for verdict in verdicts.values()))
     decided = {name: verdict for name, verdict in verdicts.items() if verdict.status != "unknown"}
     words = {"fair": "met", "unfair": "not met", "unknown": "unknown"}
-    table = [[name, words[verdict.status], "" if verdict else _why(verdict)] for name, verdict in verdicts.items()]
+    table = [[name, words[verdict.status], _why(name, verdict)] for name, verdict in verdicts.items()]
     table += [[name, "does not apply", cause] for name, cause in refused.items()]
     result.details = {
         "question": "audit",
@@ -72,9 +85,16 @@ def _together(whole: Result, verdicts: dict[str, Result], refused: dict[str, str
     if whole:
         met = sum(map(bool, decided.values())) - 1
         result.message = f"The allocation is feasible, and meets {met} of {len(verdicts) - 1} notions."
+        result.message += ' Here "fair" means feasible, and no more.' + (f" {CLOSING}" if _may_close(whole) else "")
     return result
 
 
-def _why(verdict: Result) -> str:
-    is_blamed = verdict.message.startswith("It is not") and ": " in verdict.message
-    return verdict.message.partition(": ")[2] if is_blamed else verdict.message
+def _may_close(verdict: Result) -> bool:
+    return bool(verdict.instance and verdict.instance.rules.closable)
+
+
+def _why(name: str, verdict: Result) -> str:
+    if verdict:
+        return "Her witness may close the goods that she envies." if name in EPISTEMIC and _may_close(verdict) else ""
+    message = verdict.message.removesuffix(verdict.assumptions).rstrip()
+    return message.partition(": ")[2] if message.startswith("It is not") and ": " in message else message

@@ -28,6 +28,8 @@ from verifier.runtime.turns import Task
 QUICK_TURNS, RESTARTS = 50, 8
 # From this many goods for each agent, bundles count as large.
 ROOMY = 8
+# From this many agents on, the methods that compare all pairs are worth avoiding.
+CROWD = 50
 Condition = Callable[[Request], object]
 
 
@@ -85,8 +87,11 @@ def is_for_flows(request: Request) -> bool:
     instance, is_small = request.instance, request.size * len(request.instance.agents) <= limits.WRITTEN_OUT
     is_meant = instance.rules or (is_small and request.question.objective == "utilitarian") or instance.has_one_each()
     is_plain = _auto(request) and not request.effort.explain and request.size and instance.is_assignment() and is_meant
-    # The flows count all values in one unit.
-    return bool(is_plain) and sum(s.bit_length() for s in {row.scale for row in instance.numbered_valuations()}) < 2_000
+    # The flows count all values in one unit. A long one is worth it only for the total, which is in that unit anyway.
+    bits = sum(scale.bit_length() for scale in {row.scale for row in instance.numbered_valuations()})
+    return bool(is_plain) and bits < (
+        3 * limits.DENOMINATOR_DIGITS if request.question.objective == "utilitarian" else 2_000
+    )
 
 
 def _additive(request: Request) -> bool:
@@ -130,6 +135,10 @@ def _roomy(request: Request) -> bool:
     return request.question.notion.follows_from_ef1 and request.size >= ROOMY * len(request.judges)
 
 
+def is_a_crowd(request: Request) -> bool:
+    return len(request.judges) >= max(CROWD, request.size) and not request.effort.explain
+
+
 def _large(request: Request) -> bool:
     return _roomy(request) and request.size * len(request.judges) >= packed.MANY_VALUES and not request.effort.explain
 
@@ -151,6 +160,18 @@ def by_favourites(request: Request) -> Solution | None:
 
     allocation = favourites.dealt(request.judges, request.size)
     return Solution(allocation, levels=[] if _theorem_1(request) else None) if allocation else None
+
+
+def by_one_each(request: Request) -> Solution | None:
+    """Each item goes to whoever likes it best among those who have none. Without that item, her bundle is empty."""
+    judges, allocation = request.judges, [list[int]() for _ in request.judges]
+    for item in range(request.size):
+        timing.current().tick()
+        free = [a for a, judge in enumerate(judges) if not allocation[a] and judge.structure.is_independent([item])]
+        if free:
+            allocation[max(free, key=lambda agent: judges[agent].utility([item]))].append(item)
+    found = _if_fair(request, allocation)
+    return found and replace(found, levels=[] if _theorem_1(request) else None)
 
 
 def by_driver(request: Request) -> Solution | None:
@@ -254,6 +275,7 @@ def _if_fair(request: Request, allocation: Allocation | None) -> Solution | None
 
 METHODS: list[Direct | InTurns] = [
     Direct(by_flows, [is_for_flows]),
+    Direct(by_one_each, [_auto, is_a_crowd]),
     Direct(by_favourites, [_auto, _large, _all_given_out, _additive_on_one_matroid]),
     Direct(by_driver, [_auto, _theorem_1, _additive_on_one_matroid]),
     # Two short reasons for a "no".

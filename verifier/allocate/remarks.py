@@ -13,6 +13,7 @@ from verifier.model.question import Question
 
 # These reasons show that nothing is feasible, so no other notion would help.
 INFEASIBLE = ("dense", "budget", "flow")
+CLOSING = "A witness may close goods, so an epistemic notion can be empty here: it holds once the others get nothing."
 
 
 def with_remarks(result: Result, question: Question) -> Result:
@@ -21,6 +22,9 @@ def with_remarks(result: Result, question: Question) -> Result:
         result.message += _choices(instance, result, question)
     elif instance and not result and result.details.get("evidence", {}).get("reason") not in INFEASIBLE:
         result.message += "" if result.message.startswith("No allocation is feasible") else way_on(instance, question)
+    is_epistemic = question.notion.epistemic or (question.expression and "epistemic" in question.expression.uses)
+    if instance and result and instance.rules.closable and is_epistemic and not result.details.get("ef1"):
+        result.message += f" {CLOSING}"
     return result
 
 

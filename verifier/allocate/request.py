@@ -18,7 +18,7 @@ class Request:
     def __init__(self, instance: Instance, question: Question, effort: Effort, in_hand: InHand | None = None) -> None:
         self.instance, self.question, self.effort = instance, question, effort
         self.size, self.in_hand = len(instance.goods), in_hand
-        self.details = question.flags()
+        self.details, self.format = question.flags(), question.format_for(instance)
         self.files: dict[str, bytes] = {}
         if question.expression and question.expression.definitions:
             self.details["definitions"] = question.expression.definitions
@@ -34,12 +34,9 @@ class Request:
 
     def no(self, status: str) -> Result:
         """Return the frame of a "no". It shares `details` and `files`, and so sees what is added to them later."""
-        result = Result(status, notion=self.question.name, instance=self.instance, _format=self._format())
+        result = Result(status, notion=self.question.name, instance=self.instance, _format=self.format)
         result.details, result._files = self.details, self.files
         return result
-
-    def _format(self) -> int:
-        return 3 if self.question.expression or self.instance.is_compact else 1
 
     def result(self, solution: Solution, status: str = "found", spare: list[int] | None = None) -> Result:
         """`spare` are the leftovers of a compact instance."""
@@ -53,7 +50,7 @@ class Request:
         title = question.title if question.expression else title
         result = Result(status, f"{subject} {title}", details=dict(self.details), _files=dict(self.files))
         with_allocation(result, self.instance, notion, solution.allocation, solution.witnesses)
-        result.notion, result._format = question.name, self._format()
+        result.notion, result._format = question.name, self.format
         if solution.evidence:
             result.details["evidence"] = solution.evidence
         if question.partial or self.instance.rules.closable:

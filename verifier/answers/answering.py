@@ -8,9 +8,10 @@ from dataclasses import replace
 
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result, checked
-from verifier.model import limits
+from verifier.checker import long_integers
+from verifier.model import promises
 from verifier.runtime import timing
-from verifier.runtime.errors import OutOfTime
+from verifier.runtime.errors import Fault, OutOfTime
 
 
 class InHand:
@@ -30,16 +31,18 @@ class InHand:
 
 def answer(no: Result, work: Callable[[], Result], time_limit: float | None, in_hand: InHand | None = None) -> Result:
     """Return the checked result of `work`, or `no` with the evidence if it raises `Impossible`."""
-    with timing.limited(time_limit) as clock:
+    with timing.limited(time_limit) as clock, long_integers():
         try:
             try:
                 result = work()
             except Impossible as impossible:
-                if no.instance and no.instance.has_functions() and len(no.instance.goods) <= limits.TABULATED_GOODS:
-                    # A "no" rests on what the caller's functions promise, so test that where we can.
-                    no.instance.tabulated()
                 details = no.details | {"evidence": impossible.evidence}
                 result = replace(no, message=impossible.message, details=details, _files=no._files | impossible.files)
+            except (Fault, AssertionError, LookupError):
+                # A function that breaks its promise is the likelier cause, and the test names the breach.
+                if no.instance:
+                    promises.tested(no.instance)
+                raise
             return result if result._is_checked else checked(result)
         except (OutOfTime, MemoryError) as error:
             if in_hand and in_hand.result:

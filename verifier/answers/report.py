@@ -9,9 +9,8 @@ from verifier.model.assignment import Assignment
 from verifier.model.envy import PLAIN
 from verifier.model.instance import Instance
 from verifier.model.names import printable
-from verifier.model.notions import FEASIBLE
-from verifier.model.numbers import exact, shown
-from verifier.model.packed import packed
+from verifier.model.notions import FEASIBLE, different_bundles
+from verifier.model.numbers import from_json, shown
 from verifier.model.question import known_notion
 
 MOST_NAMES = 24
@@ -41,7 +40,7 @@ def some_names(names: list[str]) -> str:
 def shares_in_words(keys: Mapping[str, Any]) -> dict[str, str]:
     """Return each agent's maximin share from the keys of a certificate, or the range in which it lies."""
     bounds = keys.get("share_bounds") or {agent: [share] for agent, share in keys.get("shares", {}).items()}
-    return {agent: " to ".join(shown(exact(end)) for end in dict.fromkeys(ends)) for agent, ends in bounds.items()}
+    return {agent: " to ".join(shown(from_json(end)) for end in dict.fromkeys(ends)) for agent, ends in bounds.items()}
 
 
 def allocation_table(result: Answer) -> list[list[str]]:
@@ -50,7 +49,7 @@ def allocation_table(result: Answer) -> list[list[str]]:
     if instance is None or result.allocation is None or result.notion is None:
         return []
     notion = known_notion(instance, result.notion) or FEASIBLE
-    bundles, table = packed(instance.numbered(result.allocation)), []
+    bundles, table = instance.numbered(result.allocation), []
     notion = FEASIBLE if result.counterexample else notion
     noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")
     # With one good each, there is no envy to be near. Her choice says more.
@@ -58,6 +57,7 @@ def allocation_table(result: Answer) -> list[list[str]]:
     chosen = one_each.instance.numbered(result.allocation) if one_each else []
     has_margins = notion.has_envy and not instance.is_compact and not (one_each and notion.name in PLAIN)
     judges, shares = instance.judges(notion) if has_margins else [], shares_in_words(result.details)
+    others, theirs = different_bundles(bundles)
     for agent, (label, valuation) in enumerate(zip(instance.agent_labels, instance.numbered_valuations())):
         own = bundles[agent]
         row = {"Agent": printable(label), noun: some_names(instance.labelled(own))}
@@ -67,7 +67,7 @@ def allocation_table(result: Answer) -> list[list[str]]:
         if one_each:
             row["Choice"] = ", ".join(str(one_each.choice(agent, good) or "") for good in chosen[agent])
         if has_margins:
-            margins = [(m, other) for other, m in enumerate(judges[agent].margins(own, bundles)) if other != agent]
+            margins = [(m, other) for other, m in zip(others, judges[agent].margins(own, theirs)) if other != agent]
             row["Margin"] = shown(valuation.unscaled(min(margins)[0])) if margins else ""
             row["Nearest envy"] = printable(instance.agent_labels[min(margins)[1]]) if margins else ""
         if result and ((notion.epistemic and has_margins) or result.witnesses):

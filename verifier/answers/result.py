@@ -11,10 +11,11 @@ from typing import Any
 
 from verifier import checker
 from verifier.answers.report import html
+from verifier.model import promises
 from verifier.model.instance import Instance
 from verifier.model.names import Name, choose
 from verifier.model.notions import EPISTEMIC_EF1
-from verifier.model.numbers import Exact, exact
+from verifier.model.numbers import Exact, from_json
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault
 from verifier.runtime.storage import write_atomically
@@ -47,9 +48,11 @@ class Result:
     details: dict[str, Any] = field(default_factory=dict)
     _files: dict[str, bytes] = field(default_factory=dict)
     _folder: Path | None = None
-    # 3 if the notion is judged by its definition.
+    # The earliest format that can say what was asked.
     _format: int = 1
     _is_checked: bool = field(default=False, init=False, compare=False)
+    # What the answer assumes of the caller's own functions, and how far that was tested. The message says it too.
+    assumptions: str = field(default="", kw_only=True)
 
     @property
     def objective(self) -> dict[str, Any] | None:
@@ -67,14 +70,14 @@ class Result:
         instance = self.counterexample or self.instance
         if instance is None or "shares" not in self.details:
             return None
-        return dict(zip(instance.agents, map(exact, self.details["shares"].values())))
+        return dict(zip(instance.agents, map(from_json, self.details["shares"].values())))
 
     @property
     def share_bounds(self) -> dict[Any, tuple[Exact, Exact]] | None:
         """For each agent, a lower and an upper bound on her maximin share. They are equal if it is known."""
         if self.instance is None or "share_bounds" not in self.details:
             return None if self.shares is None else {agent: (share, share) for agent, share in self.shares.items()}
-        pairs = ((exact(low), exact(high)) for low, high in self.details["share_bounds"].values())
+        pairs = ((from_json(low), from_json(high)) for low, high in self.details["share_bounds"].values())
         return dict(zip(self.instance.agents, pairs))
 
     @property
@@ -114,14 +117,14 @@ class Result:
         if not FORMAT_2_KEYS.isdisjoint(self.details) or self.notion in FORMAT_2_NOTIONS:
             data["format"] = max(2, self._format)
         if "share_bounds" in self.details:
-            data["format"] = 3
+            data["format"] = max(3, self._format)
         if self.notion:
             data["notion"] = self.notion
         for key, instance in (("instance", self.instance), ("counterexample", self.counterexample)):
             if instance and key not in left_out:
                 data[key] = instance.to_json() if tabulate else instance.for_checker()
                 if instance.mixed or "entitlements" in data[key]:
-                    data["format"] = 3
+                    data["format"] = max(3, self._format)
         if instance := (self.allocation is not None and self.counterexample) or self.instance:
             agent_label: dict[Name, str] = dict(zip(instance.agents, instance.agent_labels))
 
@@ -164,15 +167,24 @@ def check_result(result: Result, each: Callable[..., object] | None = None) -> c
     return checker.check(result._certificate(tabulate=False), files, timing.current().tick)
 
 
+def _is_plain_yes(result: Result) -> bool:
+    """Tell whether the claim is about the bundles that the result shows, and about no others."""
+    is_about_others = result.details.keys() & {"objective", "pareto", "partial", "question"}
+    is_plain = result.notion in ("feasible", "ef", "ef1", "efx", EPISTEMIC_EF1.name) and not is_about_others
+    return is_plain and result.status in ("found", "fair")
+
+
 def checked(result: Result, each: Callable[..., object] | None = None) -> Result:
     """Return `result` if the checker accepts it. No answer leaves the package by another way."""
     clock = timing.current()
     clock.begin("Checking the certificate")
     verdict = check_result(result, each)
+    if result.instance and result.instance.has_functions():
+        bundles = result.instance.numbered(result.allocation) if result.allocation and not result.counterexample else []
+        result.message = result.message.replace(f" {result.assumptions}", "") if result.assumptions else result.message
+        result.assumptions = promises.tested(result.instance, bundles, not (verdict and _is_plain_yes(result)))
+        result.message += f" {result.assumptions}"
     if not verdict:
-        if result.instance and result.instance.has_functions():
-            # A function that breaks its promises is the likelier cause, and tabulating names the breach.
-            result.instance.tabulated()
         raise Fault(f'The checker rejected our answer "{result.status}": {verdict.message}')
     result.stats, result._is_checked = dict(clock.counts) | result.stats, True
     return result

@@ -6,17 +6,20 @@ import csv
 import io
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from verifier.answers.handout import Handout
-from verifier.model.numbers import Exact, shown
+from verifier.model.names import quoted
+from verifier.model.numbers import Exact, shown, to_json
+from verifier.runtime import timing
 
 HEADINGS = ["agent", "good", "value", "choice"]
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 # A workbook is XML, which has no way to hold these.
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-WIDEST = 60
+WIDEST, LONGEST = 60, 32_767
 
 
 def _rows(handout: Handout) -> list[list[Any]]:
@@ -27,7 +30,7 @@ def _rows(handout: Handout) -> list[list[Any]]:
 
 def _decimal(number: Exact) -> str:
     """Write it exactly, and as a decimal if it is a short one."""
-    return str(number) if "≈" in (text := shown(number)) else text
+    return str(to_json(number)) if "≈" in (text := shown(number)) else text
 
 
 def to_csv(handout: Handout) -> bytes:
@@ -55,6 +58,7 @@ def to_workbook(handout: Handout) -> bytes:
         for good, agents in handout.holders().items()
         for agent in agents or [None]  # type: ignore[list-item]
     ]
+    for_a_cell = lru_cache(None, typed=True)(_for_a_cell)
     book, file = Workbook(write_only=True), io.BytesIO()
     for title, headings, rows in (
         ("By agent", HEADINGS, _rows(handout)),
@@ -66,7 +70,7 @@ def to_workbook(handout: Handout) -> bytes:
             width = max(len(str(entry or "")) for entry in column)
             sheet.column_dimensions[get_column_letter(place)].width = min(WIDEST, width + 4)
         for row in [headings, *rows]:
-            cells = [WriteOnlyCell(sheet, _for_a_cell(entry)) for entry in row]
+            cells = [WriteOnlyCell(sheet, for_a_cell(entry)) for entry in row]
             for cell in cells:
                 if isinstance(cell.value, str):
                     cell.data_type, cell.number_format = "s", "@"
@@ -77,10 +81,21 @@ def to_workbook(handout: Handout) -> bytes:
     return file.getvalue()
 
 
+def _for_a_workbook(name: str) -> str:
+    """A spreadsheet reads `_x000D_` as a carriage return. So a name that has such a text needs it for its `_`."""
+    text = _NOT_IN_XML.sub(lambda match: match[0].encode("unicode_escape").decode(), name)
+    if text != name:
+        timing.current().warn(f"A workbook cannot hold a character of the name {quoted(name)}, so it is spelled out.")
+    coded = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|\r", lambda match: f"_x{ord(match[0]):04X}_", text)
+    if len(coded) > LONGEST:
+        timing.current().warn(f"The name {quoted(name)} is cut to {LONGEST:,} characters, the most that a cell holds.")
+    return coded[:LONGEST]
+
+
 def _for_a_cell(entry: Any) -> object:
     """A number that a spreadsheet would round stays a text."""
     if isinstance(entry, str):
-        return _NOT_IN_XML.sub(lambda match: match[0].encode("unicode_escape").decode(), entry)
+        return _for_a_workbook(entry)
     if entry is None:
         return None
     text = _decimal(entry)

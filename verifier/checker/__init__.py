@@ -14,23 +14,29 @@ from typing import Any, NamedTuple
 
 from .assignments.instance import is_compact
 from .claims import read_claim
+from .enumeration import in_words
 from .errors import Invalid, Refused, TooLarge
 from .files import Files
-from .reading import loads
+from .reading import loads, long_integers
 from .verdicts import check_claim
 
-__all__ = ["Files", "Invalid", "Refused", "TooLarge", "Verdict", "check", "loads"]
+__all__ = ["Files", "Invalid", "Refused", "TooLarge", "Verdict", "check", "loads", "long_integers"]
 
 # The rules read a certificate as if it had the right shape. If it has not, one of these is raised.
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, StopIteration, TypeError, ValueError)
 UNREADABLE = (OSError, EOFError, zlib.error)
 
 
-class Verdict(NamedTuple):
-    """True when the certificate is valid. `message` says what it proves, or what is wrong with it."""
-
+class _Pair(NamedTuple):
     status: str
     message: str
+
+
+class Verdict(_Pair):
+    """True when the certificate is valid. `message` says what it proves, or what is wrong with it."""
+
+    # For a valid one: whether enumeration was asked too, which looks at no evidence and uses no rule.
+    second_opinion = ""
 
     def __bool__(self) -> bool:
         return self.status == "valid"
@@ -39,16 +45,32 @@ class Verdict(NamedTuple):
 def check(certificate: Any, files: Files | None = None, tick: Callable[[], None] | None = None) -> Verdict:
     """Check a certificate as `loads` returns it. `tick` is called now and then, and may raise to stop."""
     files = files or Files()
-    files.tick = tick or files.tick
+    files.tick, files.opinions = tick or files.tick, []
     try:
-        proved = _proved(certificate, files)
+        with long_integers():
+            proved = _proved(certificate, files)
     except Invalid as error:
         return Verdict("invalid", f"The certificate fails: {error}.")
     except MALFORMED as error:
         return Verdict("invalid", f"The certificate is malformed ({type(error).__name__}: {str(error)[:200]}).")
     except UNREADABLE as error:
         return Verdict("invalid", f"Evidence is missing or damaged: {error}.")
-    return Verdict("valid", f"Proved: {proved}.")
+    verdict = Verdict("valid", f"Proved: {proved}{_assumed(certificate)}.")
+    verdict.second_opinion = in_words(files.opinions)
+    return verdict
+
+
+def _assumed(certificate: Any) -> str:
+    """An instance in memory may hold a caller's functions. The rules take their promises on trust."""
+    promises = set()
+    for data in filter(None, map(certificate.get, ("instance", "counterexample"))):
+        for spec in [data.get("structure", {}), *data.get("structures", {}).values()]:
+            if spec.get("type") == "function":
+                promises.add("subsets of an independent set are independent")
+                promises |= {"the independent sets are a matroid's"} if spec["matroid"] else set()
+        if any(map(callable, data.get("monotone_valuations", {}).values())):
+            promises.add("the values are monotone")
+    return f". This assumes of the caller's functions that {', and that '.join(sorted(promises))}" if promises else ""
 
 
 def _proved(certificate: Any, files: Files) -> str:

@@ -39,9 +39,11 @@ def check_fair(claim: Fair, files: Files) -> None:
     if instance.notion.by_shares:
         need(instance.shares_at_most is not None, "the shares are missing")
         need(all(map(ge, instance.utilities(bundles), instance.shares_at_most or ())), "an agent may lack her share")
+    # Whoever envies one empty bundle envies all, so in a crowd one stands for them.
+    different = [bundle for bundle in bundles if bundle] + [[]] * (not all(bundles))
     for agent, name in enumerate(instance.agents):
         files.tick()
-        view = claim.witnesses.get(agent, bundles)
+        view = claim.witnesses.get(agent, different)
         if agent in claim.witnesses:
             fault = instance.why_infeasible(view)
             need(fault is None, f"the witness of {name!r} {fault}")
@@ -115,7 +117,13 @@ def indivisible(instance: Instance) -> None:
 
 def outweighed(instance: Instance, agent: int) -> None:
     """`agent` envies beyond one good in every feasible allocation, because even her best bundle is too light."""
-    assume(instance, ADDITIVE, GOODS, EF1, ALL_GIVEN_OUT)
+    assume(instance, EF1)
+    too_light_for_ef1(instance, agent)
+
+
+def too_light_for_ef1(instance: Instance, agent: int) -> None:
+    """The same for EF1 by its definition, which knows entitlements."""
+    assume(instance, ADDITIVE, GOODS, ALL_GIVEN_OUT)
     values = instance.weights(agent)
     best = best_bundle(instance.structures[agent], values)
     need(is_outweighed(best, values, agent, instance.entitlements), "she may hold enough")

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 from .errors import Invalid, need
 from .for_all import ForAll, need_a_meaning
 from .instance import Instance
-from .language import Definitions, read_expression
+from .language import Definitions
 from .parties import Parties
-from .reading import Entries, Number, index, number, signed_number
+from .reading import Entries, Number, computed_number, index, number
 from .scores import OBJECTIVES, Score
 
 # These keys claim nothing, and are the only ones that pass unchecked.
 FOR_PEOPLE = ("message", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 Bundles = list[list[int]]
 # The part of a certificate that a rule reads, as JSON. The rule refuses each key of it that it does not use.
 Evidence = Any
@@ -192,7 +192,7 @@ def opened(certificate: Any) -> tuple[str, Entries]:
     """Return the status of a certificate, and the keys that say what it claims."""
     entries = Entries(certificate, "this kind of certificate")
     version, status = entries.take("format"), entries.take("status")
-    need(type(version) is int and version in FORMATS, "its format is not 1, 2 or 3")
+    need(type(version) is int and version in FORMATS, "its format is not 1, 2, 3 or 4")
     need(status != "unknown", "it has no answer yet, so it claims nothing")
     entries.pass_over(FOR_PEOPLE)
     return status, entries
@@ -242,7 +242,11 @@ def _question(data: Any, notion: Any, definitions: Definitions | None, pareto: b
     if instance.has_rules_for(notion) and definitions is None:
         instance.use_rules_of(notion, partial)
         return Question(instance, pareto, partial)
-    return Question(instance, pareto, partial, Defined(read_expression(notion), definitions or Definitions("")))
+    definitions = definitions or Definitions("")
+    defined = Defined(definitions.notion(notion), definitions)
+    if "aps" in definitions.reached_from(defined.expression):
+        need(instance.allows_everything(), "aps has no meaning under a structure")
+    return Question(instance, pareto, partial, defined)
 
 
 def _read_fair(question: Question, entries: Entries) -> Fair:
@@ -318,7 +322,7 @@ def _read_shares(instance: Instance, entries: Entries) -> list[Share] | None:
         given = stated.take(name)
         bounds = [given, given] if key == "shares" else given
         need(type(bounds) is list, "the bounds on a share are no list")
-        low, high = map(number, bounds)
+        low, high = map(_amount, bounds)
         least, most = (-high, -low) if instance.chores else (low, high)
         shares.append(Share(least, most, split, evidence.rest()))
     stated.finish()
@@ -340,11 +344,15 @@ def read_objective(instance: Parties, entries: Entries) -> Objective:
     return Objective(name, value, optimal, bound, evidence)
 
 
+def _amount(value: Any) -> Number:
+    return number(computed_number(value))
+
+
 def _read_score(name: str, stated: Entries, instance: Parties) -> Score:
     value, agents = stated.take("value"), len(instance.agents)
     if name == "nash":
-        return [index(stated.take("positive"), agents + 1), number(value)]
-    read = signed_number if instance.mixed else number
+        return [index(stated.take("positive"), agents + 1), _amount(value)]
+    read = computed_number if instance.mixed else _amount
     if name == "utilitarian":
         return [instance.signed(read(value))]
     need(type(value) is list and 0 < len(value) <= agents, "the value of the objective is malformed")
@@ -381,7 +389,7 @@ def read_counterexample(claim: ForAll, data: Any, entries: Entries) -> Refuted:
     """For an implication, each of the two `verdicts` is a certificate without the keys that the claim fixes."""
 
     def about(notion: str, pareto: bool) -> Question:
-        definitions = claim.definitions if claim.definitions.are_used_by(read_expression(notion)) else None
+        definitions = claim.definitions if claim.definitions.are_used_by(claim.definitions.notion(notion)) else None
         return _question(data, notion, definitions, pareto, claim.partial)
 
     verdicts: tuple[NoneIsFair] | tuple[Fair, Unfair]

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
-from itertools import permutations
+from itertools import count, permutations
 from operator import ge
 
 from .claims import Bundles, Claim, Fair, NoneIsFair, NoOrdering, Question, Share, Unfair
-from .errors import need
+from .errors import Invalid, TooLarge, need
+from .files import Files
 from .instance import Instance
 from .reading import Number
 from .scores import score
@@ -21,16 +22,54 @@ from .splits import Allocation, feasible_allocations
 # The most `work` that is done, which takes a few hundredths of a second.
 MOST_WORK = 40_000
 MOST_GOODS_IN_AN_ORDERING = 7
+AGREES, TOO_LARGE = "enumeration agrees", "not run, as the instance is too large to enumerate"
 Utilities = tuple[Number, ...]
 
 
-def confirm(claim: Claim, tick: Callable[[], object]) -> None:
+class _OutOfSteps(Exception):
+    """The second opinion has had its share of the time."""
+
+
+def in_words(opinions: list[str]) -> str:
+    if len(set(opinions)) > 1:
+        return "; ".join(f"for {opinions.count(each)} of the verdicts, {each}" for each in sorted(set(opinions)))
+    return opinions[0] if opinions else "not run, as there is none for this kind of claim"
+
+
+def again(check: Callable[[Callable[[], object]], object], is_small: bool, files: Files) -> None:
+    """Let `check` judge an accepted claim with no shortcut, for a number of steps. It calls its argument at each."""
+    steps = count()
+
+    def step() -> None:
+        if next(steps) >= MOST_WORK // 10:
+            raise _OutOfSteps
+
+    try:
+        if is_small:
+            check(step)
+        files.opinions.append(AGREES if is_small else TOO_LARGE)
+    except (_OutOfSteps, TooLarge):
+        files.opinions.append(f"enumeration was begun, but dropped after {MOST_WORK // 10:,} steps")
+    except Invalid:
+        agree(False, "the opposite")
+
+
+def confirm(claim: Claim, files: Files) -> None:
     """Reject a "no", an optimum, a share or a claim of Pareto optimality that enumeration shows to be false."""
-    if isinstance(claim, NoOrdering) and min(MOST_WORK, MOST_GOODS_IN_AN_ORDERING) >= claim.instance.size:
-        agree(not _has_ordering(claim.instance), "an ordering")
-    if not isinstance(claim, Fair | Unfair | NoneIsFair) or work(claim.question.instance) > MOST_WORK:
+    if isinstance(claim, NoOrdering):
+        is_small = min(MOST_WORK, MOST_GOODS_IN_AN_ORDERING) >= claim.instance.size
+        agree(not (is_small and _has_ordering(claim.instance)), "an ordering")
+        files.opinions.append(AGREES if is_small else TOO_LARGE)
+    if not isinstance(claim, Fair | Unfair | NoneIsFair):
         return
-    every = AllAllocations(claim.question, tick)
+    if isinstance(claim, Fair) and not (claim.shares or claim.objective or claim.question.pareto):
+        files.opinions.append("not run, as the allocation was checked directly")
+        return
+    if work(claim.question.instance) > MOST_WORK:
+        files.opinions.append(TOO_LARGE)
+        return
+    files.opinions.append(AGREES)
+    every = AllAllocations(claim.question, files.tick)
     if claim.shares is not None:
         _confirm_shares(every, claim.shares)
     match claim:

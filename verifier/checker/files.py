@@ -33,6 +33,8 @@ class Files:
     def __init__(self, folder: Path | None = None, memory: dict[str, bytes] | None = None) -> None:
         self.folder = folder
         self.memory = memory or {}
+        # For each verdict that has a second opinion, how that went. See `enumeration.py`.
+        self.opinions: list[str] = []
         self.tick: Callable[[], object] = _no_limit
         self.export: Callable[[list[list[int]], Iterator[str]], None] | None = None
         self.each: Callable[..., object] = _in_turn

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from .errors import Invalid, need
 from .instance import MOST_AGENTS
-from .language import Definitions, read_expression
+from .language import Definitions
 from .notions import NOTIONS, Notion
 from .reading import Entries, Number, index, number
 from .valuations import CLASSES, read_class
@@ -29,20 +29,18 @@ class ForAll:
         need(0 < self.agents == len(self.entitlements) and all(self.entitlements), "the agents do not fit")
         need(not (chores and self.mixed), "chores have no mixed values")
         notions = [self.notion] if self.given is None else [self.notion, self.given]
-        self.used = frozenset[str]().union(*(self.definitions.reached_from(read_expression(text)) for text in notions))
+        self.used = frozenset[str]().union(*map(self.definitions.reached_from, map(self.definitions.notion, notions)))
         need(self.used >= self.definitions.own.keys(), "a definition is not used")
-        # The rules for epistemic EF1 know witnesses with leftovers. Its definition does not.
-        need_a_meaning(self.used, self.mixed, self.partial and not self.is_plain())
+        need_a_meaning(self.used, self.mixed, self.partial)
 
     @cached_property
     def supposed(self) -> ast.expr:
-        return read_expression(self.given)
+        return self.definitions.notion(self.given)
 
     @cached_property
     def demanded(self) -> ast.expr:
-        """An allocation is Pareto optimal just if `pareto` is true for each agent, so long as nothing is left over."""
-        notion = read_expression(self.notion)
-        need(not (self.pareto and self.partial), "pareto has no definition with leftovers")
+        """An allocation is Pareto optimal just if `pareto` is true for each agent."""
+        notion = self.definitions.notion(self.notion)
         return ast.BoolOp(ast.And(), [notion, ast.Name("pareto")]) if self.pareto else notion
 
     def is_plain(self) -> bool:
@@ -76,7 +74,7 @@ class ForAll:
         return f"{self.setting('any')}, every feasible allocation that is {self._named(self.given)} is {words}"
 
     def _named(self, notion: str) -> str:
-        return notion if notion in NOTIONS else self.definitions.in_words(read_expression(notion))
+        return notion if notion in NOTIONS else self.definitions.in_words(self.definitions.notion(notion))
 
 
 def need_a_meaning(used: frozenset[str], mixed: bool, partial: bool) -> None:

@@ -75,6 +75,13 @@ class Instance(Parties):
     def is_enough(self, agent: int, goods: Goods) -> bool:
         return True
 
+    def may_leave_over(self, bundles: Sequence[Goods], leftover: Goods) -> bool:
+        """With leftovers: tell whether bundles that the agents may end with are a feasible allocation."""
+        pairs = zip(self.structures, bundles, strict=True)
+        return not any(
+            self._is_independent(kind, frozenset([*held, good])) for kind, held in pairs for good in leftover
+        )
+
     def _structures(self, data: Any) -> list[Structure]:
         """Return each agent's structure, or one if there are no agents. Equal entries become one object."""
         if self.shared:

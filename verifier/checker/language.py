@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from .errors import Invalid, need, within
+from .sorts import PRIMITIVES, REDUCERS, RIVALS, Sorts, body_of
 
 MOST_CHARACTERS = 50_000
-PRIMITIVES = frozenset(
-    {"v", "w", "chores", "agents", "items", "splits", "among", "subsets", "independent", "len", "aps"}
-    | {"all", "any", "sum", "min", "max"}
-)
+BUILT_IN = frozenset({*PRIMITIVES, *REDUCERS, "chores"})
+# Format 3 did not have these names, so a certificate may define them, and its own definition wins.
+NEWER_NAMES = frozenset({"rivals"})
+# The primitives that go through many allocations, or solve a linear programme.
+COSTLY = frozenset({"splits", "rivals", RIVALS, "aps"})
 
 
 class Definitions:
@@ -24,11 +26,22 @@ class Definitions:
 
     def __init__(self, text: Any) -> None:
         self.own = _read(text)
-        need(_library().keys().isdisjoint(self.own), "a built-in name is defined again")
+        need(((_library().keys() | BUILT_IN) - NEWER_NAMES).isdisjoint(self.own), "a built-in name is defined again")
         self.named = _library() | self.own
         self._reached: dict[str, frozenset[str]] = {}
-        for name in self.own:
+        self._sorts = Sorts(self.named)
+        for name, definition in self.own.items():
+            self._sorts.by_itself(definition)
             self._reached_by(name, ())
+
+    def notion(self, text: Any) -> ast.expr:
+        """Read the expression that names a notion. This is the only way to one, and it must be well typed."""
+        need(type(text) is str, "the notion is no text")
+        match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text, flags=re.ASCII).strip()):
+            case [ast.Expr(expression)]:
+                self._sorts.notion(expression)
+                return expression
+        raise Invalid("the notion is not one expression")
 
     def reached_from(self, tree: ast.AST) -> frozenset[str]:
         """Return the names in an expression, with all that their definitions mention, and so on."""
@@ -45,48 +58,42 @@ class Definitions:
 
     def _reached_by(self, name: str, callers: tuple[str, ...]) -> frozenset[str]:
         need(name not in callers, "the definitions call each other in a circle")
-        need(name in self.named or name in PRIMITIVES, f"the name {name[:40]!r} is not defined")
+        need(name in self.named or name in BUILT_IN, f"the name {name[:40]!r} is not defined")
         if name not in self._reached:
             mentioned = _names(self.named[name]) if name in self.named else ()
             self._reached[name] = frozenset([name]).union(*(self._reached_by(n, (*callers, name)) for n in mentioned))
         return self._reached[name]
 
 
-def read_expression(text: Any) -> ast.expr:
-    need(type(text) is str, "the notion is no text")
-    match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text).strip()):
-        case [ast.Expr(expression)]:
-            return expression
-    raise Invalid("the notion is not one expression")
-
-
-def body_of(definition: ast.FunctionDef) -> ast.expr:
-    """A definition is an optional docstring and one `return`."""
-    match definition.body:
-        case [ast.Return(ast.expr() as body)] | [ast.Expr(ast.Constant(str())), ast.Return(ast.expr() as body)]:
-            return body
-    raise Invalid(f"the definition of {definition.name[:40]!r} is not one return")
-
-
 @cache
 def _library() -> dict[str, ast.FunctionDef]:
-    return _read(Path(__file__).with_name("library.txt").read_text())
+    library = _read(Path(__file__).with_name("library.txt").read_text())
+    for name in ("pareto", "epistemic"):
+        for part in ast.walk(library[name]):
+            if isinstance(part, ast.Name) and part.id == "rivals":
+                part.id = RIVALS
+    return library
 
 
 def _read(text: Any) -> dict[str, ast.FunctionDef]:
     need(type(text) is str, "the definitions are no text")
     named: dict[str, ast.FunctionDef] = {}
     for definition in _parse(text):
-        match definition:
-            case ast.FunctionDef(
-                args=ast.arguments(posonlyargs=[], vararg=None, kwonlyargs=[], kwarg=None), decorator_list=[]
-            ):
-                need(definition.name not in named.keys() | PRIMITIVES, "a name is defined twice")
-                body_of(definition)
-                named[definition.name] = definition
-            case _:
-                raise Invalid(f"line {definition.lineno} of the definitions is outside the language")
+        if not isinstance(definition, ast.FunctionDef) or not _has_a_plain_head(definition):
+            raise Invalid(f"line {definition.lineno} of the definitions is outside the language")
+        need(definition.name not in named, "a name is defined twice")
+        body_of(definition)
+        named[definition.name] = definition
     return named
+
+
+def _has_a_plain_head(definition: ast.FunctionDef) -> bool:
+    """The parameters are different names, perhaps with defaults. Newer versions of Python know `type_params`."""
+    given = definition.args
+    extras = [definition.decorator_list, definition.returns, getattr(definition, "type_params", None)]
+    extras += [given.posonlyargs, given.vararg, given.kwonlyargs, given.kwarg]
+    extras += [parameter.annotation for parameter in given.args]
+    return not any(extras) and len({parameter.arg for parameter in given.args}) == len(given.args)
 
 
 def _parse(text: str) -> list[ast.stmt]:
@@ -94,9 +101,22 @@ def _parse(text: str) -> list[ast.stmt]:
     try:
         # A docstring with TeX in it would draw a warning.
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(text).body
+            return ast.parse(_for_any_python(text)).body
     except (SyntaxError, MemoryError) as error:
         raise Invalid(f"a definition cannot be parsed: {str(error)[:80]}") from None
+
+
+def _for_any_python(text: str) -> str:
+    """Put a sign for what versions of Python read differently, and for the escapes that TeX would break.
+
+    The sign does no harm in a docstring or a comment, and anywhere else every version refuses it.
+    """
+    text = re.sub(r"\\(\\|[uUxN])", lambda escape: escape[0] if escape[1] == "\\" else "¿¿", text)
+    if text.isascii():
+        return text
+    ranges = re.findall(r"([0-9A-F]+)-([0-9A-F]+)", Path(__file__).with_name("letters.txt").read_text())
+    letters = "".join(f"{chr(int(first, 16))}-{chr(int(last, 16))}" for first, last in ranges)
+    return re.sub(f"[^\x00-\x7f{letters}]", "¿", text)
 
 
 def _names(tree: ast.AST, local: Iterable[str] = ()) -> set[str]:

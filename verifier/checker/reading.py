@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 from .errors import Invalid, need, within
 
-DIGITS, DENOMINATOR_DIGITS = 4_000, 20_000
+DIGITS, DENOMINATOR_DIGITS, COMPUTED_DIGITS = 4_000, 20_000, 200_000
 Number = int | Fraction
 
 
@@ -27,11 +29,27 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
-def signed_number(value: Any) -> Number:
+@contextmanager
+def long_integers() -> Iterator[None]:
+    """Python refuses to read or write an integer of over 4,300 digits, but totals and prices can be longer."""
+    usual = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(usual and max(usual, COMPUTED_DIGITS))
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(usual)
+
+
+def computed_number(value: Any) -> Number:
+    """Read a total, a product or a price, which may be far longer than any value of the instance."""
+    return signed_number(value, COMPUTED_DIGITS)
+
+
+def signed_number(value: Any, most_digits: int = DIGITS) -> Number:
     """Read an integer, a fraction, or a text such as "0.1" or "1/3"."""
     if isinstance(value, str):
         for part in value.split("/"):
-            within(len(part), DIGITS, "digits")
+            within(len(part), most_digits, "digits")
         if exponent := re.search(r"[eE]([-+]?[\d_]+)", value):
             within(abs(int(exponent[1])), DIGITS, "digits")
         value = Fraction(value)

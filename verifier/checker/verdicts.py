@@ -40,7 +40,7 @@ def check_claim(claim: Claim, files: Files) -> None:
             _holds(claim, files)
         case Refuted():
             _refuted(claim, files)
-    enumeration.confirm(claim, files.tick)
+    enumeration.confirm(claim, files)
 
 
 def _shares(claim: Fair | Unfair | NoneIsFair, files: Files) -> None:

@@ -44,7 +44,7 @@ def _files_of(args: Namespace) -> list[Path]:
 
 def certify(args: Namespace, reading: Reading) -> Result:
     options = _options(args, "oracle", "pareto", "partial")
-    options["notion"] = args.notion or "epistemic-ef1"
+    options["notion"] = "epistemic-ef1" if args.notion is None else args.notion
     return api.certify(reading.instance, allocation=_allocation(args, reading), define=_files_of(args), **options)
 
 
@@ -62,7 +62,8 @@ def check(args: Namespace) -> Result:
             _export_anew(certificate, Path(args.export))
     if args.export:
         note(f"Proofs written to {args.export}: {timing.current().counts['exported proofs']}.")
-    return Result(verdict.status, verdict.message)
+    opinion = f" Second opinion: {verdict.second_opinion}." if verdict else ""
+    return Result(verdict.status, verdict.message + opinion)
 
 
 def _reason(certificate: Any) -> object:
@@ -96,9 +97,9 @@ def _options(args: Namespace, *keys: str) -> dict[str, Any]:
 def _claim(args: Namespace) -> dict[str, Any]:
     """Return the options that state a claim. Entitlements by the name of a column are read with the file."""
     weights = Options.of(entitlements=args.entitlements).entitlements
-    valuations = (args.valuations or "additive") + (",mixed" if args.mixed else "")
-    options = {"notion": args.notion or "ef1", "valuations": valuations, "define": _files_of(args)}
-    options |= _options(args, "given", "pareto", "partial", "scheduler", "seed")
+    options: dict[str, Any] = {"notion": "ef1", "valuations": "additive", "define": _files_of(args)}
+    options |= {key: text for key, text in _options(args, "notion", "valuations").items() if text is not None}
+    options |= _options(args, "mixed", "given", "pareto", "partial", "scheduler", "seed")
     return options | {"entitlements": None if isinstance(weights, str) else weights}
 
 

@@ -10,6 +10,7 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from verifier.answers.result import Result
@@ -17,8 +18,9 @@ from verifier.cli import commands, terminal
 from verifier.cli.arguments import parser
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault, InputError
+from verifier.runtime.interrupts import INTERRUPTED, Interrupts, is_under_way
 
-YES, NO, BAD_INPUT, UNKNOWN, FAULT, INTERRUPTED = 0, 1, 2, 3, 4, 130
+YES, NO, BAD_INPUT, UNKNOWN, FAULT = 0, 1, 2, 3, 4
 
 
 def _answer(args: Namespace, hand_over: Callable[[object], object]) -> Result | None:
@@ -35,7 +37,9 @@ def _report(result: Result, args: Namespace) -> int:
     elif output:
         result.save(output)
     if (table := getattr(args, "table", None)) and result:
-        result.save_table(table)
+        with timing.limited(None) as clock:
+            clock.warn = terminal.note
+            result.save_table(table)
         terminal.note(f"Wrote {table}.")
     elif table:
         terminal.note(f"There is no allocation, so {table} was not written.")
@@ -93,8 +97,7 @@ def _exit_code(work: Callable[[], int]) -> int:
         terminal.note("Memory ran out.")
         return UNKNOWN
     except Exception as error:
-        # An interrupt inside a compiled module's import arrives wrapped in an ImportError.
-        if isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+        if is_under_way(error):
             return INTERRUPTED
         sys.__excepthook__(type(error), error, error.__traceback__)
         terminal.note("This is a fault of ef1-verifier, not an answer. Please report it with the input.")
@@ -105,8 +108,17 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    code = main(may_fork=hasattr(os, "fork"))
+    try:
+        interrupts = Interrupts()
+        code = main(may_fork=hasattr(os, "fork"))
+        interrupts.is_over = True
+    except KeyboardInterrupt:
+        os._exit(INTERRUPTED)
+    if interrupts.has_come:
+        # Python would wait for the threads of the work that was cut short.
+        with suppress(OSError, ValueError):
+            sys.stdout.flush()
+        os._exit(INTERRUPTED)
     # Python would search all that is left for cycles, several times over, as it ends.
     gc.freeze()
     sys.exit(code)

@@ -14,6 +14,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 
+from verifier.runtime.interrupts import INTERRUPTED
 from verifier.runtime.processes import end_with_parent
 
 GRACE_SECONDS = 0.45
@@ -46,9 +47,12 @@ def _wait_for(work: Callable[[Callable[[], object]], int], seconds: float) -> in
     child = os.fork()
     if not child:
         end_with_parent(parent)
-        code = work(lambda: os.write(telling, b"."))
-        sys.stderr.flush()
-        os._exit(code)
+        code = INTERRUPTED
+        try:
+            code = work(lambda: os.write(telling, b"."))
+            sys.stderr.flush()
+        finally:
+            os._exit(code)
     os.close(telling)
     try:
         if select.select([listening], [], [], seconds + GRACE_SECONDS)[0]:

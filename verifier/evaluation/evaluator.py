@@ -14,9 +14,9 @@ from typing import Any
 from verifier.evaluation.anyprice import AnyPrice
 from verifier.evaluation.drafts import Draft, Open, Undecided, Undefined, places, subsets
 from verifier.evaluation.shares import NoShortcut, Shares
-from verifier.evaluation.splitting import Splitting, Test
+from verifier.evaluation.splitting import Splitting, Test, all_feasible
 from verifier.evaluation.world import World
-from verifier.model.definitions.tree import Function, Loop, Node, Part, Sort
+from verifier.model.definitions.tree import SEARCHES, Function, Loop, Node, Part, Sort
 from verifier.model.numbers import Exact, ratio
 from verifier.runtime.errors import OutOfTime
 
@@ -75,6 +75,7 @@ class Evaluator:
             "among": Draft.among,
             "subsets": subsets,
             "splits": self.splits,
+            "rivals": self.rivals,
             "aps": lambda i, X: self.anyprice.reaches(i, X, world.utility(i, X.bundle(i))),
         }
 
@@ -91,15 +92,19 @@ class Evaluator:
     def splits(self, X: Draft) -> Splitting:
         return Splitting(self.world, X.agents, X.items())
 
-    def find_split(self, X: Draft, test: Test) -> Draft | None:
-        """Return a split of X that passes the test. X itself is tried first; a draft, by its first split."""
+    def rivals(self, X: Draft) -> Splitting:
+        return all_feasible(self.world) if self.world.has_other_rivals(X) else self.splits(X)
+
+    def find_split(self, X: Draft, test: Test, kind: str = "splits") -> Draft | None:
+        """Return a split or a rival of X that passes the test. X itself is tried first; a draft, by its first split."""
+        cases: Callable[[Draft], Splitting] = self.primitives[kind]
         try:
-            for first in [X] if X.is_complete() else islice(self.splits(X), 1):
+            for first in [X] if X.is_complete() else islice(cases(X), 1):
                 if test(first):
                     return self._noted(first)
         except Undefined:
             pass
-        return self._noted(self.splits(X).find(test))
+        return self._noted(cases(X).find(test))
 
     def _noted(self, split: Draft | None) -> Draft | None:
         if split and self.records:
@@ -138,6 +143,8 @@ class Evaluator:
                 raise NoShortcut
             return self.shares.better_split(i, X, ratio(own, alpha))
         envy, is_fair = inner.name[1:-1], self.function(inner)
+        if function.name == "epistemic" and self.world.has_other_rivals(X):
+            raise NoShortcut
         if function.name == "epistemic":
             return self.shares.witness(i, X, envy, is_fair)
         return self.shares.modest_witness(i, X, own, envy, is_fair)
@@ -152,9 +159,9 @@ class Evaluator:
         if kind in ("all", "any"):
             return self._quantifier(kind == "any", parts[0], self.code(parts[1], singles), singles)
         if kind in ("sum", "min", "max"):
-            return self._reduction(kind, *parts)
+            return _placed(node, self._reduction(kind, *parts))
         if kind == "call":
-            return applied(self.function(parts[0]), [self.code(part, singles) for part in parts[1:]])
+            return _placed(node, applied(self.function(parts[0]), [self.code(part, singles) for part in parts[1:]]))
         operands = [self.code(part, singles) for part in parts]
         if kind in ("and", "or"):
             return _until(kind == "or", operands)
@@ -163,7 +170,8 @@ class Evaluator:
             return lambda frame: if_true(frame) if condition(frame) else if_false(frame)
         if kind == "subsets" and singles:
             return lambda frame: subsets(operands[0](frame), 1)
-        return applied(self._operation(kind, parts[0].sort), operands)
+        code = applied(self._operation(kind, parts[0].sort), operands)
+        return _placed(node, code) if kind in ("/", "among", "bundle") else code
 
     def _operation(self, kind: str, first: Sort) -> Callable[..., Any]:
         if kind == "set":
@@ -196,13 +204,13 @@ class Evaluator:
                 frame[loop.slot] = Y
                 return decides(frame)
 
-            return self.find_split(whole(frame), test)
+            return self.find_split(whole(frame), test, loop.cases.kind)
 
         return find
 
     def _quantifier(self, is_any: bool, loop: Loop, statement: Code, singles: bool) -> Code:
         decides, slot, tick = self.decides(is_any, loop, statement, singles), loop.slot, self.world.tick
-        if loop.cases.kind == "splits":
+        if loop.cases.kind in SEARCHES:
             find = self.split_that(loop, decides)
             return lambda frame: (find(frame) is not None) == is_any
         cases = self.cases(loop, singles)
@@ -240,6 +248,20 @@ class Evaluator:
             return found
 
         return (lambda frame: sum(values(frame, 0))) if kind == "sum" else extreme
+
+
+def _placed(node: Node, code: Code) -> Code:
+    """Let a part with no value tell the innermost place in the user's own definitions that leads to it."""
+    if node.file in (None, "--notion"):
+        return code
+
+    def placed(frame: Frame) -> Any:
+        try:
+            return code(frame)
+        except Undefined as error:
+            raise type(error)(*(*error.args, node)[:2]) from None
+
+    return placed
 
 
 def applied(function: Callable[..., Any], operands: Sequence[Code]) -> Code:

@@ -73,15 +73,20 @@ class Shares:
         return False
 
     def dominating(self, i: int, X: Draft) -> Draft | None:
-        """Return a split that is better for `i`, and worse for nobody."""
+        """Return a rival that is better for `i`, and worse for nobody."""
         world, items = self.world, X.items()
         now = {j: world.utility(j, X.bundle(j)) for j in (i, *places(X.agents))}
         if X is self.undominated:
             return None
-        for Y in chain(self.rivals, self._trades(i, X) if items.bit_count() > MOST_ITEMS else ()):
-            is_alike = Y.agents == X.agents and Y.items() == items and world.utility(i, Y.bundle(i)) > now[i]
-            if is_alike and all(world.utility(j, Y.bundle(j)) >= own for j, own in now.items()):
+        is_wider = world.has_other_rivals(X)
+        for Y in chain(self.rivals, self._trades(i, X) if items.bit_count() > MOST_ITEMS and not is_wider else ()):
+            is_better = (
+                Y.agents == X.agents and (is_wider or Y.items() == items) and world.utility(i, Y.bundle(i)) > now[i]
+            )
+            if is_better and all(world.utility(j, Y.bundle(j)) >= own for j, own in now.items()):
                 return Y
+        if is_wider:
+            raise NoShortcut
         _require_few(items)
         options = {
             j: (world.above if j == i else world.at_least)(world.utilities(j, items), own * world.valuations[j].scale)

@@ -16,7 +16,7 @@ from verifier.evaluation.drafts import Draft, Undecided, places
 from verifier.evaluation.evaluator import Evaluator, Frame
 from verifier.evaluation.shares import NoShortcut
 from verifier.evaluation.world import MOST_ITEMS
-from verifier.model.definitions.tree import Function, Loop, Node, Part, Sort
+from verifier.model.definitions.tree import SEARCHES, Function, Loop, Node, Part, Sort
 from verifier.model.numbers import Exact, ratio
 
 # The most cases of one loop that are weighed.
@@ -93,7 +93,7 @@ class Shortfalls:
     def _cases(self, kind: str, loop: Loop, statement: Node, frame: Frame) -> Iterator[Shortfall]:
         evaluator = self.evaluator
         cases: list[Any]
-        if loop.cases.kind == "splits":
+        if loop.cases.kind in SEARCHES:
             # Splits are too many to weigh. One that refutes an `all` will do, and an `any` gets no number.
             decides = evaluator.decides(False, loop, evaluator.code(statement))
             cases = [evaluator.split_that(loop, decides)(frame)] if kind == "all" else []

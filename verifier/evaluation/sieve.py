@@ -17,7 +17,7 @@ import numpy as np
 
 from verifier.evaluation.drafts import Draft, places, subsets
 from verifier.evaluation.world import World
-from verifier.model.definitions.tree import Loop, Node, Part, Sort
+from verifier.model.definitions.tree import SEARCHES, Loop, Node, Part, Sort
 
 # The most allocations, and the most cases of loops over sets that are worth trying for them.
 MOST_ROWS, MOST_CASES = 600_000, 60_000
@@ -224,7 +224,7 @@ class _Sieve:
             return Numbers.of(found) if kind == "constant" and node.sort is Sort.NUMBER else found
         if kind == "sum":
             return self._sum(parts[0], parts[1], frame, count)
-        if kind in ("min", "max", "if", "aps", "splits", "subsets") or node.sort is Sort.AGENT:
+        if kind in ("min", "max", "if", "aps", "subsets", *SEARCHES) or node.sort is Sort.AGENT:
             raise Unsupported
         if parts[0].sort in (Sort.NUMBER, Sort.UTILITY, Sort.TRUTH):
             return _arithmetic(kind, [self.number(part, frame, count) for part in parts])

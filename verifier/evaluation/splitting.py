@@ -15,7 +15,7 @@ Test = Callable[[Draft], object]
 
 
 class Splitting:
-    """With `leftovers`, the items that no bundle can take stay out."""
+    """With `leftovers`, the agents and the items are all, and some items may stay out."""
 
     def __init__(self, world: World, agents: int, items: int, leftovers: bool = False) -> None:
         if items.bit_count() > (MOST_LISTED if world.is_hasty else MOST_ITEMS):
@@ -48,7 +48,7 @@ class Splitting:
         world = self.world
         world.tick()
         if not waiting:
-            if not free or (self.leftovers and self._is_maximal(chosen, free)):
+            if world.may_leave_over([bundle or 0 for bundle in chosen], free) if self.leftovers else not free:
                 yield self._draft(chosen)
             return
         agent, options = self._branch(chosen, free, waiting, test)
@@ -62,10 +62,6 @@ class Splitting:
                 more[rest[0]] = free ^ bundle
                 world.tick()
                 yield self._draft(more)
-
-    def _is_maximal(self, chosen: list[int | None], free: int) -> bool:
-        holders = [(agent, bundle) for agent, bundle in enumerate(chosen) if bundle is not None]
-        return not any(self.world.may_hold(a, bundle | 1 << item) for a, bundle in holders for item in places(free))
 
     def _branch(
         self, chosen: list[int | None], free: int, waiting: list[int], test: Test | None
@@ -114,6 +110,11 @@ class Splitting:
         for place, item in enumerate(later):
             if self.world.may_hold(agent, bundle | item):
                 yield from self._grown(agent, bundle | item, later[place + 1 :])
+
+
+def all_feasible(world: World) -> Splitting:
+    """The one set that a "none", an optimum, Pareto optimality and `rivals` range over."""
+    return Splitting(world, (1 << len(world.agents)) - 1, (1 << world.size) - 1, world.leftovers)
 
 
 def _even_first(bundles: Iterable[int], free: int, parts: int) -> list[int]:

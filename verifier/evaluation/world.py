@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 from ef1_encodings.bits import mask_of
 from verifier.evaluation.drafts import Draft, places
+from verifier.model.assignment import Assignment
 from verifier.model.instance import Instance
 from verifier.model.numbers import Exact, ratio
 from verifier.model.valuations import Listed
@@ -28,7 +29,7 @@ def collection(flags: Iterable[object]) -> int:
 
 
 class World:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, partial: bool = False) -> None:
         self.instance, self.size, self.chores = instance, len(instance.goods), instance.chores
         self.valuations, self.structures = instance.numbered_valuations(), instance.numbered_structures()
         self.entitlements, self.agents = instance.numbered_entitlements(), range(len(instance.agents))
@@ -38,13 +39,18 @@ class World:
         self.memory = max(16, 2**17 // (self.size + 1))
         self.utility = lru_cache(8 * self.memory)(self._utility)
         self.may_hold = lru_cache(8 * self.memory)(self._may_hold)
-        self.is_free = all(structure.is_independent(range(self.size)) for structure in set(self.structures))
+        hold_all = [structure.is_independent(range(self.size)) for structure in set(self.structures)]
+        self.is_free = all(hold_all)
         # For each agent who has any: her minimum, and the copies of each good that is required of her.
         rules, copies = instance.rules, instance.copies_of() if instance.rules.required else []
         self.floors = {
             agent: (rules.minimums.get(agent, 0), [mask_of(copies[good]) for good in rules.required.get(agent, ())])
             for agent in rules.minimums.keys() | rules.required.keys()
         }
+        # No structure can say the side constraints, so with those it takes the assignment to tell what is feasible.
+        self.assignment = Assignment(instance, partial) if rules.side_constraints() else None
+        # Whether a feasible allocation may leave items over.
+        self.leftovers = rules.closable or (partial and bool(self.assignment or not any(hold_all)))
         self._tables: dict[Hashable, Any] = {}
         self._kept = 0
         # For some agents, a feasible allocation that is worth trying as her witness.
@@ -69,6 +75,21 @@ class World:
     def may_end_with(self, agent: int, items: int) -> bool:
         """Tell whether a feasible allocation may give her this bundle. A part of one need only be one she may hold."""
         return self.may_hold(agent, items) and (not self.floors or self.is_enough(agent, items))
+
+    def may_leave_over(self, bundles: Sequence[int], spare: int) -> bool:
+        """With leftovers: tell whether bundles that the agents may end with are a feasible allocation."""
+        if self.assignment:
+            return not self.assignment.why_infeasible([[self._goods[item] for item in places(b)] for b in bundles])
+        return not any(self.may_hold(a, held | 1 << item) for a, held in enumerate(bundles) for item in places(spare))
+
+    @cached_property
+    def _goods(self) -> list[int]:
+        """The good of which each item is a copy."""
+        return [good for good, copies in enumerate(self.instance.copies_of()) for _ in copies]
+
+    def has_other_rivals(self, X: Draft) -> bool:
+        """Tell whether `rivals(X)` may be other than `splits(X)`."""
+        return self.leftovers and X.agents.bit_count() == len(self.agents)
 
     def has_her_due(self, agent: int, X: Draft, own: Exact) -> bool:
         weights = self.entitlements

@@ -21,6 +21,7 @@ from verifier.model.structures import Structure
 from verifier.runtime.errors import InputError, in_file
 
 PathLike = str | os.PathLike[str]
+PIECE_BYTES = 2**22
 
 
 # For each name, the text of a cell and its place.
@@ -107,6 +108,9 @@ def _read(path: PathLike) -> bytes:
 
 
 def rest_of(file: BinaryIO, start: bytes = b"") -> bytes:
-    data = start + file.read(limits.FILE_BYTES + 1)
-    limits.require_at_most(len(data), limits.FILE_BYTES, "bytes in a file")
-    return data
+    """A read reserves all the memory that it asks for, so the file is read in pieces."""
+    pieces, size = [start], len(start)
+    while piece := file.read(PIECE_BYTES):
+        pieces.append(piece)
+        limits.require_at_most(size := size + len(piece), limits.FILE_BYTES, "bytes in a file")
+    return b"".join(pieces)

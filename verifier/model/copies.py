@@ -68,7 +68,9 @@ def copied_structure(structure: Structure, copies: Copies) -> Structure:
             old = {original[good] for good in goods}
             return len(old) == len(goods) and structure.is_independent(old)
 
-        return Custom(is_independent, range(len(original)), matroid=structure.is_matroid)
+        twin = Custom(is_independent, range(len(original)), matroid=structure.is_matroid)
+        twin.given_names = {copy: structure.given_names[good] for copy, good in enumerate(original)}
+        return twin
     if isinstance(structure, Intersection):
         return Intersection(copied_structure(part, copies) for part in structure.parts)
     if isinstance(structure, Bases):
@@ -96,11 +98,13 @@ def restricted(structure: Structure, size: int, forbidden: Sequence[int], quota:
         return structure
     if isinstance(structure, Custom):
         most, banned = size if quota is None else quota, set(forbidden)
-        return Custom(
+        twin = Custom(
             lambda goods: len(goods) <= most and banned.isdisjoint(goods) and structure.is_independent(goods),
             range(size),
             matroid=structure.is_matroid,
         )
+        twin.given_names = structure.given_names
+        return twin
     bans = [(forbidden, 0)] if forbidden else []
     if isinstance(structure, Free | Capacities):
         return Capacities([*bans, *_as_groups(structure, size), *([] if quota is None else [(range(size), quota)])])

@@ -103,7 +103,7 @@ class Instance:
             for names in rules.forbidden_copies.values():
                 with at("forbidden"):
                     self.numbers(names)
-        elif not self.is_assignment() or agents * size <= limits.WRITTEN_OUT:
+        elif not self.is_assignment() or (agents * size <= limits.WRITTEN_OUT and agents <= limits.AGENTS):
             limits.require_size(agents, size)
             return False
         elif not (rules or self.has_one_each()) and agents <= limits.AGENTS and agents * size <= limits.VALUES:
@@ -392,8 +392,13 @@ class Instance:
     def without_valuations(self) -> Instance:
         return self.with_valuations([])
 
+    def functions(self) -> list[Custom | Function]:
+        """Return the structures and the valuations that are the caller's own functions."""
+        parts = dict.fromkeys([*self._structures, *self._valuations])
+        return [part for part in parts if isinstance(part, Custom | Function)]
+
     def has_functions(self) -> bool:
-        return any(isinstance(part, Custom | Function) for part in [*self._structures, *self._valuations])
+        return bool(self.functions())
 
     def tabulated(self) -> Instance:
         """Replace each Python function by the table of its answers, so that a file can hold it."""
@@ -402,11 +407,7 @@ class Instance:
                 f"A Python function on more than {limits.TABULATED_GOODS} goods cannot be written to a file. "
                 "Check the result in Python with verifier.check."
             )
-        tables: dict[Any, Any] = {
-            part: part.tabulated()
-            for part in {*self._structures, *self._valuations}
-            if isinstance(part, Custom | Function)
-        }
+        tables: dict[Any, Any] = {part: part.tabulated() for part in self.functions()}
         twin = copy.copy(self)
         twin._structures = [tables.get(part, part) for part in self._structures]
         twin._valuations = [tables.get(part, part) for part in self._valuations]

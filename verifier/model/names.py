@@ -15,8 +15,16 @@ Choice = TypeVar("Choice")
 
 
 def printable(text: object) -> str:
-    """Spell out control characters, so that a name cannot steer a terminal or break a picture."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in str(text))
+    """Spell out control characters, so that a name cannot steer a terminal, hide text or break a picture."""
+    text = str(text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or _is_spelling(c) else c.encode("unicode_escape").decode() for c in text)
+
+
+def _is_spelling(character: str) -> bool:
+    """Persian, the Indic scripts and emoji are spelled with joiners, Mongolian with a separator, French with spaces."""
+    return character in "\u200c\u200d\u180e" or unicodedata.category(character) == "Zs"
 
 
 def quoted(value: object) -> str:

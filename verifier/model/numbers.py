@@ -106,7 +106,18 @@ def magnitude(number: Exact) -> Exact:
 
 
 def to_json(number: Exact) -> int | str:
-    return number.numerator if number.denominator == 1 else str(number)
+    """Python refuses to write or read a very long integer. So that becomes a text, by way of a decimal."""
+    if number.denominator == 1:
+        return number.numerator if abs(number) < _TOO_LONG else f"{Decimal(number.numerator):f}"
+    return f"{Decimal(number.numerator):f}/{Decimal(number.denominator):f}"
+
+
+def from_json(entry: int | str) -> Exact:
+    """Read what `to_json` has written, however long it is."""
+    if isinstance(entry, str) and re.fullmatch(r"-?[0-9]+(/[0-9]+)?", entry):
+        numerator, denominator, *_ = (int(Decimal(part)) for part in f"{entry}/1".split("/"))
+        return ratio(numerator, denominator)
+    return exact(entry)
 
 
 def shown(number: Exact) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from verifier.model import limits
+from verifier.model.definitions.tree import RIVALS, Expression
 from verifier.model.envy import PLAIN
 from verifier.model.given import read_entitlements
 from verifier.model.instance import Instance
@@ -19,7 +20,6 @@ from verifier.runtime.errors import InputError, at
 
 if TYPE_CHECKING:
     from verifier.model.definitions.reading import Text
-    from verifier.model.definitions.tree import Expression
 
 OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")
@@ -65,6 +65,14 @@ class Question:
     def title(self) -> str:
         title = self.expression.text if self.expression else self.notion.title
         return f"{title} and Pareto optimal" if self.pareto else title
+
+    def format_for(self, instance: Instance | None) -> int:
+        """Return the earliest format of certificates that can say what is asked."""
+        uses = frozenset[str]().union(*(each.uses for each in (self.expression, self.given) if each))
+        leaves_over = self.partial or (instance and instance.rules.closable)
+        if "rivals" in uses or (leaves_over and (RIVALS in uses or (self.expression and self.pareto))):
+            return 4
+        return 3 if self.expression or (instance and instance.is_compact) else 1
 
     def flags(self) -> dict[str, Any]:
         """Return the keys of a certificate that say what is asked beside the notion."""
@@ -211,8 +219,6 @@ def _by_definitions(
     except InputError as error:
         error.file = "--given" if error.file == "--notion" else error.file
         raise
-    if question.pareto and question.partial:
-        raise NoMeaning("For this claim, --pareto cannot go with --partial.")
     used = demanded.uses | (supposed.uses if supposed else frozenset())
     entitlements = weights if set(weights) - {1} else ()
     stated = replace(question, notion=FEASIBLE, expression=demanded, given=supposed)
@@ -263,8 +269,6 @@ def _require_meaning(question: Question, instance: Instance) -> None:
         raise NoMeaning(f'The notion "{one_sign[0]}" is for goods or for chores, and has no meaning with --mixed.')
     if question.partial and (question.notion.by_shares or "splits" in uses):
         raise NoMeaning(f'The notion "{question.name}" cannot go with --partial: it ranges over splits of all items.')
-    if question.partial and question.pareto and instance.mixed and not instance.is_compact:
-        raise NoMeaning("With --mixed, --pareto cannot go with --partial.")
     goods = range(len(instance.goods))
     if "aps" in uses and (
         instance.is_compact or not all(each.is_independent(goods) for each in set(instance.numbered_structures()))

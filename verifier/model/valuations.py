@@ -11,9 +11,10 @@ from operator import add, sub
 from typing import Any
 
 from ef1_encodings.protocols import LeftOut
-from verifier.model.names import Name, quoted
-from verifier.model.numbers import Exact, non_negative, scaled, to_json
+from verifier.model.names import Name, quoted, some
+from verifier.model.numbers import Exact, non_negative, scaled, shown, to_json
 from verifier.model.packed import Packed, as_array
+from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 
 
@@ -172,6 +173,7 @@ class Function(Valuation):
 
     def __init__(self, function: Callable[[frozenset[Any]], object], names: Sequence[Name]) -> None:
         self.function, self.names = function, names
+        self._table: Listed | None = None
 
     def value(self, bundle: Collection[int]) -> Exact:
         goods = frozenset(self.names[good] for good in bundle)
@@ -185,12 +187,18 @@ class Function(Valuation):
     def less_one(self, bundle: Collection[int], left_out: LeftOut = LeftOut.BEST) -> Exact:
         value = super().less_one(bundle, left_out)
         if value > self.value(bundle):
-            raise self._not_monotone(bundle)
+            self._require_promises_of(bundle)
         return value
 
-    def _not_monotone(self, bundle: Collection[int]) -> InputError:
-        goods = quoted({self.names[good] for good in bundle})
-        return InputError(f"The valuation is not monotone: {goods} is worth less than one of its subsets.")
+    def _require_promises_of(self, bundle: Collection[int]) -> None:
+        for smaller in combinations(bundle, len(bundle) - 1):
+            self.require_promise(bundle, smaller)
+
+    def require_promise(self, larger: Collection[int], smaller: Collection[int]) -> None:
+        if (whole := self.value(larger)) < (part := self.value(smaller)):
+            first, second = (f"{{{some(map(self.names.__getitem__, sorted(each)), 40)}}}" for each in (larger, smaller))
+            cause = f"{first} is worth {shown(whole)}, but its subset {second} is worth {shown(part)}"
+            raise InputError(f"The valuation is not monotone: {cause}.")
 
     def same_as(self, other: Valuation) -> bool:
         return isinstance(other, Function) and self.function is other.function
@@ -201,14 +209,19 @@ class Function(Valuation):
 
     def tabulated(self) -> Listed:
         """Call the function on every subset, test that it is monotone, and return it as data."""
+        self._table = self._table or self._tabulated()
+        return self._table
+
+    def _tabulated(self) -> Listed:
         values: dict[tuple[int, ...], Exact] = {}
-        entries = []
+        entries, clock = [], timing.current()
         for size in range(len(self.names) + 1):
             for subset in combinations(range(len(self.names)), size):
+                clock.tick()
                 below = max(map(values.__getitem__, combinations(subset, size - 1))) if size else 0
                 values[subset] = self.value(subset)
                 if values[subset] < below:
-                    raise self._not_monotone(subset)
+                    self._require_promises_of(subset)
                 if values[subset] > below:
                     entries.append((subset, values[subset]))
         return Listed(entries)

@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
+from typing import Self
 
 
 class VerifierError(Exception):
@@ -20,6 +21,12 @@ class InputError(VerifierError):
         self.cause = cause
         self.place: list[str] = []
         self.file: str | None = None
+
+    @classmethod
+    def like(cls, other: InputError) -> Self:
+        error = cls(other.cause)
+        error.place, error.file = other.place, other.file
+        return error
 
     def __str__(self) -> str:
         place = ".".join(self.place).replace(".[", "[")

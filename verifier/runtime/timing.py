@@ -7,11 +7,12 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import NoReturn
 
 from verifier.runtime.errors import InputError, OutOfTime
+from verifier.runtime.interrupts import repeated_if_dropped
 
 TURN_SECONDS = 0.02
 
@@ -105,7 +106,8 @@ def limited(seconds: float | None) -> Iterator[Clock]:
     thresholds = gc.get_threshold()
     gc.set_threshold(thresholds[0] and max(thresholds[0], 200_000))
     try:
-        yield clock
+        with repeated_if_dropped() if token.old_value in (None, token.MISSING) else nullcontext():
+            yield clock
     finally:
         gc.set_threshold(*thresholds)
         clock.deadline = outer

@@ -141,16 +141,18 @@ class _Sweep:
 
     def of_any_claim(self, example: Instance | None) -> Result:
         scope, question = self.scope, self.scope.question
+        version = max(3, question.format_for(None))
         trust = "" if scope.target == "free" else " The completeness of the matroid catalogue is trusted."
         if example is None:
-            sizes = f"{GENERAL_TARGETS[scope.target]} and up to {_items(scope.max_goods, question)}"
-            return Result("holds", f"{sizes}: for {in_words(question)}.{trust}", _format=3)
+            sizes = f"{GENERAL_TARGETS[scope.target]} and up to {_items(scope.max_goods, question)}, counting from 1"
+            return Result("holds", f"{sizes}: for {in_words(question)}.{trust}", _format=version)
         result = refuted(example, question, self.rows[len(example.goods)].get("allocation"))
         # The search says what is asked.
         result.details = {key: entry for key, entry in result.details.items() if key not in question.claim_keys()}
         result.details |= {} if scope.target == "free" else {"splits": splits_of(example)}
-        result.message = f"It fails with {_items(len(example.goods), question)}, and no fewer. {result.message}{trust}"
-        result._format = 3
+        size = _items(len(example.goods), question)
+        result.message = f"It fails with {size}, and no fewer, counting from 1. {result.message}{trust}"
+        result._format = version
         return result
 
     def on_the_catalogue(self) -> str:

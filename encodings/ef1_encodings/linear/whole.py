@@ -15,6 +15,8 @@ def small_values(circuit: Circuit, literals: Sequence[int], known: Values, clock
     """Make the largest value small, and then the sum. If CP-SAT is not quick, keep the `known` values."""
     from ortools.sat.python import cp_model
 
+    from ef1_encodings.cpsat import solve_interruptibly
+
     rows = list(map(circuit.terms, literals))
     unknowns = sorted({unknown for row in rows for unknown, _ in row})
     # With no constant in any row, multiples of a solution are solutions.
@@ -32,9 +34,9 @@ def small_values(circuit: Circuit, literals: Sequence[int], known: Values, clock
         model.add(total >= 0 if literal > 0 else total <= -1)
     model.minimize(len(sizes) * top + sum(sizes))
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
+    solver.parameters.num_workers = 1
     solver.parameters.max_time_in_seconds = max(0.0, min(SECONDS, clock.remaining() / 4))
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if solve_interruptibly(solver, model, clock) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return fallback
     found = defaultdict(lambda: 1, {unknown: solver.value(value) for unknown, value in values.items()})
     return found if all(map(circuit.truth_at(found), literals)) else fallback

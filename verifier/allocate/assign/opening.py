@@ -19,6 +19,8 @@ def best_counts(assignment: Assignment, worth: Callable[[int], int], bonus: int,
     """
     from ortools.sat.python import cp_model
 
+    from ef1_encodings.cpsat import solve_interruptibly
+
     model, clock, total = cp_model.CpModel(), timing.current(), cp_model.LinearExpr.sum
     clock.begin("Choosing which goods run")
     amounts, gains, taken = list[Any](), list[int](), list[Any]()
@@ -50,6 +52,6 @@ def best_counts(assignment: Assignment, worth: Callable[[int], int], bonus: int,
     solver.parameters.max_time_in_seconds = max(0.0, min(SECONDS, clock.remaining() / 2))
     solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
     clock.count("solver calls")
-    status = solver.solve(model)
+    status = solve_interruptibly(solver, model, clock)
     clock.tick()
     return list(map(solver.value, counts)) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from verifier.allocate.assign.best import Flows
 from verifier.allocate.assign.fair import candidates, with_copies
@@ -16,8 +16,17 @@ from verifier.answers.result import Result
 from verifier.model.assignment import Assignment
 from verifier.model.envy import PLAIN
 from verifier.model.notions import Allocation
-from verifier.model.numbers import ratio
+from verifier.model.numbers import Exact, ratio
 from verifier.runtime import timing
+
+
+class Optimum(NamedTuple):
+    """`total` is the greatest total, if that is the objective. `evidence` shows that no allocation is better."""
+
+    allocation: Allocation
+    total: Exact
+    evidence: dict[str, Any]
+    is_reached_by: Callable[[Allocation], bool]
 
 
 class WrittenOut:
@@ -30,9 +39,11 @@ class WrittenOut:
     def guesses(self) -> Iterator[Allocation]:
         """Yield feasible allocations. They are fair if the notion is one of `PLAIN`. Or raise `Impossible`."""
         name, start = self.question.name, self._or_dense(self.flows.start)
-        if name in ("ef1", "epistemic-ef1") and not self.question.expression and (light := outweighed(self.assignment)):
+        has_a_rule = name == "ef1" or (name == "epistemic-ef1" and not self.question.expression)
+        if has_a_rule and (light := outweighed(self.assignment)):
+            title = name if self.question.expression else self.question.notion.title
             evidence = {"reason": "outweighed", "agent": self.instance.agent_labels[light[0]]}
-            raise Impossible(f"No feasible allocation is {self.question.notion.title}: {light[1]}", evidence)
+            raise Impossible(f"No feasible allocation is {title}: {light[1]}", evidence)
         for allocation in candidates(self.flows, name, start) if name in PLAIN else filter(None, [start]):
             yield with_copies(self.instance, allocation)
 
@@ -47,42 +58,42 @@ class WrittenOut:
             message += impossible.message.removeprefix("No allocation is feasible.")
             raise Impossible(message, {"reason": "dense", "goods": self.instance.labelled(dense)}) from None
 
-    def best(self, fair: Allocation) -> Result | None:
+    def optimum(self, objective: str) -> Optimum | None:
+        """Return the best feasible allocation, fair or not, if the objective is a flow."""
+        if not (worth := self.flows.worth_for(objective)):
+            return None
+        best = self.flows.optimum(worth)
+        original = [good for good, each in enumerate(self.instance.copies_of()) for _ in each]
+        ((_, _, prices, _),) = self.flows.evidence(best, objective)["cases"]
+
+        def is_reached_by(allocation: Allocation) -> bool:
+            held = zip(self.assignment.values, allocation)
+            return sum(worth(row.get(original[good], 0)) for row, bundle in held for good in bundle) == best.ceiling
+
+        evidence = {"reason": "flow", "prices": [prices[good] for good in original]}
+        total = ratio(best.ceiling, self.assignment.unit)
+        return Optimum(with_copies(self.instance, best.allocation or []), total, evidence, is_reached_by)
+
+    def best(self, fair: Allocation | None, if_fair: Callable[[Allocation], Result | None]) -> Result | None:
         """Return the result for an objective or for Pareto optimality, if the best flow or `fair` is as asked.
 
         If not, the request keeps `fair` with the flow's bound, and a search has to go on from it.
         """
-        objective, judges, assignment = self.question.objective or "utilitarian", self.request.judges, self.assignment
-        if not (worth := self.flows.worth_for(objective)) or (self.question.pareto and objective != "utilitarian"):
+        objective, judges = self.question.objective or "utilitarian", self.request.judges
+        if (self.question.pareto and objective != "utilitarian") or not (optimum := self.optimum(objective)):
             return None
-        best, original = (
-            self.flows.optimum(worth),
-            [g for g, each in enumerate(self.instance.copies_of()) for _ in each],
-        )
-        ((_, _, prices, _),) = self.flows.evidence(best, objective)["cases"]
-        evidence = {"reason": "flow", "prices": [prices[good] for good in original]}
 
-        def result(allocation: Allocation, **more: Any) -> Result:
+        def scored(result: Result, allocation: Allocation, **more: Any) -> Result:
             reached = score(objective, [judge.utility(bundle) for judge, bundle in zip(judges, allocation)])
-            return with_objective(self.request.result(Solution(allocation)), objective, reached, **more)
+            return with_objective(result, objective, reached, **more)
 
-        def is_optimal(allocation: Allocation) -> bool:
-            held = zip(assignment.values, allocation)
-            return sum(worth(row.get(original[good], 0)) for row, bundle in held for good in bundle) == best.ceiling
-
-        def is_fair(allocation: Allocation) -> bool:
-            has_envy = self.question.notion.has_envy
-            return not has_envy or all(judge.content(own, allocation) for judge, own in zip(judges, allocation))
-
-        for allocation in (fair, with_copies(self.instance, best.allocation or [])):
-            if allocation and is_optimal(allocation) and is_fair(allocation):
-                if not self.question.objective:
-                    optimal = self.request.result(Solution(allocation))
-                else:
-                    optimal = result(allocation, is_optimal=True)
-                    optimal.details["objective_evidence"] = evidence
-                optimal.details |= {"pareto_evidence": evidence} if self.question.pareto else {}
+        for allocation in (fair, optimum.allocation):
+            if allocation and optimum.is_reached_by(allocation) and (optimal := if_fair(allocation)):
+                if self.question.objective:
+                    scored(optimal, allocation, is_optimal=True).details["objective_evidence"] = optimum.evidence
+                optimal.details |= {"pareto_evidence": optimum.evidence} if self.question.pareto else {}
                 return optimal
-        if objective == "utilitarian" and not self.question.pareto:
-            self.request.keep(result(fair, is_optimal=False, bound=(ratio(best.ceiling, assignment.unit), evidence)))
+        if fair and objective == "utilitarian" and not self.question.pareto:
+            so_far = if_fair(fair) or self.request.result(Solution(fair))
+            self.request.keep(scored(so_far, fair, is_optimal=False, bound=(optimum.total, optimum.evidence)))
         return None

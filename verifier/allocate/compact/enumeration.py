@@ -75,7 +75,7 @@ class Verdicts:
     def evaluator(self) -> Evaluator:
         if len(self.assignment.agents) * sum(self.assignment.copies) > MOST_VALUES:
             raise OutOfTime(f"At this size, the notion must be one of {', '.join(PLAIN)}.")
-        return Evaluator(World(self.instance.written_out()))
+        return Evaluator(World(self.instance.written_out(), self.question.partial))
 
     @cached_property
     def feasible(self) -> list[Allocation]:

@@ -10,7 +10,15 @@ from itertools import islice
 from typing import Any
 
 from verifier.allocate.defined import guesses, verdicts
-from verifier.allocate.defined.verdicts import draft_of, evidence_of, expression_of, judged, lists_of, must_decide
+from verifier.allocate.defined.verdicts import (
+    draft_of,
+    evidence_of,
+    expression_of,
+    judged,
+    lists_of,
+    must_decide,
+    world_of,
+)
 from verifier.allocate.efficiency.market import by_market
 from verifier.allocate.efficiency.optimum import best_result
 from verifier.allocate.efficiency.pareto import dominating
@@ -20,10 +28,9 @@ from verifier.allocate.objectives import score, with_objective
 from verifier.allocate.request import Request
 from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result, checked
-from verifier.evaluation.drafts import BeyondReach, Draft, places
+from verifier.evaluation.drafts import BeyondReach, Draft
 from verifier.evaluation.evaluator import Evaluator
-from verifier.evaluation.splitting import MOST_ITEMS, Splitting, Test
-from verifier.evaluation.world import World
+from verifier.evaluation.splitting import MOST_ITEMS, Test, all_feasible
 from verifier.model.definitions.notions import Notions
 from verifier.model.definitions.tree import Part
 from verifier.model.notions import FEASIBLE, Allocation
@@ -44,26 +51,35 @@ QUICK_TURNS, RESTARTS, RESERVE = 150, 12, 0.15
 def solve_by_definition(request: Request) -> Result:
     search = _Search(request)
     with must_decide(expression_of(request)):
+        if request.question.pareto and (optimal := search.by_flows(None)):
+            return optimal
         found = search.any_fair()
-        return search.best_from(found) if request.question.objective else search.result(found)
+        if not request.question.objective:
+            return search.result(found)
+        return search.by_flows(lists_of(found)) or search.best_from(found)
 
 
 def rival_or_proof(request: Request, allocation: Allocation) -> Allocation | dict[str, Any]:
     """Return an allocation that dominates this one, or the evidence that there is none."""
+    if is_for_flows(request):
+        from verifier.allocate.assign.written_out import WrittenOut
+
+        if (optimum := WrittenOut(request).optimum("utilitarian")) and optimum.is_reached_by(allocation):
+            return optimum.evidence
     if not request.instance.mixed:
         return dominating(request.judges, request.size, allocation, request.files)
-    evaluator, X = Evaluator(World(request.instance), records=True), draft_of(allocation)
+    evaluator, X = Evaluator(world_of(request), records=True), draft_of(allocation)
     with must_decide(optimal := Notions().expression("pareto")):
         return {"reason": "definition"} if evaluator.is_fair_to_all(optimal.parts)(X) else lists_of(evaluator.found[-1])
 
 
 class _Search:
     def __init__(self, request: Request) -> None:
-        self.request, self.question, self.world = request, request.question, World(request.instance)
-        self.evaluator, self.leftovers = Evaluator(self.world), request.judges[0].partial
+        self.request, self.question, self.world = request, request.question, world_of(request)
+        self.evaluator, self.leftovers = Evaluator(self.world), self.world.leftovers
         self.count = len(self.world.agents) ** min(request.size, 64)
         self.parts = list(expression_of(request).parts)
-        by_covers = request.instance.mixed or (request.size <= verdicts.COVERED_ITEMS and not self.leftovers)
+        by_covers = verdicts.is_pareto_by_definition(self.world)
         (optimal,) = Notions().expression("pareto").parts
         others = [part for part in self.parts if part.function.name != optimal.function.name]
         is_asked = self.question.pareto or len(others) < len(self.parts)
@@ -84,7 +100,28 @@ class _Search:
         spare = (1 << world.size) - 1 - X.items()
         if (spare and not self.leftovers) or not all(world.may_hold(agent, X.bundle(agent)) for agent in world.agents):
             return False
-        return not any(world.may_hold(a, X.bundle(a) | 1 << good) for a in world.agents for good in places(spare))
+        return world.may_leave_over(list(map(X.bundle, world.agents)), spare)
+
+    def by_flows(self, fair: Allocation | None) -> Result | None:
+        """The best flow is the best of all allocations, and so is Pareto optimal. If it is fair, it is the answer."""
+        if not is_for_flows(self.request):
+            return None
+        from verifier.allocate.assign.written_out import WrittenOut
+
+        def if_fair(allocation: Allocation) -> Result | None:
+            with suppress(Impossible, OutOfTime):
+                return (
+                    self.request.result(judged(self.request, allocation))
+                    if self.is_feasible(draft_of(allocation))
+                    else None
+                )
+            timing.current().tick()
+            return None
+
+        # If nothing is feasible, the search for a fair allocation says why.
+        with suppress(Impossible):
+            return WrittenOut(self.request).best(fair, if_fair)
+        return None
 
     def any_fair(self) -> Draft:
         timing.current().begin("Trying likely allocations")
@@ -135,8 +172,7 @@ class _Search:
         if is_for_flows(request):
             from verifier.allocate.assign.written_out import WrittenOut
 
-            with suppress(Impossible):
-                yield from islice(WrittenOut(request).guesses(), 1)
+            yield from islice(WrittenOut(request).guesses(), 1)
         wants_efficiency = self.by_owners or any("pareto" in part.uses for part in self.parts)
         if wants_efficiency and not request.instance.mixed and (market := by_market(request.judges, request.size)):
             yield market
@@ -169,7 +205,7 @@ class _Search:
             return fair_solution(Request(instance, anything, Effort())).allocation
         except Impossible as impossible:
             if mixed and impossible.evidence["reason"] not in ("dense", "budget"):
-                self._all_allocations()
+                all_feasible(self.world)
                 raise Impossible("No allocation is feasible.", {"reason": "definition"}) from None
             raise
 
@@ -192,9 +228,6 @@ class _Search:
             yield
         return None
 
-    def _all_allocations(self) -> Splitting:
-        return Splitting(self.world, (1 << len(self.world.agents)) - 1, (1 << self.world.size) - 1, self.leftovers)
-
     def _candidates(self, test: Test) -> Iterator[Draft]:
         """The sieve is quicker, if there is something that it can evaluate. Else bundles are struck one by one."""
         if self.count >= SIEVED_FROM and not self.leftovers and self.world.size <= SIEVED_ITEMS:
@@ -203,7 +236,7 @@ class _Search:
             is_sieved = (not part.is_costly or part.uses >= {"mms", "among"} for part in self.parts)
             if self.count <= sieve.MOST_ROWS and any(is_sieved):
                 return sieve.survivors(self.world, self.parts)
-        return self._all_allocations().candidates(test)
+        return all_feasible(self.world).candidates(test)
 
     def _by_enumeration(self) -> Draft:
         for candidate in self._candidates(self.is_fair):
@@ -223,7 +256,7 @@ class _Search:
 
     def best_from(self, best: Draft) -> Result:
         """Go through all allocations once more. At the time limit, the best so far is the answer."""
-        if math.isfinite(timing.current().remaining()):
+        if math.isfinite(timing.current().remaining()) and not (self.request.in_hand and self.request.in_hand.result):
             self.request.keep(self._with_objective(best, is_optimal=False))
         if self.count > RELAXED_FROM and not self.request.instance.mixed and (result := self._best_of_all()):
             return result

@@ -21,7 +21,7 @@ from verifier.model.names import quoted
 from verifier.model.notions import Allocation
 from verifier.model.numbers import shown
 from verifier.runtime import timing
-from verifier.runtime.errors import OutOfTime
+from verifier.runtime.errors import InputError, OutOfTime
 
 # The time for finding out by how much an allocation fails, which the verdict does not need.
 REASON_SECONDS = 2.0
@@ -29,9 +29,17 @@ REASON_SECONDS = 2.0
 COVERED_ITEMS = 14
 
 
+class NoValue(InputError):
+    """The notion is neither true nor false on this instance."""
+
+
 def expression_of(request: Request) -> Expression:
     assert request.question.expression is not None
     return request.question.expression
+
+
+def world_of(request: Request) -> World:
+    return World(request.instance, request.question.partial)
 
 
 def draft_of(allocation: Allocation) -> Draft:
@@ -48,10 +56,12 @@ def must_decide(expression: Expression) -> Iterator[None]:
     try:
         yield
     except BeyondReach as error:
-        raise OutOfTime(str(error)) from None
+        raise OutOfTime(error.args[0]) from None
     except Undefined as error:
-        cause = f"{quoted(expression.text)} has no value for some allocation, since {error}. Add a condition for that."
-        raise mistake("--notion", None, cause) from None
+        why, *places = error.args
+        cause = f"{quoted(expression.text)} has no value for some allocation, since {why}. Add a condition for that."
+        found = mistake(places[0].file, places[0].line, cause) if places else mistake("--notion", None, cause)
+        raise NoValue.like(found) from None
 
 
 def evidence_of(evaluator: Evaluator, apart_from: list[Draft] | None = None) -> dict[str, Any]:
@@ -76,7 +86,7 @@ def evidence_of(evaluator: Evaluator, apart_from: list[Draft] | None = None) -> 
 
 def judged(request: Request, allocation: Allocation, likely: dict[int, Draft] | None = None) -> Solution:
     """Return a feasible allocation with the evidence that it is fair, or raise `Impossible`."""
-    expression, world, X = expression_of(request), World(request.instance), draft_of(allocation)
+    expression, world, X = expression_of(request), world_of(request), draft_of(allocation)
     world.likely = likely or {}
     evaluator, solution = Evaluator(world, records=True), Solution(allocation)
     with_witnesses, doubt = _with_witnesses(expression), None
@@ -105,9 +115,13 @@ def judged(request: Request, allocation: Allocation, likely: dict[int, Draft] | 
     return solution
 
 
+def is_pareto_by_definition(world: World) -> bool:
+    return world.instance.mixed or (world.size <= COVERED_ITEMS and not world.leftovers)
+
+
 def _of_pareto_optimality(request: Request, evaluator: Evaluator, X: Draft) -> dict[str, Any]:
-    """For many items, tell the evaluator what the search over owners finds. Return its proof, if it makes one."""
-    if "pareto" not in expression_of(request).uses or request.instance.mixed or request.size <= COVERED_ITEMS:
+    """Where covers will not do, tell the evaluator what the search over owners finds. Return its proof, if any."""
+    if "pareto" not in expression_of(request).uses or is_pareto_by_definition(evaluator.world):
         return {}
     from verifier.allocate.efficiency.pareto import dominating
 

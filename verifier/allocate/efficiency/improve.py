@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from verifier.allocate.efficiency.market import by_market, is_small
 from verifier.allocate.efficiency.trades import traded
+from verifier.allocate.methods import is_a_crowd
 from verifier.allocate.request import Request
 from verifier.allocate.solution import Solution
 from verifier.model.notions import envious_pair
@@ -24,6 +25,8 @@ def improved(request: Request, solution: Solution) -> Solution:
     """A time limit never costs the answer. Half of the time left is kept for its check, or it is checked first."""
     clock = timing.current()
     if solution.is_by_flows and (request.instance.has_one_each() or not is_small(request.judges, request.size)):
+        return solution
+    if is_a_crowd(request):
         return solution
     if clock.remaining() < AMPLE_SECONDS + request.size * len(request.judges) * SECONDS_A_VALUE:
         request.keep(request.result(solution))

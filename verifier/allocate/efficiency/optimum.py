@@ -23,7 +23,7 @@ from verifier.answers.proofs import Impossible
 from verifier.answers.result import Result, checked
 from verifier.matching import Matching
 from verifier.model import limits
-from verifier.model.notions import Allocation
+from verifier.model.notions import Allocation, envious_pair
 from verifier.model.numbers import Exact, magnitude, shown, to_json
 from verifier.optima.covers import Covers
 from verifier.optima.goals import OBJECTIVES, Goal, Leximin, Nash, Utilitarian
@@ -46,7 +46,11 @@ def best_result(request: Request) -> Result:
     if start.is_by_flows and not question.notion.by_shares:
         from verifier.allocate.assign.written_out import WrittenOut
 
-        if optimal := WrittenOut(request).best(start.allocation):
+        def if_fair(allocation: Allocation) -> Result | None:
+            is_unfair = question.notion.has_envy and envious_pair(request.judges, allocation)
+            return None if is_unfair else request.result(Solution(allocation))
+
+        if optimal := WrittenOut(request).best(start.allocation, if_fair):
             return optimal
     if not (question.pareto or question.notion.by_shares) and request.in_hand and not request.in_hand.result:
         _keep(request, request.result(start), start.allocation)
@@ -94,8 +98,6 @@ def _keep(request: Request, result: Result, allocation: Allocation) -> None:
     """The allocation is all that is asked, but for any objective."""
     if name := request.question.objective:
         reached = score(name, [judge.utility(bundle) for judge, bundle in zip(request.judges, allocation)])
-        if max(max(abs(number.numerator), number.denominator) for number in reached) >= 10**limits.DIGITS:
-            return
         result = with_objective(result, name, reached, is_optimal=False)
     if name or not request.question.pareto:
         request.keep(result)

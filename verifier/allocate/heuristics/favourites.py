@@ -17,21 +17,26 @@ from verifier.model.notions import EF1, Allocation, Judge, envious_pair
 from verifier.model.valuations import Additive
 from verifier.runtime import timing
 
-# The agents disagree if a good's best owner beats the average one by this share of its value.
-DISAGREEMENT = 0.2
+# The agents disagree, or agree only roughly, if a good's keen owners beat the average one by this share of its value.
+DISAGREEMENT, ROUGH_AGREEMENT = 0.2, 0.02
+# Where they roughly agree, the goods fall into tiers by their value, and each agent gets as many from each.
+TIERS = 8
 
 
 def dealt(judges: Sequence[Judge], size: int) -> Allocation | None:
     """Return an EF1 allocation on the judges' one matroid, or None."""
-    if (rankings := _rankings(judges)) is None:
+    if (ranked := _rankings(judges)) is None:
         return None
+    (rankings, tiers), agents = ranked, len(judges)
     holders, waiting = [judge.structure.empty() for judge in judges], []
-    clock, quota = timing.current(), -(-size // len(judges))
+    clock, room = timing.current(), [[-(-count // agents)] * agents for count in np.bincount(tiers).tolist()]
     for good in random.Random(0).sample(range(size), size):
         clock.tick()
+        left = room[tiers[good]]
         for agent in rankings[good].tolist():
-            if len(holders[agent].members) < quota and holders[agent].accepts(good):
+            if left[agent] and holders[agent].accepts(good):
                 holders[agent].add(good)
+                left[agent] -= 1
                 break
         else:
             waiting.append(good)
@@ -43,13 +48,17 @@ def dealt(judges: Sequence[Judge], size: int) -> Allocation | None:
     return None if envious_pair([replace(judge, notion=EF1) for judge in judges], bundles) else bundles
 
 
-def _rankings(judges: Sequence[Judge]) -> Any:
-    """Return the agents for each good, its best owner first; or None if they agree. Floats only order them."""
+def _rankings(judges: Sequence[Judge]) -> tuple[Any, list[int]] | None:
+    """Return each good's agents, its best owner first, and its tier; or None if they agree. Floats only order them."""
     rows = [judge.valuation.array for judge in judges if isinstance(judge.valuation, Additive)]
     if any(row is None for row in rows):
         return None
-    shares = np.array(rows, np.float32)
-    shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1) * (1 if judges[0].chores else -1)
-    if shares.mean(axis=0).sum() - shares.min(axis=0).sum() < DISAGREEMENT:
+    shares = np.array(rows, np.float32).T
+    shares /= np.maximum(shares.sum(axis=0), 1) * (1 if judges[0].chores else -1)
+    rankings, average, (size, agents) = shares.argsort(axis=1), shares.mean(axis=1), shares.shape
+    # One agent who differs from all others does not make them disagree.
+    gain = (average - shares[np.arange(size), rankings[:, agents // 10]]).sum()
+    if gain < ROUGH_AGREEMENT:
         return None
-    return shares.T.argsort(axis=1, kind="stable")
+    each_tier = size if gain >= DISAGREEMENT else agents * -(-size // agents // TIERS)
+    return rankings, (average.argsort().argsort() // each_tier).tolist()

@@ -7,7 +7,7 @@ from heapq import nlargest
 from typing import Any
 
 from ..errors import Invalid, need
-from ..reading import Number, index, only, signed_number
+from ..reading import Number, computed_number, index, only, signed_number
 from ..weighing import Worth, is_outweighed
 from .instance import Assignment, Span
 
@@ -39,7 +39,7 @@ def by_flow(assignment: Assignment, worth: Worth, unit: int, target: Number, evi
                 ceiling = greatest_total(assignment, is_open, worth, agents, goods, limits, tick)
                 need(ceiling is None or ceiling <= target, "the prices allow a greater total")
             case ["short", *lists]:
-                agents, goods, limits = (list(map(signed_number, prices)) for prices in lists)
+                agents, goods, limits = (list(map(computed_number, prices)) for prices in lists)
                 ceiling = greatest_total(assignment, is_open, lambda value: 0, agents, goods, limits, tick)
                 need(ceiling is None or ceiling < 0, "the prices show no shortage")
             case _:
@@ -48,7 +48,7 @@ def by_flow(assignment: Assignment, worth: Worth, unit: int, target: Number, evi
 
 
 def _times(price: Any, unit: int) -> Number:
-    return signed_number(signed_number(price) * unit)
+    return signed_number(computed_number(price) * unit)
 
 
 def greatest_total(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..claims import FORMATS, Bundles, Evidence, Objective, opened, read_objective
+from ..claims import Bundles, Evidence, Objective, opened, read_objective
 from ..errors import Invalid, need
 from ..for_all import need_a_meaning
-from ..language import Definitions, read_expression
+from ..language import Definitions
 from ..reading import Entries
 from .instance import Assignment
 
@@ -35,7 +35,9 @@ class Claim:
 
     @property
     def name(self) -> str:
-        return self.notion if self.notion == EPISTEMIC else self.definitions.in_words(read_expression(self.notion))
+        if self.notion == EPISTEMIC:
+            return EPISTEMIC
+        return self.definitions.in_words(self.definitions.notion(self.notion))
 
     def __str__(self) -> str:
         asked = self.assignment.in_words(self.name, self.pareto, self.assignment.partial)
@@ -49,10 +51,10 @@ class Claim:
 
 def read_claim(certificate: Any) -> Claim:
     status, entries = opened(certificate)
-    need(certificate["format"] == FORMATS[2], "a compact instance needs format 3")
+    need(certificate["format"] >= 3, "a compact instance needs format 3 or later")
     assignment, notion = Assignment(entries.take("instance"), entries.flag("partial")), entries.take("notion")
     definitions = Definitions(entries.optional("definitions", ""))
-    used = definitions.reached_from(read_expression("ef1" if notion == EPISTEMIC else notion))
+    used = definitions.reached_from(definitions.notion(notion))
     need(used >= definitions.own.keys(), "a definition is not used")
     need("aps" not in used, "aps has no meaning for an assignment")
     need_a_meaning(used, assignment.mixed, assignment.partial)

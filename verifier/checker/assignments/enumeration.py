@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, islice
 
@@ -41,7 +41,8 @@ class WrittenOut(Instance):
     """The same agents with an item for each copy, for the interpreter alone.
 
     A split of some items gives out the same copies of each good again. So of the constraints, only those on single
-    bundles can change: independence, her minimum, and her required goods.
+    bundles can change: independence, her minimum, and her required goods. A rival may give out other copies, so
+    the assignment itself is asked whether it is feasible.
     """
 
     def __init__(self, assignment: Assignment) -> None:
@@ -70,9 +71,13 @@ class WrittenOut(Instance):
             "entitlements": dict(zip(assignment.agents, assignment.entitlements)),
         }
         super().__init__(data, "feasible")
+        self.partial = assignment.partial or assignment.closable
 
     def is_enough(self, agent: int, goods: Goods) -> bool:
         return self.assignment.is_enough(agent, [self.original[item] for item in goods])
+
+    def may_leave_over(self, bundles: Sequence[Goods], leftover: Goods) -> bool:
+        return self.assignment.why_infeasible([[self.original[item] for item in each] for each in bundles]) is None
 
 
 def by_definition(

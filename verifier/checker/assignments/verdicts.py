@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import cached_property
-from itertools import count
 from operator import ge
 from typing import Any
 
 from .. import enumeration
 from ..claims import Objective, audited, opened
-from ..definitions.values import BeyondReach, Undefined
-from ..errors import Invalid, TooLarge, need
+from ..definitions.values import needing_a_value
+from ..errors import Invalid, need
 from ..files import Files
-from ..language import read_expression
 from ..reading import Number, only
 from ..scores import Score, score
 from ..weighing import leximin_worth
@@ -26,10 +23,6 @@ from .instance import Bundles
 BY_ENUMERATION = {"reason": "enumeration"}
 # A second opinion is sought for up to this many agents times copies.
 SMALL = 40
-
-
-class _OutOfSteps(Exception):
-    """The second opinion has had its share of the time."""
 
 
 def check_assignment(certificate: Any, files: Files) -> str:
@@ -45,25 +38,11 @@ def check_assignment(certificate: Any, files: Files) -> str:
 
 
 def _checked(certificate: Any, files: Files) -> Claim:
-    """A small claim is then checked again with no rule and no shortcut, for as long as enumeration may take."""
-    claim, steps = read_claim(certificate), count()
-
-    def counted_tick() -> None:
-        if next(steps) >= enumeration.MOST_WORK // 10:
-            raise _OutOfSteps
-
-    try:
-        _Verdicts(claim, files.tick, plain=False).check()
-    except BeyondReach as error:
-        raise TooLarge(f"The certificate cannot be checked: {error}.") from None
-    except Undefined as error:
-        raise Invalid(f"the notion has no value, since {error}") from None
-    if len(claim.assignment.agents) * sum(claim.assignment.copies) <= SMALL and enumeration.MOST_WORK:
-        try:
-            with suppress(_OutOfSteps):
-                _Verdicts(claim, counted_tick, plain=True).check()
-        except (Invalid, Undefined):
-            enumeration.agree(False, "the opposite")
+    """A small claim is then checked again with no rule and no shortcut."""
+    claim = read_claim(certificate)
+    _Verdicts(claim, files.tick, plain=False).check()
+    is_small = len(claim.assignment.agents) * sum(claim.assignment.copies) <= SMALL
+    enumeration.again(lambda step: _Verdicts(claim, step, plain=True).check(), is_small, files)
     return claim
 
 
@@ -74,6 +53,7 @@ class _Verdicts:
         self.claim, self.assignment, self.tick, self.plain = claim, claim.assignment, tick, plain
         self.envy = "ef1" if claim.notion == EPISTEMIC else claim.notion
 
+    @needing_a_value()
     def check(self) -> None:
         {"none": self.none, "unfair": self.unfair}.get(self.claim.status, self.fair)()
 
@@ -161,7 +141,8 @@ class _Verdicts:
             return lambda bundles: iter(())
         if self.envy in ("ef1", "fef1") and assignment.plain and not self.plain:
             return lambda bundles: assignment.envious(bundles, self.envy == "fef1", self.tick)
-        return by_definition(assignment, read_expression(self.envy), self.claim.definitions, self.tick, self.plain)
+        definitions = self.claim.definitions
+        return by_definition(assignment, definitions.notion(self.envy), definitions, self.tick, self.plain)
 
     @cached_property
     def feasible(self) -> list[Bundles]:

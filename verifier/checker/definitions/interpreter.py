@@ -13,8 +13,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from ..errors import Invalid, need
-from ..language import body_of
+from ..errors import Invalid
+from ..sorts import body_of
 from .values import Undefined, product, quotient, some
 
 Variables = dict[str, Any]
@@ -65,20 +65,23 @@ class Logic:
 class Interpreter:
     """`built_in` gives `v`, `w` and the other primitives their values.
 
-    `some_split(X, test)` must tell what `some(splits(X), test)` would. `tick` is called in every call and loop.
+    `searches["splits"](X, test)` must tell what `some(splits(X), test)` would, and likewise for `rivals`. `tick` is
+    called in every call and loop. Every expression has been typed by `sorts.py`.
     """
 
     def __init__(
         self,
         definitions: Mapping[str, ast.FunctionDef],
         built_in: Mapping[str, Any],
-        some_split: Function,
+        searches: Mapping[str, Function],
         tick: Callable[[], object],
         most_remembered: int,
         logic: Logic,
     ) -> None:
         self.logic, self.operators, self.negation = logic, logic.operators, logic.operators[ast.Not]
-        self.definitions, self.named, self.some_split, self.tick = definitions, dict(built_in), some_split, tick
+        self.definitions, self.tick = definitions, tick
+        self.named = {name: value for name, value in built_in.items() if name not in definitions}
+        self.searches = {name: search for name, search in searches.items() if name not in definitions}
         # A definition has no side effects, so an answer can be remembered.
         self.remembering = lru_cache(most_remembered)
 
@@ -97,9 +100,7 @@ class Interpreter:
             self.tick()
             variables = dict(zip(parameters, arguments))
             if by_name or len(arguments) != len(parameters):
-                is_left = set(parameters[len(arguments) :]).issuperset(by_name)
                 variables = by_default | variables | by_name
-                need(is_left and len(arguments) <= len(variables) == len(parameters), "a call has the wrong arguments")
             return body(variables)
 
         return self.remembering(call)
@@ -139,7 +140,6 @@ class Interpreter:
             case ast.Call(ast.Name("all"), [ast.GeneratorExp(statement, loops)], []) if "all" not in scope:
                 return _applied(self.negation, [self.in_some_case(ast.UnaryOp(ast.Not(), statement), loops, scope)])
             case ast.Call(ast.Name("sum" | "min" | "max") as name, [ast.GeneratorExp(element, loops)], keywords):
-                need(name.id not in scope, "a generator is given to a variable")
                 return self.call(name, [self.in_each_case(element, loops, scope)], keywords, scope)
             case ast.Call(ast.Name() as function, arguments, keywords):
                 return self.call(function, list(map(of, arguments)), keywords, scope)
@@ -167,8 +167,8 @@ class Interpreter:
         is_true = self.each([self.each(conditions), rest]) if conditions else rest
         search: Function
         match loops[0].iter:
-            case ast.Call(ast.Name("splits"), [allocation], []) if "splits" not in scope:
-                search, cases = self.some_split, self.meaning(allocation, scope)
+            case ast.Call(ast.Name(primitive), [allocation], []) if primitive in self.searches.keys() - scope:
+                search, cases = self.searches[primitive], self.meaning(allocation, scope)
             case collection:
                 search, cases = self.logic.some, self.meaning(collection, scope)
 
@@ -229,7 +229,7 @@ class Interpreter:
         raise Invalid("the notion is outside the language")
 
     def _argument(self, argument: ast.expr) -> Any:
-        is_notion = isinstance(argument, ast.Name | ast.Call | ast.BoolOp)
+        is_notion = isinstance(argument, ast.Call | ast.BoolOp)
         return self.notion(argument) if is_notion else self.meaning(argument, frozenset())({})
 
 

@@ -8,20 +8,21 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import combinations, islice, product
 from typing import Any
 
 from ..errors import need
 from ..instance import Instance
-from ..language import Definitions
+from ..language import COSTLY, Definitions
 from ..reading import Number, only
 from ..sets import mask
+from ..sorts import RIVALS
 from ..valuations import Listed
 from .anyprice import AnyPrice
 from .envy import ENVY
 from .interpreter import Function, Interpreter, Logic, extreme
-from .search import Splits, Test
+from .search import Splits, Test, all_feasible
 from .shortcuts import Shortcuts, with_single_items
 from .tables import Tables
 from .values import Agents, Allocation, Items, Undefined, some
@@ -60,6 +61,8 @@ class Judge:
         self._hints: dict[tuple[Agents, Items], list[Allocation]] = defaultdict(list)
         for hint in map(self._read_split, evidence.get("splits", [])):
             self._hints[hint.agents, hint.items()].append(hint)
+        # An allocation that is proved to be Pareto optimal in another way.
+        self.undominated: Allocation | None = None
 
         most_remembered = max(16, 2**17 // (instance.size + 1))
         self.utility = lru_cache(8 * most_remembered)(self._utility)
@@ -71,6 +74,8 @@ class Judge:
             "items": Allocation.items,
             "among": Allocation.among,
             "splits": self.splits,
+            "rivals": self.rivals,
+            RIVALS: self.rivals,
             "subsets": lru_cache(min(2**13, most_remembered))(self.subsets),
             "independent": lru_cache(most_remembered)(self.independent),
             "aps": AnyPrice(instance, self.tables, evidence.get("aps", [])).aps,
@@ -79,7 +84,8 @@ class Judge:
             "min": extreme(min),
             "max": extreme(max),
         }
-        self.interpreter = Interpreter(definitions.named, built_in, self.some_split, tick, most_remembered, Logic())
+        searches = {"splits": self.some_split, "rivals": self.some_rival, RIVALS: self.some_rival}
+        self.interpreter = Interpreter(definitions.named, built_in, searches, tick, most_remembered, Logic())
         self.shortcuts = Shortcuts(instance, self.tables, self.utility, self.hints, self._is_fair)
         if not plain:
             self._add_shortcuts()
@@ -88,9 +94,9 @@ class Judge:
         return Allocation(self.everyone, dict(enumerate(map(frozenset, bundles))))
 
     def is_fair_to_all(self, notion: ast.expr) -> Test:
-        """Return the test that the notion holds for every agent. Its parts without `splits` are tried first."""
+        """Return the test that the notion holds for every agent. Its cheap parts are tried first."""
         parts = notion.values if isinstance(notion, ast.BoolOp) and isinstance(notion.op, ast.And) else [notion]
-        parts = sorted(parts, key=lambda part: not {"splits", "aps"}.isdisjoint(self.definitions.reached_from(part)))
+        parts = sorted(parts, key=lambda part: not COSTLY.isdisjoint(self.definitions.reached_from(part)))
         notions, agents = list(map(self.interpreter.notion, parts)), deque(self.everyone)
 
         def is_fair(X: Allocation) -> bool:
@@ -108,7 +114,6 @@ class Judge:
     # The primitives.
 
     def _utility(self, agent: int, items: Items) -> Number:
-        self._need_an_agent_and_items(agent, items)
         if isinstance(self.instance.valuations[agent], Listed) and self.instance.size <= 16 and not self.plain:
             # One table is quicker than going through a long list for each set.
             return self.tables.utilities(agent, self.all_items)[mask(items)]
@@ -116,11 +121,7 @@ class Judge:
         return utility.numerator if utility.denominator == 1 else utility
 
     def independent(self, agent: int, items: Items) -> bool:
-        self._need_an_agent_and_items(agent, items)
         return self.instance.structures[agent].independent(items)
-
-    def _need_an_agent_and_items(self, agent: int, items: Items) -> None:
-        need(agent in range(len(self.everyone)) and items <= self.all_items, "an agent and some items are needed")
 
     def subsets(self, whole: Items, most: Number | None = None) -> Iterable[Items]:
         """A few are listed at once, so that they can be remembered."""
@@ -142,7 +143,29 @@ class Judge:
                 return True
         return self.splits(X).some(test)
 
+    def may_give_out_other_items(self, X: Allocation) -> bool:
+        """Tell whether `rivals(X)` can differ from `splits(X)`. If nothing is ever left over, it cannot."""
+        return self.instance.partial and X.agents == self.everyone
+
+    def rivals(self, X: Allocation) -> Splits:
+        return all_feasible(self.instance, self.tick) if self.may_give_out_other_items(X) else self.splits(X)
+
+    def some_rival(self, X: Allocation, test: Test) -> bool:
+        if not self.may_give_out_other_items(X):
+            return self.some_split(X, test)
+        if self.plain:
+            return some(self.rivals(X), test)
+        with suppress(Undefined):
+            if some([X, *self._rival_hints] if X.is_complete() else self._rival_hints, test):
+                return True
+        return self.rivals(X).some(test)
+
     # What makes it faster.
+
+    @cached_property
+    def _rival_hints(self) -> list[Allocation]:
+        given = (Y for hints in self._hints.values() for Y in hints if Y.agents == self.everyone)
+        return [Y for Y in given if self.instance.may_leave_over([Y[j] for j in Y], self.all_items - Y.items())]
 
     def hints(self, X: Allocation) -> list[Allocation]:
         """Return some splits of X. A complete X is one, since every allocation that reaches here is feasible."""
@@ -170,10 +193,19 @@ class Judge:
         def for_envy(shortcut: Function, i: int, X: Allocation, F: Function) -> Any:
             return shortcut(i, X, envy_named[F]) if F in envy_named else None
 
+        # The shortcuts go through splits, so these two apply only where the rivals are no others.
+        def pareto(i: int, X: Allocation) -> bool | None:
+            if X is self.undominated:
+                return True
+            return None if self.may_give_out_other_items(X) else shortcuts.pareto(i, X)
+
+        def epistemic(i: int, X: Allocation, F: Function) -> Any:
+            return None if self.may_give_out_other_items(X) else for_envy(shortcuts.epistemic, i, X, F)
+
         quicker: dict[str, Function] = {
             "mms": shortcuts.mms,
-            "pareto": shortcuts.pareto,
-            "epistemic": partial(for_envy, shortcuts.epistemic),
+            "pareto": pareto,
+            "epistemic": epistemic,
             "least": partial(for_envy, shortcuts.least),
         }
         for name, shortcut in quicker.items():

@@ -19,7 +19,7 @@ Bundles = dict[int, Items]
 
 
 class Splits:
-    """The feasible allocations of `items` among `agents`. With `leftovers`, items that no bundle can take stay out."""
+    """The feasible allocations of `items` among `agents`. With `leftovers`, those are all, and some may stay out."""
 
     def __init__(
         self, instance: Instance, agents: Agents, items: Items, tick: Callable[[], object], leftovers: bool = False
@@ -51,8 +51,7 @@ class Splits:
         self.tick()
         waiting = [agent for agent in self.agents if agent not in chosen]
         if not waiting:
-            can_take = (self.may_hold(agent, chosen[agent] | {item}) for agent in chosen for item in free)
-            if not free or (self.leftovers and not any(can_take)):
+            if self.instance.may_leave_over([chosen[a] for a in self.agents], free) if self.leftovers else not free:
                 yield self._allocation(chosen)
             return
         agent, options = self._next(chosen, free, waiting, test)
@@ -121,3 +120,8 @@ class Splits:
 
     def _allocation(self, chosen: Bundles) -> Allocation:
         return Allocation(self.agents, chosen, None if self.leftovers else self.items)
+
+
+def all_feasible(instance: Instance, tick: Callable[[], object]) -> Splits:
+    """The one set that a "none", an optimum, Pareto optimality and `rivals` range over."""
+    return Splits(instance, tuple(range(len(instance.agents))), frozenset(range(instance.size)), tick, instance.partial)

@@ -76,8 +76,6 @@ class Shortcuts:
         self.instance, self.tables, self.hints, self.is_fair = instance, tables, hints, is_fair
         self.utility, self.w, self.tick = utility, instance.entitlements, tables.tick
         self.envy = Envy(instance, tables)
-        # An allocation that is proved to be Pareto optimal in another way.
-        self.undominated: Allocation | None = None
         # For each share, the highest utility known to miss it, and the lowest known to reach it.
         self._misses: dict[Any, Number] = {}
         self._reaches: dict[Any, Number] = {}
@@ -107,8 +105,6 @@ class Shortcuts:
     def pareto(self, i: int, X: Allocation) -> bool | None:
         """She fails just if a better bundle for her, and one no worse for each other agent, cover the items."""
         items, now = X.items(), {j: self.utility(j, X[j]) for j in (i, *X)}
-        if X is self.undominated:
-            return True
         for Y in self.hints(X):
             then = {j: self.utility(j, Y[j]) for j in X}
             if then[i] > now[i] and all(then[j] >= now[j] for j in X):

@@ -7,10 +7,11 @@ makes the whole true or false: `some` is true only if one case is, and false onl
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from ..errors import TooLarge
+from ..errors import Invalid, TooLarge
 from ..reading import Number
 
 MOST_BITS = 200_000
@@ -36,6 +37,17 @@ class Undefined(Undecided):
 
 class BeyondReach(Undefined):
     """There is a value, but it would take too long to find."""
+
+
+@contextmanager
+def needing_a_value() -> Iterator[None]:
+    """A verdict must be true or false in the end."""
+    try:
+        yield
+    except BeyondReach as error:
+        raise TooLarge(f"The certificate cannot be checked: {error}.") from None
+    except Undefined as error:
+        raise Invalid(f"the notion has no value, since {error}") from None
 
 
 def some(cases: Iterable[Case], is_true: Callable[[Case], object]) -> bool:

@@ -4,52 +4,29 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable
-from contextlib import suppress
-from itertools import count
-from operator import ge
 from typing import Any
 
 from .. import enumeration
-from ..allocations import check_none
-from ..assumptions import ALL_GIVEN_OUT, assume
+from ..allocations import check_none, too_light_for_ef1
 from ..claims import Defined, Fair, NoneIsFair, Objective, Question, Unfair
-from ..errors import Invalid, TooLarge, need
+from ..errors import Invalid, need
 from ..files import Files
-from ..language import body_of
 from ..optima.best import check_dominated, check_objective, check_pareto, reached_score
 from ..reading import Entries, only
 from ..scores import score
+from ..sorts import body_of
 from .judge import Judge
-from .search import Splits, Test
-from .values import Allocation, BeyondReach, Undefined, some
+from .search import Test, all_feasible
+from .values import Allocation, needing_a_value, some
 
 BY_DEFINITION = {"reason": "definition"}
 
 
-class _OutOfSteps(Exception):
-    """The second opinion has had its share of the time."""
-
-
 def check_defined(claim: Fair | Unfair | NoneIsFair, files: Files) -> None:
-    """On a small instance the claim is then checked again with no shortcut, for as long as enumeration may take."""
-    steps = count()
-
-    def counted_tick() -> None:
-        if next(steps) > enumeration.MOST_WORK // 10:
-            raise _OutOfSteps
-
-    try:
-        _Verdicts(claim.question, files, files.tick, plain=False).check(claim)
-    except BeyondReach as error:
-        raise TooLarge(f"The certificate cannot be checked: {error}.") from None
-    except Undefined as error:
-        raise Invalid(f"the notion has no value, since {error}") from None
-    if enumeration.work(claim.question.instance) <= enumeration.MOST_WORK:
-        try:
-            with suppress(_OutOfSteps):
-                _Verdicts(claim.question, files, counted_tick, plain=True).check(claim)
-        except (Invalid, Undefined):
-            enumeration.agree(False, "the opposite")
+    """On a small instance the claim is then checked again with no shortcut."""
+    _Verdicts(claim.question, files, files.tick, plain=False).check(claim)
+    is_small = enumeration.work(claim.question.instance) <= enumeration.MOST_WORK
+    enumeration.again(lambda step: _Verdicts(claim.question, files, step, plain=True).check(claim), is_small, files)
 
 
 class _Verdicts:
@@ -64,6 +41,7 @@ class _Verdicts:
         )
         self.defined: Defined = question.defined
 
+    @needing_a_value()
     def check(self, claim: Fair | Unfair | NoneIsFair) -> None:
         match claim:
             case Fair():
@@ -73,6 +51,10 @@ class _Verdicts:
             case NoneIsFair() if claim.evidence["reason"] == "definition":
                 judge = self._judge(claim.evidence)
                 need(not self._exists(self._as_asked(judge)), "some allocation is fair")
+            case NoneIsFair() if claim.evidence["reason"] == "outweighed":
+                only(claim.evidence, "reason", "agent")
+                need(ast.unparse(self.defined.expression) == "ef1", "a rule needs EF1")
+                too_light_for_ef1(self.instance, self.instance.agent(claim.evidence["agent"]))
             case NoneIsFair():
                 # The instance has the notion `feasible`, so these rules show that no allocation is feasible.
                 check_none(self.instance, claim.evidence, self.files)
@@ -119,9 +101,8 @@ class _Verdicts:
         judge = self._judge(evidence.rest())
         X = judge.allocation(bundles)
         if proof is not None:
-            assume(self.instance, ALL_GIVEN_OUT)
             check_pareto(self.instance, bundles, proof, self.files)
-            judge.shortcuts.undominated = X
+            judge.undominated = X
         return judge, X
 
     def _is_witness(self, judge: Judge, agent: int, X: Allocation, witness: list[list[int]]) -> bool:
@@ -167,25 +148,13 @@ class _Verdicts:
         return _both(is_fair, lambda X: not is_dominated(X))
 
     def _is_dominated(self, judge: Judge) -> Test:
-        if not self.instance.partial:
-            is_optimal = judge.is_fair_to_all(ast.Name("pareto"))
-            return lambda X: not is_optimal(X)
-
-        def by_one_with_leftovers(X: Allocation) -> bool:
-            def utilities(Y: Allocation) -> list[Any]:
-                return [judge.utility(agent, Y[agent]) for agent in Y]
-
-            own = utilities(X)
-            return self._exists(lambda Y: (theirs := utilities(Y)) != own and all(map(ge, theirs, own)))
-
-        return by_one_with_leftovers
+        is_optimal = judge.is_fair_to_all(ast.Name("pareto"))
+        return lambda X: not is_optimal(X)
 
     def _exists(self, test: Test) -> bool:
         """Tell whether some feasible allocation of the instance passes `test`."""
-        instance = self.instance
-        everyone, goods = tuple(range(len(instance.agents))), frozenset(range(instance.size))
-        need(everyone and instance.valuations, "there are no valuations")
-        allocations = Splits(instance, everyone, goods, self.tick, leftovers=instance.partial)
+        need(self.instance.valuations, "there are no valuations")
+        allocations = all_feasible(self.instance, self.tick)
         return some(allocations, test) if self.plain else allocations.some(test)
 
 

@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..assumptions import ADDITIVE, assume
 from ..errors import need
 from ..instance import Instance
-from ..reading import Number, only, signed_number
+from ..reading import Number, computed_number, only
 from ..scores import Score
 from ..weighing import Worth, best_bundle, leximin_worth
 
@@ -18,14 +17,14 @@ def by_prices(instance: Instance, objective: str, unbeaten: Score, evidence: Any
     """No feasible allocation, fair or not, has a score above `unbeaten`.
 
     Take its price from each good's worth to its holder, and add the prices of the goods that go out. That changes no
-    total. Each agent's part is then at most that of her best independent set.
+    total. Each agent's part is then at most that of her best independent set. The values may have either sign.
     """
-    assume(instance, ADDITIVE)
+    need(instance.additive, "a rule needs additive values")
     only(evidence, "reason", "prices")
     agents, goods, prices = (
         range(len(instance.agents)),
         range(instance.size),
-        list(map(signed_number, evidence["prices"])),
+        list(map(computed_number, evidence["prices"])),
     )
     rows = [_utilities(instance, agent) for agent in agents]
     worth: Worth = lambda utility: utility  # noqa: E731

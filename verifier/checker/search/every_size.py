@@ -26,6 +26,7 @@ TARGETS = {
     "matroids": "on every matroid that splits among the agents",
     "own-matroids": "with any matroid for each agent that splits among the agents",
 }
+FROM_ONE = "counting from 1 item"
 # The bases of each agent's matroid.
 Matroids = tuple[tuple[int, ...], ...]
 
@@ -52,8 +53,9 @@ def check_every_size(certificate: Any, evidence: Rows, files: Files) -> str:
         proofs = zip(cases(target, claim.agents, size, evidence, files), evidence.items(f"proofs/{size}"), strict=True)
         files.each(partial(check_case, claim, size, files), list(proofs))
     if refuted:
-        return f"{refuted}. {TARGETS[target].capitalize()}, no counterexample has fewer items than these {last + 1}"
-    return f"{TARGETS[target]} and up to {last} items, {claim}"
+        smallest = f"no counterexample has fewer items than these {last + 1}, {FROM_ONE}"
+        return f"{refuted}. {TARGETS[target].capitalize()}, {smallest}"
+    return f"{TARGETS[target]} and up to {last} items, {FROM_ONE}, {claim}"
 
 
 def check_case(claim: ForAll, size: int, files: Files, case: tuple[Matroids, Any]) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache, partial
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..definitions.shortcuts import with_single_items
 from ..errors import Invalid, TooLarge, need
 from ..for_all import ForAll
 from ..sets import mask, members
+from ..sorts import RIVALS
 from ..splits import feasible_allocations
 from ..structures import Structure
 from .formulas import Formulas, Truth
@@ -40,6 +41,8 @@ class SymbolicJudge:
             "items": lambda X: X.items,
             "among": lambda X, group: self.split({agent.place: mask_of(X[agent]) for agent in group}),
             "splits": self.splits,
+            "rivals": self.rivals,
+            RIVALS: self.rivals,
             "subsets": cache(self._subsets),
             "independent": lambda agent, items: structures[_number(agent)].allows(mask_of(items)),
             "aps": _no_formula,
@@ -49,7 +52,8 @@ class SymbolicJudge:
             "max": self.logic.extreme("max"),
         }
         defined = claim.definitions.named
-        self.interpreter = Interpreter(defined, built_in, self._some_split, tick, MOST_REMEMBERED, self.logic)
+        searches = {"splits": self._some_split, "rivals": self._some_rival, RIVALS: self._some_rival}
+        self.interpreter = Interpreter(defined, built_in, searches, tick, MOST_REMEMBERED, self.logic)
         self.notion = cache(self.interpreter.notion)
         if kind.additive and "mixed" not in kind.words:
             for name in ("efx_positive", "propx"):
@@ -83,11 +87,20 @@ class SymbolicJudge:
             frozenset(part) for size in sizes for part in self._ticked(combinations(self.logic.in_order(whole), size))
         )
 
-    def splits(self, X: Split) -> tuple[Split, ...]:
-        return self._splits(tuple(agent.place for agent in X.agents), mask_of(X.items))
+    def splits(self, X: Split, leftovers: bool = False) -> tuple[Split, ...]:
+        return self._splits(tuple(agent.place for agent in X.agents), mask_of(X.items), leftovers)
 
-    def _all_splits(self, agents: tuple[int, ...], goods: int) -> tuple[Split, ...]:
-        found = feasible_allocations([self.structures[agent] for agent in agents], goods, False, self.tick)
+    def rivals(self, X: Split) -> tuple[Split, ...]:
+        return self.splits(*self._range_of_rivals(X))
+
+    def _range_of_rivals(self, X: Split) -> tuple[Split, bool]:
+        """Return whose items the rivals of X give out, and whether they leave over what no bundle can take."""
+        if self.claim.partial and len(X.agents) == len(self.agents):
+            return Split(X.agents, frozenset(self.items), {}), True
+        return X, False
+
+    def _all_splits(self, agents: tuple[int, ...], goods: int, leftovers: bool) -> tuple[Split, ...]:
+        found = feasible_allocations([self.structures[agent] for agent in agents], goods, leftovers, self.tick)
         return tuple(self.split(dict(zip(agents, bundles))) for bundles in sorted(self._ticked(found)))
 
     def _ticked(self, cases: Iterable[Any]) -> Iterator[Any]:
@@ -97,15 +110,16 @@ class SymbolicJudge:
                 raise TooLarge("A loop of a definition has too many cases.")
             yield case
 
-    def _some_split(self, X: Split, test: Callable[[Any], object]) -> Any:
+    def _some_split(self, X: Split, test: Callable[[Any], object], leftovers: bool = False) -> SomeSplit:
         def passes(Y: Split) -> Truth:
             self.tick()
             return self.logic.truth(test(Y))
 
-        return SomeSplit(X, passes, lru_cache(1)(partial(self._written_out, X, passes)))
+        return SomeSplit(X, leftovers, passes, cache(lambda: self.logic.some(self.splits(X, leftovers), passes)))
 
-    def _written_out(self, X: Split, passes: Callable[[Split], Truth]) -> Truth:
-        return self.logic.some(self.splits(X), passes)
+    def _some_rival(self, X: Split, test: Callable[[Any], object]) -> SomeSplit:
+        whole, leftovers = self._range_of_rivals(X)
+        return self._some_split(whole, test, leftovers)
 
 
 def _by_her_bundle(definition: Function) -> Function:

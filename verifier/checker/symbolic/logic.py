@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -50,13 +50,14 @@ class Split:
 
 @dataclass(eq=False)
 class SomeSplit:
-    """Some split of `whole` passes `test`; or if it is `denied`, none does.
+    """Some split of `whole` passes `test`; or if it is `denied`, none does. With `leftovers`, read rival for split.
 
     It is written out as a formula only when an operator needs that. So if a notion gives one as its value, it has
     passed through no loop, and a proof may look at single splits.
     """
 
     whole: Split
+    leftovers: bool
     test: Callable[[Split], Truth]
     written_out: Callable[[], Truth]
     denied: bool = False
@@ -128,7 +129,7 @@ class Symbolic(Logic):
         if type(value) is Formula:
             return value.opposite
         if type(value) is SomeSplit:
-            return SomeSplit(value.whole, value.test, value.written_out, not value.denied)
+            return replace(value, denied=not value.denied)
         return negation(self.truth(value))
 
     def some(self, cases: Iterable[Any], is_true: Function) -> Truth:

@@ -15,7 +15,7 @@ from typing import Any
 from ..definitions.values import Undefined
 from ..errors import Invalid, need, within
 from ..files import Files
-from ..for_all import ForAll, need_a_meaning
+from ..for_all import ForAll
 from ..lrat import Clause, replay
 from ..reading import Entries, index, only
 from ..sets import members, read_mask
@@ -34,7 +34,6 @@ def check_by_definitions(
 ) -> None:
     """An existence claim has one case. An implication has one for each allocation and agent, up to renaming."""
     within(max(size, claim.agents), MOST_GOODS, "goods or agents in a proof for all valuations")
-    need_a_meaning(claim.used, claim.mixed, claim.partial)
     entries = Entries(evidence, "this kind of evidence")
     has_places, listed = entries.flag("places"), entries.take("cases")
     entries.finish()
@@ -131,7 +130,8 @@ class Case:
         need(isinstance(statement, SomeSplit) and statement.denied, "a rule needs a statement about all splits")
         (bundles,), agents = hints, _agents(statement.whole)
         structures = [self.judge.structures[agent] for agent in agents]
-        need(self._left_by(bundles, structures, mask_of(statement.whole.items)) == 0, "a split leaves out a good")
+        left = self._left_by(bundles, structures, mask_of(statement.whole.items))
+        need(is_maximal(structures, bundles, left) if statement.leftovers else not left, "a split leaves out a good")
         return negation(statement.test(self.judge.split(dict(zip(agents, bundles)))))
 
     def renamed(self) -> Truth:
@@ -146,10 +146,11 @@ class Case:
         statement = self.meets(self.agent) if self.witness == "meets" else self.fails()
         need(isinstance(statement, SomeSplit) and not statement.denied, "a rule needs a statement about some split")
         agents, goods = _agents(statement.whole), mask_of(statement.whole.items)
-        # The goods of `whole` are some bundles of the case, so each class lies within them or outside.
-        inside, structures = [part for part in self.classes if part & goods], self.judge.structures
+        # The goods of `whole` are all, or some bundles of the case. So each class lies within them or outside.
+        inside = [part for part in self.classes if part & goods]
+        structures = [self.judge.structures[agent] for agent in agents]
         options = []
-        for bundles in up_to_renaming([structures[agent] for agent in agents], inside, False, self.judge.tick):
+        for bundles in up_to_renaming(structures, inside, statement.leftovers, self.judge.tick):
             passes = statement.test(self.judge.split(dict(zip(agents, bundles))))
             if passes is not False:
                 options.append(self.formulas.all_of([passes, self._sorted(refined(self.classes, bundles))]))

@@ -16,8 +16,26 @@ from verifier.model.names import quoted
 from verifier.runtime.errors import InputError
 
 LIBRARY = Path(__file__).parents[2] / "checker" / "library.txt"
-PRIMITIVES = ("v", "w", "chores", "agents", "items", "splits", "among", "subsets", "independent", "len", "aps")
+LETTERS = LIBRARY.with_name("letters.txt")
+PRIMITIVES = (
+    "v",
+    "w",
+    "chores",
+    "agents",
+    "items",
+    "splits",
+    "rivals",
+    "among",
+    "subsets",
+    "independent",
+    "len",
+    "aps",
+)
+# Format 3 did not have these names. So a user may define them, and hers wins everywhere but in the library.
+NEWER_NAMES = ("rivals",)
 REDUCERS = ("all", "any", "sum", "min", "max")
+# Every Python takes this sign in a docstring or a comment, and none takes it anywhere else.
+SIGN = "¿"
 
 
 class Text(NamedTuple):
@@ -68,6 +86,7 @@ def read_definitions(texts: Iterable[Text]) -> dict[str, Definition]:
             _require_a_new_name(statement, file, found)
             text = "\n".join(lines[statement.lineno - 1 : statement.end_lineno])
             found[statement.name] = _definition(statement, file, text)
+            _require_an_end(text, statement, file)
     return found
 
 
@@ -75,22 +94,46 @@ def read_notion(text: object) -> ast.expr:
     if not isinstance(text, str) or len(text) > limits.NOTION_CHARACTERS:
         cause = f"is {quoted(text)}, but must be a text of up to {limits.NOTION_CHARACTERS:,} characters."
         raise mistake("--notion", None, cause)
-    match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text).strip(), "--notion"):
+    match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text, flags=re.ASCII).strip(), "--notion"):
         case [ast.Expr(expression)]:
             return expression
     raise mistake("--notion", None, f'is {quoted(text)}. Give a notion such as ef1, mms(3/4) or "ef1 and balanced".')
 
 
 def _parse(content: str, file: str) -> list[ast.stmt]:
+    plain = _for_any_python(content)
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(content).body
+            return ast.parse(plain).body
     except SyntaxError as error:
-        raise mistake(file, error.lineno, f"cannot be parsed: {error.msg}.") from None
+        cause = error.msg
+        if SIGN in cause and error.lineno:
+            (line, *_), (read, *_) = (text.split("\n")[error.lineno - 1 :] for text in (content, plain))
+            odd = line[read.find(SIGN, (error.offset or 1) - 1)]
+            cause = f"{quoted(odd)} (U+{ord(odd):04X}) can stand only in a docstring or a comment"
+        raise mistake(file, error.lineno, f"cannot be parsed: {cause}.") from None
     except ValueError as error:
         raise mistake(file, None, f"cannot be parsed: {error}.") from None
     except (RecursionError, MemoryError):
         raise mistake(file, None, f"is past the limit of {limits.DEFINITION_NESTING} levels of nesting.") from None
+
+
+def _for_any_python(content: str) -> str:
+    """Names have the letters of Unicode 14, and no escape in a docstring can be wrong. So TeX may stand there."""
+    content = re.sub(r"\\\\|\\[uUxN]", lambda found: SIGN * 2 if found[0][1].isalpha() else found[0], content)
+    if content.isascii():
+        return content
+    known = [range(int(a, 16), int(b, 16) + 1) for a, b in re.findall(r"([\dA-F]+)-([\dA-F]+)", LETTERS.read_text())]
+    others = [code for code in set(map(ord, content)) if code > 127 and not any(code in span for span in known)]
+    return content.translate(dict.fromkeys(others, SIGN))
+
+
+def _require_an_end(text: str, statement: ast.stmt, file: str) -> None:
+    """A certificate holds each definition by itself, so none may run on into the next line."""
+    try:
+        _parse(f"{text}\n", file)
+    except InputError:
+        raise mistake(file, statement.end_lineno, "the definition ends in a backslash. Delete it.") from None
 
 
 def _is_docstring(statements: list[ast.stmt]) -> bool:
@@ -102,7 +145,7 @@ def _is_docstring(statements: list[ast.stmt]) -> bool:
 
 def _require_a_new_name(statement: ast.FunctionDef, file: str, earlier: Mapping[str, Definition]) -> None:
     name = statement.name
-    if name in library() or name in PRIMITIVES or name in REDUCERS:
+    if name in (*library(), *PRIMITIVES, *REDUCERS) and name not in NEWER_NAMES:
         raise mistake(file, statement, f"{quoted(name)} is built in, and cannot be defined again. Choose another name.")
     if name in earlier:
         raise mistake(file, statement, f"{quoted(name)} is already defined in {earlier[name].file}.")

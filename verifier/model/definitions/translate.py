@@ -8,7 +8,7 @@ from typing import Protocol
 
 from verifier.model import limits
 from verifier.model.definitions.reading import PRIMITIVES, REDUCERS, Definition, mistake
-from verifier.model.definitions.tree import Function, Loop, Node, Sort
+from verifier.model.definitions.tree import RIVALS, Function, Loop, Node, Sort
 from verifier.model.names import quoted, suggestion
 from verifier.runtime.errors import InputError
 
@@ -22,6 +22,7 @@ SIGNATURES = {
     "agents": ([Sort.ALLOCATION], Sort.AGENTS),
     "items": ([Sort.ALLOCATION], Sort.ITEMS),
     "splits": ([Sort.ALLOCATION], Sort.ALLOCATIONS),
+    "rivals": ([Sort.ALLOCATION], Sort.ALLOCATIONS),
     "among": ([Sort.ALLOCATION, Sort.AGENTS], Sort.ALLOCATION),
     "aps": ([Sort.AGENT, Sort.ALLOCATION], Sort.TRUTH),
 }
@@ -126,6 +127,7 @@ class Translation:
         if name not in known:
             hint = suggestion(name, [*self.definition.parameters, *known, *REDUCERS])
             raise self.mistake(part, f"the name {quoted(name)} is not defined.{hint}")
+        name = RIVALS if name == "rivals" and self.definition.file is None else name
         self.mentioned.setdefault(name, part)
         return Node("chores", Sort.TRUTH) if name == "chores" else Node("notion", Sort.NOTION, (name,))
 
@@ -182,7 +184,8 @@ class Translation:
             for loop in reversed(loops):
                 node = Node(name, Sort.TRUTH, (loop, node))
             return node
-        fallback = default and self.of_sort(default, scope, NUMBERS if node.sort in NUMBERS else [*sorts, node.sort])
+        like_it = sorts if node.sort is Sort.UNKNOWN else NUMBERS if node.sort in NUMBERS else [Sort.AGENT]
+        fallback = default and self.of_sort(default, scope, like_it)
         sort = _arithmetic([node]) if name == "sum" else _common([node, fallback or node])
         return Node(name, sort, (loops, node, fallback))
 
@@ -206,8 +209,8 @@ class Translation:
                 self.node(argument, scope)
             return called
         (name,) = called.parts
-        if name in PRIMITIVES:
-            return self._primitive(part, name, scope)
+        if name not in self.callees.definitions:
+            return self._primitive(part, "rivals" if name == RIVALS else name, scope)
         definition = self.callees.definitions[name]
         arguments = self._arguments(part, definition, lambda each: self.of_sort(each, scope, (*VALUES, Sort.NOTION)))
         if not self.follows_calls:

@@ -6,6 +6,11 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
+# The primitives that give many allocations.
+SEARCHES = frozenset({"splits", "rivals"})
+# The library's own word for `rivals`. Nobody can write it, so it keeps its meaning where a user defines that name.
+RIVALS = "built-in rivals"
+
 
 class Sort(Enum):
     """The value of each is its name in a message."""
@@ -73,7 +78,7 @@ class Part(NamedTuple):
 
     @property
     def is_costly(self) -> bool:
-        return not self.uses.isdisjoint({"splits", "aps"})
+        return not self.uses.isdisjoint({*SEARCHES, RIVALS, "aps"})
 
     @property
     def inner(self) -> Function | None:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from verifier.model.notions.base import Allocation, Bundle, Notion
 from verifier.model.notions.fef1 import FeasibleUpToOne
-from verifier.model.notions.judge import Judge, envious_pair, leftover, wasted_good
+from verifier.model.notions.judge import Judge, different_bundles, envious_pair, leftover, wasted_good
 from verifier.model.notions.removals import EnvyFree, EpistemicUpToOne, Feasible, MaximinShare, UpToAny, UpToOne
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "Bundle",
     "Judge",
     "Notion",
+    "different_bundles",
     "envious_pair",
     "leftover",
     "wasted_good",

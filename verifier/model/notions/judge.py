@@ -75,12 +75,19 @@ def wasted_good(judges: Sequence[Judge], size: int, allocation: Sequence[Bundle]
     return None
 
 
+def different_bundles(allocation: list[list[int]]) -> tuple[list[int], list[list[int]]]:
+    """Return some agents and their bundles. In a crowd most bundles are empty, and the first two stand for those."""
+    empty = [agent for agent, bundle in enumerate(allocation) if not bundle][:2]
+    agents = [agent for agent, bundle in enumerate(allocation) if bundle or agent in empty]
+    return agents, packed([allocation[agent] for agent in agents])
+
+
 def envious_pair(judges: Sequence[Judge], allocation: list[list[int]]) -> tuple[int, int] | None:
     """Return an agent and one whom she envies beyond what the notion allows, if there are any."""
-    clock, allocation = timing.current(), packed(allocation)
+    clock, (others, theirs) = timing.current(), different_bundles(allocation)
     for agent, judge in enumerate(judges):
         clock.tick()
-        for other, margin in enumerate(judge.margins(allocation[agent], allocation)):
+        for other, margin in zip(others, judge.margins(allocation[agent], theirs)):
             if margin < 0:
                 return agent, other
     return None

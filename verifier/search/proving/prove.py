@@ -118,7 +118,7 @@ def prove(
         result = Result("holds", f"With {in_words(question)}.", notion, bare, details=details | {"evidence": outcome})
         kept = folder.glob("proof-*.gz") if folder else ()
         result._files = store.files | {path.name: path.read_bytes() for path in kept}
-        result._format = 3 if question.expression else 1
+        result._format = question.format_for(None)
         return result
 
     def work() -> Result:
@@ -153,7 +153,7 @@ def refuted(example: Instance, question: Question, bundles: Sequence[int] | None
     if none.details["evidence"]["reason"] == "dense":
         message = none.message
     result = Result("refuted", message, question.name, counterexample=example, details=none.details, _files=none._files)
-    result._format = 3 if question.expression else 1
+    result._format = question.format_for(None)
     return result
 
 
@@ -164,7 +164,7 @@ def _refuted_implication(example: Instance, question: Question, allocation: Any)
     message = f"For these valuations, this allocation is {question.given.text}. {unfair.message}"
     details = {"verdicts": {half.status: half._without(FIXED_BY_THE_CLAIM) for half in (fair, unfair)}}
     result = Result("refuted", message, question.name, allocation=allocation, counterexample=example, details=details)
-    result._files, result._format = fair._files | unfair._files, 3
+    result._files, result._format = fair._files | unfair._files, question.format_for(None)
     return result
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from verifier.model.definitions.tree import Function, Loop, Node, Sort
+from verifier.model.definitions.tree import SEARCHES, Function, Loop, Node, Sort
 
 # A value of one of these sorts can only be looped over, and cannot be remembered.
 COLLECTIONS = (Sort.SETS_OF_AGENTS, Sort.SETS_OF_ITEMS, Sort.ALLOCATIONS)
@@ -97,7 +97,7 @@ def is_about_her_bundle(function: Function, agent: int | None = 0, allocation: i
         given = [place for place, child in enumerate(children) if is_in(child, allocation)]
         if not all(passes(child) for child in children if not is_in(child, allocation)):
             return False
-        if not given or node.kind in ("agents", "items", "splits"):
+        if not given or node.kind in ("agents", "items", *SEARCHES):
             return not is_in(node, allocation)
         her = next((place for place, child in enumerate(children) if is_in(child, agent)), None)
         if node.kind == "call":

@@ -203,7 +203,8 @@ class Claim:
 
     def _some_split(self, search: Search, agent: int, classes: Sequence[int]) -> int:
         options = []
-        for Y in self.grounding.structures.splits(search.agents, [goods for goods in classes if goods & search.items]):
+        inside = [goods for goods in classes if goods & search.items]
+        for Y in self.grounding.structures.splits(search.agents, inside, search.leftovers):
             if (decides := search.decides(Y)) != FALSE:
                 options.append(self.circuit.all_of([decides, self._sorted(agent, parted(classes, Y))]))
         return self.circuit.any_of(options)

@@ -16,7 +16,7 @@ from ef1_encodings.backend import FALSE, TRUE
 from verifier.evaluation.drafts import Undefined, places, subsets
 from verifier.evaluation.evaluator import ON_SETS, Code, Frame, applied
 from verifier.model.definitions.reading import mistake
-from verifier.model.definitions.tree import Function, Loop, Node, Sort
+from verifier.model.definitions.tree import SEARCHES, Function, Loop, Node, Sort
 from verifier.model.question import Question
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError
@@ -36,6 +36,8 @@ class Search:
 
     agents: tuple[int, ...]
     items: int
+    # Whether the items that no bundle can take stay out, as they do in the rivals of a claim with leftovers.
+    leftovers: bool
     # The literal which says that a split makes the `any` true, or the `all` false.
     decides: Callable[[Split], int]
     # The splits that may do so; among twins, one of each kind.
@@ -76,7 +78,7 @@ class Grounding:
             self.tick()
             return body([*arguments, *spare])
 
-        if analysis.kinds_in(function) & {"splits", "independent"}:
+        if analysis.kinds_in(function) & {*SEARCHES, "independent"}:
             self.memories.append(call.cache_clear)
         return call
 
@@ -94,7 +96,7 @@ class Grounding:
         if node.kind == "call":
             found = self.outermost(node.parts[0], *(self.code(part)(frame) for part in node.parts[1:]))
             return found and (found[0], found[1] == sign)
-        if node.kind in ("all", "any") and node.parts[0].cases.kind == "splits":
+        if node.kind in ("all", "any") and node.parts[0].cases.kind in SEARCHES:
             return self._searcher(node, False)(frame), (node.kind == "any") == sign
         return None
 
@@ -171,7 +173,8 @@ class Grounding:
             "agents": _agents,
             "items": _items,
             "among": _among,
-            "splits": lambda X: sorted(self._splits(tuple(places(_agents(X))), singly(_items(X)))),
+            "splits": lambda X: sorted(self._every(*self._range(kind, X))),
+            "rivals": lambda X: sorted(self._every(*self._range(kind, X))),
         }
         return operations[kind]
 
@@ -230,7 +233,7 @@ class Grounding:
 
     def _quantifier(self, node: Node, singles: bool) -> Code:
         sign = 1 if node.kind == "any" else -1
-        if node.parts[0].cases.kind == "splits":
+        if node.parts[0].cases.kind in SEARCHES:
             search = self._searcher(node, singles)
             return lambda frame: sign * self.written_out(search(frame))
         cases, decides = self._cases(node.parts[0], singles), self._decider(node, singles)
@@ -248,38 +251,45 @@ class Grounding:
         self.memories.append(known.clear)
 
         def search(frame: Frame) -> Search:
-            X = whole(frame)
-            agents, items = tuple(places(_agents(X))), _items(X)
+            among = agents, items, _ = self._range(node.parts[0].cases.kind, whole(frame))
             try:
                 read, pin = tuple([reader(frame) for reader in readers]), [code(frame) for code in fixed]
             except (Undefined, InputError):
                 # A part with no value may never be reached.
-                return Search(
-                    agents, items, partial(decides, frame.copy()), lambda: self._splits(agents, singly(items))
-                )
+                return Search(*among, partial(decides, frame.copy()), partial(self._every, *among))
             if (key := (agents, items, read)) not in known:
                 cuts = [items, *(cut for part, value in zip(outside, read) for cut in _sets_in(part.sort, value))]
-                candidates = partial(self._candidates, agents, items, cuts, pin)
-                known[key] = Search(agents, items, partial(decides, frame.copy()), candidates)
+                candidates = partial(self._candidates, *among, cuts, pin)
+                known[key] = Search(*among, partial(decides, frame.copy()), candidates)
             return known[key]
 
         return search
 
-    def _candidates(self, agents: tuple[int, ...], items: int, cuts: list[int], pin: list[int]) -> Iterator[Split]:
+    def _range(self, kind: str, X: Split) -> tuple[tuple[int, ...], int, bool]:
+        """Return the agents and the items of `splits(X)` or `rivals(X)`, and whether items may stay out."""
+        leftovers = kind == "rivals" and self.question.partial and None not in X
+        return tuple(places(_agents(X))), self.structures.everything if leftovers else _items(X), leftovers
+
+    def _every(self, agents: tuple[int, ...], items: int, leftovers: bool) -> list[Split]:
+        return self._splits(agents, singly(items), leftovers)
+
+    def _candidates(
+        self, agents: tuple[int, ...], items: int, leftovers: bool, cuts: list[int], pin: list[int]
+    ) -> Iterator[Split]:
         classes, tick = [goods for goods in parted(self.twins, cuts) if goods & items], self.tick
-        if pin and pin[0] in agents and len(agents) > 1 and not pin[1] & ~items:
+        if pin and pin[0] in agents and len(agents) > 1 and not pin[1] & ~items and not leftovers:
             agent, bundle = pin
             others, rest = tuple(a for a in agents if a != agent), tuple(c for c in classes if not c & bundle)
-            for split in self._splits(others, rest) if self.structures.allows(agent, bundle) else ():
+            for split in self._splits(others, rest, False) if self.structures.allows(agent, bundle) else ():
                 tick()
                 yield (*split[:agent], bundle, *split[agent + 1 :])
             return
-        for split in self._splits(agents, tuple(classes)):
+        for split in self._splits(agents, tuple(classes), leftovers):
             tick()
             yield split
 
-    def _listed_splits(self, agents: tuple[int, ...], classes: tuple[int, ...]) -> list[Split]:
-        return list(self.structures.splits(agents, classes))
+    def _listed_splits(self, agents: tuple[int, ...], classes: tuple[int, ...], leftovers: bool) -> list[Split]:
+        return list(self.structures.splits(agents, classes, leftovers))
 
     def _reduction(self, node: Node, singles: bool) -> Code:
         is_listed = node.kind in ("least", "greatest")
