@@ -19,7 +19,7 @@ from verifier.runtime.timing import Clock
 
 QUIET_SECONDS, LOG_SECONDS = 1.0, 10.0
 # Rich takes a millisecond for each row, so a longer table is not folded to fit.
-MOST_FOLDED, WIDEST, PIPED_WIDTH = 250, 60, 120
+MOST_FOLDED, WIDEST, PIPED_WIDTH = 80, 60, 120
 
 
 def note(text: str) -> None:

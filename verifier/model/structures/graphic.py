@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
-from verifier.model.names import distinct, fields, json_names, labels, listed, mapping, quoted
+from verifier.model.names import distinct, fields, json_names, labels, mapping, quoted
 from verifier.model.structures.base import Good, Holder, Structure
 from verifier.runtime.errors import InputError, at
 
@@ -48,8 +48,11 @@ class Graphic(Structure):
         edges, entries = {}, fields(spec, ["type", "edges"])["edges"]
         with at("edges"):
             for good, ends in mapping(entries).items():
-                with at(good):
-                    edges[good] = json_names(listed(ends))
+                if type(ends) is list and len(ends) == 2 and type(ends[0]) is type(ends[1]) in (str, int):
+                    edges[good] = [str(ends[0]), str(ends[1])]
+                else:
+                    with at(good):
+                        edges[good] = json_names(ends)
         return cls(edges)
 
     def to_json(self) -> dict[str, Any]:
