@@ -328,6 +328,7 @@ def prove(
     workers: int = 1,
     scheduler: str | None = None,
     state: PathLike | None = None,
+    method: str = "auto",
     estimate: bool = False,
     seed: int = 0,
     time_limit: float | None = None,
@@ -336,7 +337,7 @@ def prove(
 
     `structure` may be "free", with a number of `goods`. `valuations` is a list of words such as "identical,positive".
     The answer is `holds`, or `refuted` with a `counterexample` and for an implication its `allocation`. The folder
-    `state` lets a long proof resume, and `estimate` only predicts its cost.
+    `state` lets a long proof resume, and `estimate` only predicts its cost. `method` may be "winding" or "sat".
 
     >>> prove("free", 2, goods=3, given="ef1", notion="mms", valuations="identical,positive").status
     'refuted'
@@ -354,13 +355,20 @@ def prove(
         entitlements=entitlements,
         pareto=pareto,
         partial=partial,
+        method=_method_of(method, estimate),
     )
-    effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
+    effort = Effort(time_limit, method=method, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
     if estimate:
         from verifier.search.estimate import estimate_proof
 
         return estimate_proof(instance, question, effort)
     return prove_instance(instance, question, effort, _hunt_on)
+
+
+def _method_of(method: str, estimate: bool) -> str:
+    if estimate and method == "winding":
+        raise InputError("--estimate prices a proof by SAT, so it cannot go with --method winding.")
+    return "sat" if estimate and method == "auto" else method
 
 
 def _class_of(valuations: str, mixed: bool) -> str:
@@ -455,7 +463,7 @@ def sweep(
     """Run `ef1 search`: decide a claim on every structure up to a size, keeping the state in `out`.
 
     `question` takes `agents`, `max_goods`, `valuations`, `chores`, `structure_class`, `uniform`,
-    `catalogue`, `sample` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `mixed`,
+    `catalogue`, `sample`, `method` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `mixed`,
     `pareto` and `partial`.
     """
     from verifier.search.estimate import estimate_range
@@ -465,6 +473,7 @@ def sweep(
     definitions = read_texts(question.pop("define", None))
     if question.pop("mixed", False):
         question["valuations"] = _class_of(question.get("valuations") or "additive", mixed=True)
+    question["method"] = _method_of(question.get("method", "auto"), estimate)
     scope = scope_of(target, definitions=definitions, **question)
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=question.get("seed", 0), folder=Path(out))
     return estimate_range(scope, effort) if estimate else run_sweep(scope, effort)

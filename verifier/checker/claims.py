@@ -16,6 +16,7 @@ from .language import Definitions
 from .parties import Parties
 from .reading import Entries, Number, computed_number, index, number
 from .scores import OBJECTIVES, Score
+from .winding import read_winding
 
 # These keys claim nothing, and are the only ones that pass unchecked.
 FOR_PEOPLE = ("message", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
@@ -371,7 +372,10 @@ def _read_for_all(data: Any, entries: Entries) -> tuple[ForAll, Instance]:
 
 
 def _read_holds(entries: Entries) -> Holds:
-    return Holds(*_read_for_all(entries.take("instance"), entries), entries.take("evidence"))
+    claim, instance = _read_for_all(entries.take("instance"), entries)
+    if "winding" in entries:
+        return Holds(claim, instance, read_winding(entries.take("winding"), instance.positions))
+    return Holds(claim, instance, entries.take("evidence"))
 
 
 def _read_refuted(entries: Entries) -> Refuted:

@@ -13,6 +13,7 @@ from .for_all import ForAll
 from .instance import Instance
 from .orderings import check_no_ordering, check_ordering
 from .structures import Structure
+from .winding import Winding, check_winding
 
 
 def check_claim(claim: Claim, files: Files) -> None:
@@ -92,7 +93,10 @@ def _none(claim: NoneIsFair, files: Files) -> None:
 def _holds(holds: Holds, files: Files) -> None:
     claim, instance = holds.claim, holds.instance
     structures = [instance.structures[0]] * claim.agents if instance.shared else instance.structures
-    check_holds(claim, structures, instance.size, holds.evidence, files)
+    if isinstance(holds.evidence, Winding):
+        check_winding(claim, structures, instance.size, holds.evidence, files.tick)
+    else:
+        check_holds(claim, structures, instance.size, holds.evidence, files)
 
 
 def check_holds(claim: ForAll, structures: list[Structure], size: int, evidence: Any, files: Files) -> None:

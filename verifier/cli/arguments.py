@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import verifier
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
-from verifier.model.question import METHODS, OBJECTIVES, ORACLES
+from verifier.model.question import CLAIM_METHODS, METHODS, OBJECTIVES, ORACLES
 from verifier.model.valuation_classes import WORDS
 from verifier.pictures import VIEWS
 from verifier.runtime.errors import InputError
@@ -125,13 +125,14 @@ def _fairness(command: argparse.ArgumentParser, default: str | None) -> None:
     command.add_argument("--chores", action="store_true", help="the items are chores, whatever the file says")
 
 
-def _all_valuations(command: argparse.ArgumentParser, estimate: bool = True) -> None:
+def _all_valuations(command: argparse.ArgumentParser, proves: bool = True) -> None:
     add = command.add_argument
     add("--given", metavar="EXPRESSION", help="claim that every allocation that meets this also meets --notion")
     add("--valuations", metavar="A,B", action=_Joined, help=f"some of {', '.join(WORDS)} (default: additive)")
     add("--workers", type=_from(1), metavar="N", help="local processes")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
-    if estimate:
+    if proves:
+        add("--method", choices=CLAIM_METHODS, default="auto", help="one kind of proof alone; auto tries both")
         add("--estimate", action="store_true", help="predict the core-hours and proof size from a sample of cubes")
     add("--seed", type=_from(0), default=0, metavar="S", help="for random choices (default: 0)")
 
@@ -218,7 +219,7 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
     )
     add("--out", metavar="DIR", help="keep the state and the list of families there; run again to resume")
     _fairness(hunt, "ef1")
-    _all_valuations(hunt, estimate=False)
+    _all_valuations(hunt, proves=False)
 
     draw = command("draw", "Draw a certificate")
     draw.add_argument("certificate", help="a file or a search folder")

@@ -122,7 +122,7 @@ def _require_numbers(args: Namespace) -> None:
 
 
 def prove(args: Namespace, reading: Reading | None = None) -> Result:
-    options = _claim(args) | _options(args, "state", "estimate")
+    options = _claim(args) | _options(args, "state", "method", "estimate")
     options["workers"] = args.workers or 1
     # A file may be called "free", and the number of goods tells the target from it.
     if _target(args, ["free"] if args.goods is not None or not Path("free").exists() else []):
@@ -135,7 +135,7 @@ def prove(args: Namespace, reading: Reading | None = None) -> Result:
 def search(args: Namespace) -> Result:
     _require_numbers(args)
     scope = _options(args, "agents", "max_goods", "chores", "structure_class", "uniform", "sample")
-    effort = _options(args, "workers", "estimate")
+    effort = _options(args, "workers", "method", "estimate")
     return api.sweep(args.target, args.out, catalogue=not args.no_catalogue, **scope, **effort, **_claim(args))
 
 

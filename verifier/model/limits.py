@@ -26,6 +26,8 @@ DEFINITION_CHARACTERS, NOTION_CHARACTERS, DEFINITION_NESTING = 40_000, 1_000, 80
 DEFINITION_VARIANTS = 1_000
 # The most goods, and the most agents, in a claim about all valuations.
 CLAIM_SIZE = 24
+# The most goods if a winding could prove the claim. It has about as many splits as that number squared.
+WINDING_GOODS = 200
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:

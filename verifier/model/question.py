@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")
-METHODS = ("auto", "cyclic")
+# The methods that can be asked for: for one instance, and for a claim about all valuations.
+METHODS, CLAIM_METHODS = ("auto", "cyclic"), ("auto", "winding", "sat")
 ADDITIVE = class_named("additive")
 # Up to this many agents times goods, an assignment is judged by the definition of a notion that has no method for it.
 BY_DEFINITION = 400
@@ -74,6 +75,22 @@ class Question:
             return 4
         return 3 if self.expression or (instance and instance.is_compact) else 1
 
+    @property
+    def is_balanced_ef1(self) -> bool:
+        return self.expression is not None and self.expression.normal in ("ef1 and balanced", "balanced and ef1")
+
+    def why_no_winding(self) -> str | None:
+        """Say what the theorem on windings needs and this claim lacks, apart from one structure for all."""
+        is_ef1 = (self.expression.normal if self.expression else self.notion.name) == "ef1"
+        lacks = {
+            'the notion ef1 or "ef1 and balanced"': not (is_ef1 or self.is_balanced_ef1),
+            "two or three agents": self.agents not in (2, 3),
+            "a claim without --given or --pareto": self.given or self.pareto,
+            "equal entitlements": len(set(self.entitlements)) > 1,
+            "goods or chores, not mixed items": "mixed" in self.valuations.words,
+        }
+        return next((need for need, is_lacking in lacks.items() if is_lacking), None)
+
     def flags(self) -> dict[str, Any]:
         """Return the keys of a certificate that say what is asked beside the notion."""
         return {key: True for key, is_asked in (("pareto", self.pareto), ("partial", self.partial)) if is_asked}
@@ -111,7 +128,6 @@ class Effort:
     folder: Path | None = None
 
     def __post_init__(self) -> None:
-        _one_of(self.method, METHODS, "The method")
         _one_of(self.oracle, ORACLES, "The oracle")
 
 
@@ -126,6 +142,7 @@ def ask(
     effort: Effort | None = None,
 ) -> Question:
     """Return a question about the valuations that `instance` has."""
+    _one_of(effort.method if effort else "auto", METHODS, "The method")
     known, expression = _notion(instance, notion, definitions)
     agents = len(instance.agents)
     question = Question(known, agents, instance.chores, bool(pareto), bool(partial), objective, expression=expression)
@@ -181,8 +198,10 @@ def ask_for_all(
     entitlements: Any = None,
     pareto: bool = False,
     partial: bool = False,
+    method: str = "sat",
 ) -> Question:
     """Return a claim about all valuations of a class, on the structure that `instance` has."""
+    _one_of(method, CLAIM_METHODS, "The method")
     instance.numbered_structures()
     kind = class_named(valuations, *["mixed"] * instance.mixed)
     if "mixed" in kind.words and instance.chores:
@@ -197,7 +216,24 @@ def ask_for_all(
         raise InputError(f'The notion "{notion}" does not depend on the valuations. Use solve, or another notion.')
     for each in (question, replace(question, expression=question.given)):
         _require_meaning(each, instance)
+    _require_a_prover(question, instance, method)
     return question
+
+
+def _require_a_prover(question: Question, instance: Instance, method: str) -> None:
+    lacking = question.why_no_winding() or (None if instance.goods else "at least one good")
+    lacking = lacking or (None if instance.shared_structure() else "one structure for all agents")
+    if method == "winding" and lacking:
+        raise InputError(f"A winding needs {lacking}. Leave out --method.")
+    if len(instance.goods) > (limits.CLAIM_SIZE if lacking or method == "sat" else limits.WINDING_GOODS):
+        raise InputError(_past_the_limit())
+
+
+def _past_the_limit() -> str:
+    return (
+        f"A proof for all valuations has a limit of {limits.CLAIM_SIZE} goods and {limits.CLAIM_SIZE} agents. "
+        f"Only ef1 prove, for EF1 with two or three agents and one structure, takes up to {limits.WINDING_GOODS} goods."
+    )
 
 
 def _by_definitions(
@@ -303,7 +339,7 @@ def _agents_of(instance: Instance, agents: int | None, entitlements: Any) -> tup
         agents = len(names) if agents is None else whole(agents, 1)
         if instance.is_per_agent and agents != len(names):
             raise InputError(f"is {agents}, but there are structures for {len(names)} agents.")
-    if max(len(instance.goods), agents) > (most := limits.CLAIM_SIZE):
-        raise InputError(f"A proof for all valuations has a limit of {most} goods and {most} agents.")
+    if agents > limits.CLAIM_SIZE:
+        raise InputError(_past_the_limit())
     names = names if len(names) == agents else [f"a{number + 1}" for number in range(agents)]
     return agents, tuple(read_entitlements(entitlements, names) or ())

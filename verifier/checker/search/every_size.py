@@ -18,8 +18,9 @@ from ..reading import Entries, index, only
 from ..sets import read_mask, relabelling
 from ..structures import SetSystem, Structure, revlex_bases
 from ..verdicts import check_claim, check_holds
+from ..winding import check_winding
 from .cyclic import rank_in
-from .scope import Rows
+from .scope import Rows, winding_in
 
 TARGETS = {
     "free": "with no structure",
@@ -62,7 +63,11 @@ def check_case(claim: ForAll, size: int, files: Files, case: tuple[Matroids, Any
     matroids, proof = case
     # Equal lists become one object.
     made: dict[tuple[int, ...], Structure] = {bases: SetSystem(list(bases)) for bases in matroids}
-    check_holds(claim, [made[bases] for bases in matroids], size, proof, files)
+    structures = [made[bases] for bases in matroids]
+    if "winding" in proof:
+        check_winding(claim, structures, size, winding_in(proof, size), files.tick)
+    else:
+        check_holds(claim, structures, size, proof, files)
 
 
 def cases(target: str, agents: int, size: int, evidence: Rows, files: Files) -> Iterator[Matroids]:

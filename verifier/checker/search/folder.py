@@ -10,10 +10,9 @@ from typing import Any
 from ..claims import NoOrdering, Refuted, opened, read_counterexample
 from ..errors import need
 from ..files import Files
-from ..for_all import ForAll
 from ..instance import Instance
 from ..orderings import is_denser
-from ..reading import Entries, index
+from ..reading import index
 from ..sets import members
 from ..structures import Budget, Hypergraph, Structure
 from ..universal import MOST_GOODS
@@ -53,8 +52,7 @@ def read_search(certificate: Any) -> Searched:
         counterexample = NoOrdering(Instance(entries.take("counterexample")), entries.take("evidence"))
     elif status == "refuted":
         need(entries.take("notion") == "ef1", "the notion is not EF1")
-        asked = Entries({"agents": scope.agents, "valuations": scope.class_name, "notion": "ef1"}, "the search")
-        counterexample = read_counterexample(ForAll(asked, scope.chores), entries.take("counterexample"), entries)
+        counterexample = read_counterexample(scope.existence_of_ef1(), entries.take("counterexample"), entries)
     entries.finish()
     return Searched(scope, sizes, counterexample)
 

@@ -19,10 +19,11 @@ from ..reading import index, only
 from ..sets import lies_in_some, members, read_mask, relabelling
 from ..structures import Bases, SetSystem, Structure, revlex_bases
 from ..universal import Existence, check_for_all
+from ..winding import check_winding
 from .coverage import Uncovered
 from .cyclic import rank_in
 from .extension import extension, holds_the_rest, is_extensible
-from .scope import Rows, Scope
+from .scope import Rows, Scope, winding_in
 
 # Lists of masks: one list that all agents share, or one for each agent.
 PerAgent = list[list[int]]
@@ -59,7 +60,10 @@ def check_set_system(scope: Scope, size: int, settled: int, files: Files, record
     # Equal lists become one object.
     made: dict[tuple[int, ...], Structure] = {tuple(bundles): SetSystem(bundles) for bundles in system}
     structures = [made[tuple(bundles)] for bundles in _for_each(scope.agents, system)]
-    check_for_all(Existence(structures, size, NOTIONS["ef1"], scope.chores, scope.valuations), evidence, files)
+    if "winding" in evidence:
+        check_winding(scope.existence_of_ef1(), structures, size, winding_in(evidence, size), files.tick)
+    else:
+        check_for_all(Existence(structures, size, NOTIONS["ef1"], scope.chores, scope.valuations), evidence, files)
 
 
 def extended_family(scope: Scope, size: int, settled: int, bundles: list[int], record: Any) -> None:

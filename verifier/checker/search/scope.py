@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import need
-from ..reading import Entries, index
+from ..for_all import ForAll
+from ..reading import Entries, index, only
+from ..sets import members, read_mask
 from ..valuations import CLASSES
+from ..winding import Winding, read_winding
 
 MATROID_TARGETS = ("conjecture-1", "conjecture-2", "conjecture-4")
 HYPERGRAPH_TARGETS = ("problem-1", "problem-4")
@@ -53,6 +56,11 @@ class Scope:
             return (self.agents, self.class_name, self.chores) == (2, "additive", False)
         return self.valuations.identical or self.target != "conjecture-1"
 
+    def existence_of_ef1(self) -> ForAll:
+        """Return what the scope claims of each of its structures."""
+        asked = Entries({"agents": self.agents, "valuations": self.class_name, "notion": "ef1"}, "the search")
+        return ForAll(asked, self.chores)
+
     def __str__(self) -> str:
         text = str(self.target)
         if self.target != "conjecture-3":
@@ -63,6 +71,12 @@ class Scope:
         if self.budgets:
             text += " on budgets"
         return text
+
+
+def winding_in(proof: Any, size: int) -> Winding:
+    """In a folder the goods have no names, and a bundle is a mask."""
+    only(proof, "winding")
+    return read_winding(proof["winding"], lambda bundle: members(read_mask(bundle, size)))
 
 
 class Rows:

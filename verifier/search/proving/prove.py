@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ef1_encodings.bits import goods_of
@@ -11,17 +13,20 @@ from verifier.allocate.certify import certify
 from verifier.allocate.solve import solve
 from verifier.answers.answering import answer
 from verifier.answers.result import Result
+from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.numbers import exact, shown
 from verifier.model.question import Effort, Question
 from verifier.model.valuations import Additive, Listed
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault, OutOfTime
+from verifier.search.proving import windings
 from verifier.search.proving.claims import Claim, settle
 from verifier.search.proving.set_systems import SetSystem
 from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 from verifier.search.symbolic.structures import Structures
+from verifier.search.winding.attempts import NO_SPLIT
 
 # The time that a proof has before a hunt gets its turn. A hunt by definitions is slower to start.
 QUICK_SECONDS, QUICK_BY_DEFINITIONS, HUNT_SECONDS = 5.0, 20.0, 10.0
@@ -94,39 +99,98 @@ def prove(
     effort: Effort,
     hunt: Callable[[Instance, Question, Effort], Result] | None = None,
 ) -> Result:
-    """If the proof is not quick, `hunt` gets a short turn before it goes on."""
-    bare, notion, folder = bare_for(instance, question), question.name, effort.folder
-    details = question.claim_keys()
-
-    def with_a_hunt(store: Store) -> Result:
-        clock, seconds = timing.current(), QUICK_BY_DEFINITIONS if question.expression else QUICK_SECONDS
-        with suppress(OutOfTime), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
-            return proved(store)
-        clock.tick()
-        workers.abandon()
-        assert hunt is not None
-        found = hunt(instance, question, Effort(time_limit=max(0.0, min(HUNT_SECONDS, clock.remaining() / 3))))
-        return found if found.status == "refuted" else proved(store)
-
-    def proved(store: Store) -> Result:
-        (outcome,) = settle_each(question, [_systems(bare, question)], "Proving, case by case", store, workers)
-        if found := outcome.get("found"):
-            result = refuted(with_rows(bare, found["rows"], question), question, found.get("allocation"))
-            result.instance, result.details = bare, result.details | details
-            return result
-        timing.current().belief = "The SAT solver believed that the claim holds."
-        result = Result("holds", f"With {in_words(question)}.", notion, bare, details=details | {"evidence": outcome})
-        kept = folder.glob("proof-*.gz") if folder else ()
-        result._files = store.files | {path.name: path.read_bytes() for path in kept}
-        result._format = question.format_for(None)
-        return result
+    """A winding is tried first where it applies. If no proof is quick, `hunt` gets a short turn before they go on."""
+    bare = bare_for(instance, question)
 
     def work() -> Result:
-        with Store(folder, {"structure": bare.to_json(), "notion": notion} | details) as store:
-            return with_a_hunt(store) if hunt else proved(store)
+        asked = {"structure": bare.to_json(), "notion": question.name} | question.claim_keys()
+        with Store(effort.folder, asked) as store:
+            return _Proving(bare, question, effort, store, workers, hunt and partial(hunt, instance, question)).result()
 
     with Workers.of(effort) as workers:
-        return answer(Result("unknown", notion=notion, instance=bare), work, effort.time_limit)
+        return answer(Result("unknown", notion=question.name, instance=bare), work, effort.time_limit)
+
+
+@dataclass
+class _Proving:
+    bare: Instance
+    question: Question
+    effort: Effort
+    store: Store
+    workers: Workers
+    hunt: Callable[[Effort], Result] | None
+
+    def result(self) -> Result:
+        is_shared = bool(self.bare.goods and self.bare.shared_structure())
+        if not windings.is_tried(self.question, self.effort, is_shared):
+            return self.by_values(None)
+        winder, cause = windings.Winder(self.bare, self.question, self.effort, self.store, self.workers), ""
+        if self.effort.method == "auto":
+            if winder.first():
+                return self.wound(winder)
+            try:
+                return self.by_values(winder)
+            except OutOfTime as error:
+                timing.current().tick()
+                self.workers.abandon()
+                cause = f"{error} "
+        if not winder.to_the_end():
+            raise OutOfTime(cause + winder.why_not())
+        return self.wound(winder)
+
+    def by_values(self, winder: windings.Winder | None) -> Result:
+        """These provers can refute too."""
+        is_large = len(self.bare.goods) > limits.CLAIM_SIZE
+        if is_large or (winder and winder.outcome.get("none") == NO_SPLIT and not self.question.partial):
+            return self.by_equal_values()
+        if self.hunt is None:
+            return self.by_cases()
+        clock, seconds = timing.current(), QUICK_BY_DEFINITIONS if self.question.expression else QUICK_SECONDS
+        with suppress(OutOfTime), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
+            return self.by_cases()
+        clock.tick()
+        self.workers.abandon()
+        found = self.hunt(Effort(time_limit=max(0.0, min(HUNT_SECONDS, clock.remaining() / 3)), method="sat"))
+        if found.status == "refuted":
+            return found
+        return self.wound(winder) if winder and winder.for_a_while() else self.by_cases()
+
+    def by_equal_values(self) -> Result:
+        """Try one valuation that is in every class. It refutes the claim if the goods cannot be split, for one."""
+        question, ones = self.question, Additive([1] * len(self.bare.goods))
+        example = self.bare.with_valuations([ones] * question.agents).with_entitlements(question.entitlements or None)
+        tried = solve(example, question.about(example), Effort(time_limit=max(0.0, timing.current().remaining() / 2)))
+        if tried.status != "none":
+            raise OutOfTime(f"The provers that can refute take at most {limits.CLAIM_SIZE} goods.")
+        return self.as_asked(_refuted_by(tried, example, question))
+
+    def by_cases(self) -> Result:
+        question, folder = self.question, self.effort.folder
+        case = _systems(self.bare, question)
+        (outcome,) = settle_each(question, [case], "Proving, case by case", self.store, self.workers)
+        if found := outcome.get("found"):
+            example = with_rows(self.bare, found["rows"], question)
+            return self.as_asked(refuted(example, question, found.get("allocation")))
+        timing.current().belief = "The SAT solver believed that the claim holds."
+        result = self.holds({"evidence": outcome})
+        kept = folder.glob("proof-*.gz") if folder else ()
+        result._files = self.store.files | {path.name: path.read_bytes() for path in kept}
+        return result
+
+    def wound(self, winder: windings.Winder) -> Result:
+        result = self.holds(winder.written())
+        result.message += f" {windings.in_words(result)}"
+        return result
+
+    def holds(self, evidence: dict[str, Any]) -> Result:
+        question = self.question
+        result = Result("holds", f"With {in_words(question)}.", question.name, self.bare)
+        result.details, result._format = question.claim_keys() | evidence, question.format_for(None)
+        return result
+
+    def as_asked(self, result: Result) -> Result:
+        result.instance, result.details = self.bare, result.details | self.question.claim_keys()
+        return result
 
 
 def with_rows(instance: Instance, rows: list[Any], question: Question) -> Instance:
@@ -148,7 +212,10 @@ def refuted(example: Instance, question: Question, bundles: Sequence[int] | None
     """Return the result for a counterexample, with certificates of its own. An implication needs the `bundles`."""
     if question.given and bundles:
         return _refuted_implication(example, question, example.named(map(goods_of, bundles)))
-    none = _as_expected(solve(example, question.about(example), Effort()), "none")
+    return _refuted_by(_as_expected(solve(example, question.about(example), Effort()), "none"), example, question)
+
+
+def _refuted_by(none: Result, example: Instance, question: Question) -> Result:
     message = f"For these valuations no feasible allocation is {_title(question)}."
     if none.details["evidence"]["reason"] == "dense":
         message = none.message

@@ -5,6 +5,7 @@ Every rank is looked at, and no matroid stands for another. The reductions of `m
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import permutations, product
 from typing import Any
 
@@ -14,6 +15,7 @@ from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.search.proving.prove import settle_each, with_rows
 from verifier.search.proving.set_systems import SetSystem
+from verifier.search.proving.windings import wind_or_else
 from verifier.search.running.store import EVIDENCE, Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets import catalogue
@@ -32,7 +34,8 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
     cases = (
         _tuples(listed, question.agents) if scope.target == "own-matroids" else [(m,) * question.agents for m in listed]
     )
-    outcomes = lists[f"proofs/{size}"] = settle_each(question, cases, f"{size} goods", store, workers)
+    others = partial(settle_each, question, stage=f"{size} goods", store=store, workers=workers)
+    outcomes = lists[f"proofs/{size}"] = wind_or_else(others, question, cases, scope.effort, store, workers)
     counts = {"structures": len(cases)}
     for case, outcome in zip(cases, outcomes):
         if outcome and (found := outcome.get("found")):

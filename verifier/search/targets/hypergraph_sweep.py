@@ -12,7 +12,6 @@ from ef1_encodings.bits import colex, goods_of, mask_of, maximal
 from ef1_encodings.valuations.farkas import realise, worth
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
-from verifier.model.question import Effort
 from verifier.model.structures import Budget, Conflicts, Hypergraph, Structure
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
@@ -99,7 +98,7 @@ def _decide(scope: Scope, size: int, cases: list[list[int]]) -> tuple[list[Any],
             verdicts.append({"no_budget": _trade(size, edges)})
             continue
         instance = Instance(None, structure, goods=good_names(size), chores=scope.question.chores)
-        result = prove(instance, scope.question, Effort())
+        result = prove(instance, scope.question, scope.effort)
         if result.status == "unknown":
             raise OutOfTime(result.message)
         result.stats = {}

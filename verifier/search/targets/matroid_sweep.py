@@ -19,6 +19,7 @@ from verifier.runtime.errors import OutOfTime
 from verifier.search.proving.claims import Claim, settle
 from verifier.search.proving.prove import with_rows
 from verifier.search.proving.set_systems import SetSystem
+from verifier.search.proving.windings import wind_or_else
 from verifier.search.running.store import EVIDENCE, SCRATCH, Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets import catalogue
@@ -59,9 +60,21 @@ def start(scope: Scope, size: int, settled: int, listed: bool, even: bool = True
     return Coverage(size, agents, even, peelable, () if listed else first_records(size, agents))
 
 
-def claim_of(scope: Scope, size: int, bundles: Case) -> Claim:
-    systems = [SetSystem(size, each) for each in bundles] * (scope.question.agents // len(bundles))
-    return Claim.about(systems, scope.question)
+def _systems(scope: Scope, size: int, case: Case) -> list[SetSystem]:
+    return [SetSystem(size, each) for each in case] * (scope.question.agents // len(case))
+
+
+def claim_of(scope: Scope, size: int, case: Case) -> Claim:
+    return Claim.about(_systems(scope, size, case), scope.question)
+
+
+def _settle(scope: Scope, size: int, cases: list[Case], store: Store, workers: Workers) -> list[Any]:
+    def by_sat(left: list[Sequence[SetSystem]]) -> list[Any]:
+        claims = [Claim.about(systems, scope.question) for systems in left]
+        return settle(claims, f"{size} goods: proving the minimal cases", store, workers)
+
+    each = [_systems(scope, size, case) for case in cases]
+    return wind_or_else(by_sat, scope.question, each, scope.effort, store, workers)
 
 
 def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:
@@ -76,8 +89,7 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
             rows, counts = {f"coverage/{size}/0": [evidence]}, {}
         hard = [record for record in records if "added" not in record]
         counts |= {"minimal": len(records), "from a smaller size": len(records) - len(hard)}
-        stage = f"{size} goods: proving the minimal cases"
-        outcomes = settle([claim_of(scope, size, record["families"]) for record in hard], stage, store, workers)
+        outcomes = _settle(scope, size, [record["families"] for record in hard], store, workers)
         sources = [record["source"] for record, outcome in zip(hard, outcomes) if "found" in outcome]
         if not sources:
             for record, outcome in zip(hard, outcomes):
@@ -85,7 +97,7 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
             rows |= {f"families/{size}/{index:06}": [record] for index, record in enumerate(records)}
             store.put_all(EVIDENCE, rows)
             return Finding(counts)
-        for source, outcome in zip(sources, settle([claim_of(scope, size, s) for s in sources], stage, store, workers)):
+        for source, outcome in zip(sources, _settle(scope, size, sources, store, workers)):
             if "found" in outcome:
                 example = with_rows(matroid_instance(scope, size, source), outcome["found"], scope.question)
                 return Finding(counts, example, complete=False)

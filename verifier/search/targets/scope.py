@@ -10,7 +10,7 @@ from verifier.model.instance import Instance
 from verifier.model.names import choose
 from verifier.model.notions import EF1
 from verifier.model.numbers import whole
-from verifier.model.question import Question, ask_for_all
+from verifier.model.question import Effort, Question, ask_for_all
 from verifier.model.valuation_classes import class_named
 from verifier.runtime.errors import InputError, at
 
@@ -59,6 +59,12 @@ class Scope:
     catalogue: bool = True
     sample: int = 0
     seed: int = 0
+    method: str = "auto"
+
+    @property
+    def effort(self) -> Effort:
+        """How each case is tried. That is no part of the question, so a folder may be resumed with another."""
+        return Effort(method=self.method, seed=self.seed)
 
     def to_json(self) -> dict[str, Any]:
         question = self.question
@@ -67,7 +73,8 @@ class Scope:
             return asked | {"chores": question.chores} | question.claim_keys()
         asked = {"target": self.target, "agents": question.agents, "max_goods": self.max_goods}
         asked |= {"valuations": question.valuations.name, "chores": question.chores, "class": self.structure_class}
-        return asked | {"uniform": self.uniform, "catalogue": self.catalogue, "sample": self.sample, "seed": self.seed}
+        asked |= {"uniform": self.uniform, "catalogue": self.catalogue, "sample": self.sample}
+        return asked | {"seed": self.seed if self.sample else 0}
 
     def title(self) -> str:
         name, question = self.target.replace("-", " ").capitalize(), self.question
@@ -94,6 +101,7 @@ def scope_of(
     sample: int | None = None,
     seed: int = 0,
     notion: str = "ef1",
+    method: str = "auto",
     **claim: Any,
 ) -> Scope:
     """Fill in the defaults, and refuse what the target would ignore. `claim` has further arguments of `ask_for_all`."""
@@ -104,7 +112,7 @@ def scope_of(
             raise InputError(f"is past the limit of {limits.CLAIM_SIZE} agents in a search.")
     count = usual_agents if agents is None and claim.get("entitlements") is None else agents
     bare = Instance(goods=[0], chores=chores)
-    question = ask_for_all(bare, notion, agents=count, valuations=kind.name, **claim)
+    question = ask_for_all(bare, notion, agents=count, valuations=kind.name, method=method, **claim)
     is_plain = question.notion is EF1 and not question.flags()
     target = target if is_plain else AS_GENERAL.get(target, target)
     misfits = {
@@ -115,6 +123,8 @@ def scope_of(
         "--class minimal without --sample": structure_class == "minimal" and not sample,
         "--uniform": uniform and target != "problem-4",
         "--no-catalogue": not catalogue and target not in ("conjecture-1", "conjecture-2", "conjecture-3"),
+        "--method": method == "winding" and target in ("conjecture-3", "conjecture-4", "own-matroids"),
+        "--method with --sample": method == "winding" and sample,
         "--chores": chores and target == "conjecture-3",
         "--agents other than 2": agents not in (None, 2) and target == "problem-4",
     }
@@ -134,5 +144,4 @@ def scope_of(
         question = Question(EF1, 2)
     with at("--sample"):
         sample = whole(sample or 0)
-    seed = seed if sample else 0
-    return Scope(target, question, max_goods, structure_class, uniform or 0, bool(catalogue), sample, seed)
+    return Scope(target, question, max_goods, structure_class, uniform or 0, bool(catalogue), sample, seed, method)
