@@ -55,13 +55,12 @@ def _by_the_third(splits: Splits, square: Cell, i: int, j: int) -> list[Cell] | 
     return None
 
 
-def summed(splits: Splits, cells: Iterable[Cell]) -> list[Cell]:
-    """Add up the cells modulo 3, with a cell and its turns as one. Twice a cell is then the same as its reverse."""
-    counts, copies = Counter[frozenset[Split]](), dict[frozenset[Split], tuple[Cell, Cell]]()
+def summed(cells: Iterable[Cell]) -> list[Cell]:
+    """Add up the cells modulo 3. Twice a cell is then the same as its reverse."""
+    counts = Counter[Cell]()
     for cell in cells:
-        once = tuple(map(splits.turned, cell))
-        usual = min(cell, once, tuple(map(splits.turned, once)), key=min)
-        key = frozenset(usual)
-        _, known = copies.setdefault(key, (cell, usual))
-        counts[key] += 1 if known[known.index(usual[1]) - 1] == usual[0] else -1
-    return [copies[key][0][:: 1 if count % 3 == 1 else -1] for key, count in counts.items() if count % 3]
+        first = cell.index(min(cell))
+        cell = cell[first:] + cell[:first]
+        reverse = cell[:1] + cell[:0:-1]
+        counts[min(cell, reverse)] += 1 if cell < reverse else -1
+    return [cell if count % 3 == 1 else cell[::-1] for cell, count in counts.items() if count % 3]

@@ -12,7 +12,7 @@ from verifier.search.winding.exchanges import FITS, bits
 from verifier.search.winding.splits import Split, Splits
 
 # What a swap that is still to be made costs, and a unit of friction, beside a swap that is made.
-HASTE, FRICTION = 3, 2
+HASTE, FRICTION = 6, 12
 # How many splits are looked at for each good, and how many dead ends are met on the way to a first one.
 PATIENCE, DEAD_ENDS = 12, 50
 

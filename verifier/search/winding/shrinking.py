@@ -24,11 +24,11 @@ Loop = dict[Split, dict[Split, int]]
 # A new split costs STEEPNESS to the power of its height. That is multiplied by KNOWN if it is on the loop already,
 # by UPHILL if it is above the split that is removed, and by FOREIGN if its swap joins goods that the first path
 # kept apart. Such a swap commutes with far fewer of the loop's, and each conflict makes more of them.
-STEEPNESS, KNOWN, UPHILL, FOREIGN, FRICTION = 1.3, 0.02, 10, 10, 10
+STEEPNESS, KNOWN, UPHILL, FOREIGN = 1.3, 0.02, 10, 6
 # How many neighbours a detour may use: lower ones, or else any.
-LOWER, ANY = 30, 80
+LOWER, ANY = 16, 80
 # A descent ends after this many climbs, or when the loop is this much longer. Each failure adds some leeway.
-CLIMBS, GROWTH, SLACK, LEEWAY = 5, 1.3, 30, 1.05
+CLIMBS, GROWTH, SLACK, LEEWAY = 5, 1.2, 25, 1.05
 # How many failures in a row end the attempt: for a long loop, and for one that is nearly gone.
 FAILURES, FAILURES_IF_SHORT = 12, 40
 SAMPLE = 16
@@ -65,7 +65,7 @@ class _Shrinking:
                     least, failures = area, 0
                     best, swept = _copy(self.loop), len(self.swept)
             if not self.loop:
-                return summed(self.splits, (cell for polygon in self.swept for cell in self._cells(polygon)))
+                return summed(cell for polygon in self.swept for cell in self._cells(polygon))
             self.loop = _copy(best)
             del self.swept[swept:]
             self._take_home(self.rng.choice(list(best)), with_rounds=self.rng.random() < 0.5)
@@ -167,10 +167,8 @@ class _Shrinking:
         splits, prices = self.splits, dict.fromkeys(ends, 0.0)
         for split in others:
             if split not in prices:
-                price = self._price(top, split) * (1 if splits.moved(top ^ split) in self.familiar else FOREIGN)
-                prices[split] = (
-                    price if self.with_rounds else price * (1 + FRICTION * splits.friction(top, top ^ split))
-                )
+                is_familiar = splits.moved(top ^ split) in self.familiar
+                prices[split] = self._price(top, split) * (1 if is_familiar else FOREIGN)
         ways: dict[Split, list[Cell]] = {start: []}
         waiting: list[tuple[float, Split, Split, Cell]] = [(price, to, start, ()) for to, price in prices.items()]
         heapq.heapify(waiting)

@@ -7,7 +7,6 @@ splits. So the fourth corner of a square is `split ^ one ^ other`.
 from __future__ import annotations
 
 import random
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import combinations
@@ -37,14 +36,16 @@ class Splits:
         self.spare = self.ones << size
         self.allows = lru_cache(REMEMBERED_BUNDLES)(self._allows)
         self.table = lru_cache(REMEMBERED_TABLES)(exchanges.table)
-        self._replacers = lru_cache(REMEMBERED_TABLES)(self._count_replacers)
+        self._friction_in = lru_cache(REMEMBERED_BUNDLES)(self._entries_changed)
 
     def _allows(self, bundle: int) -> bool:
         return bundle.bit_count() in self.sizes and self.exchanges.allows(bundle)
 
     def bundles(self, split: Split) -> list[int]:
-        everything = self.everything
-        return [split >> shift & everything for shift in self.shifts]
+        everything, width = self.everything, self.width
+        if self.agents == 2:
+            return [split & everything, split >> width]
+        return [split & everything, split >> width & everything, split >> 2 * width]
 
     def split_of(self, bundles: Iterable[int]) -> Split:
         return sum(bundle << shift for bundle, shift in zip(bundles, self.shifts, strict=True))
@@ -114,15 +115,14 @@ class Splits:
 
         In a matrix the step is a pivot, and this counts the entries that it changes, as Markowitz's rule does.
         """
-        entries = 0
-        for bundle, goods in zip(self.bundles(split), self.bundles(step)):
-            leaving, joining = goods & bundle, goods & ~bundle
-            if leaving and joining and (circuit := self.table(bundle)[joining]) != FITS:
-                entries += (circuit.bit_count() - 1) * (self._replacers(bundle)[leaving] - 1)
-        return entries * (self.agents / self.size) ** 2
+        return sum(map(self._friction_in, self.bundles(split), self.bundles(step))) * (self.agents / self.size) ** 2
 
-    def _count_replacers(self, bundle: int) -> Counter[int]:
-        return Counter(good for circuit in self.table(bundle).values() if circuit != FITS for good in bits(circuit))
+    def _entries_changed(self, bundle: int, goods: int) -> int:
+        leaving, joining, table = goods & bundle, goods & ~bundle, self.table(bundle)
+        if not (leaving and joining) or table[joining] == FITS:
+            return 0
+        replacers = [circuit for circuit in table.values() if circuit & leaving and circuit != FITS]
+        return (table[joining].bit_count() - 1) * (len(replacers) - 1)
 
     def every(self, rng: random.Random) -> Iterator[Split | None]:
         """Yield all splits, up to turning. None stands for a dead end, so that the caller may give up."""
