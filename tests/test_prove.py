@@ -25,7 +25,8 @@ PATH, K4 = verifier.Conflicts(nx.path_graph(4)), nx.complete_graph(4)
 
 
 @pytest.fixture(autouse=True)
-def inline_proofs(monkeypatch):
+def inline_proofs_by_sat(monkeypatch):
+    monkeypatch.setattr("verifier.search.proving.windings.is_tried", lambda *_: False)
     monkeypatch.setattr(proofs, "INLINE_BYTES", 10**9)
 
 

@@ -12,7 +12,7 @@ K4 = TESTS.parent / "examples" / "paper-k4-monotone.json"
 @pytest.mark.parametrize(
     ("command", "worker", "said"),
     [
-        (["prove", K4, "--state"], "running.cubes.attack", "holds"),
+        (["prove", K4, "--method", "sat", "--state"], "running.cubes.attack", "holds"),
         (["hunt", "conjecture-2", "--goods", 4, "--out"], "hunting.queue.attempt", "No counterexample in 54 families"),
     ],
 )

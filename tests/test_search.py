@@ -58,7 +58,7 @@ def test_conjecture_2_with_and_without_the_catalogue(tmp_path, agents, goods, ca
     question = {"agents": agents, "max_goods": goods, "valuations": valuations, "chores": chores}
     listed, found = (
         sweep(tmp_path / "a", "conjecture-2", **question),
-        sweep(tmp_path / "b", "conjecture-2", catalogue=False, **question),
+        sweep(tmp_path / "b", "conjecture-2", catalogue=False, method="sat", **question),
     )
     assert listed.status == found.status == "holds"
     assert (column(listed, "cases")[-1], column(listed, "minimal")[-1]) == (cases, minimal)
@@ -150,9 +150,10 @@ def test_problem_1_fails_with_one_good_more_than_agents(tmp_path, kind, agents):
         ("problem-1", {"structure_class": "budgets"}),
     ],
 )
-def test_a_folder_with_anything_removed_is_invalid(tmp_path, monkeypatch, target, question):
+@pytest.mark.parametrize("method", ["auto", "sat"])
+def test_a_folder_with_anything_removed_is_invalid(tmp_path, monkeypatch, target, question, method):
     monkeypatch.setattr("verifier.answers.proofs.INLINE_BYTES", 1000)
-    sweep(tmp_path, target, **question)
+    sweep(tmp_path, target, method=method, **question)
     for name, text in rows_of(tmp_path).items():
         cases = json.loads(text)
         assert not is_valid_with(tmp_path, name, None), name

@@ -90,7 +90,7 @@ def limited_to(size):
 
 @pytest.mark.parametrize("size", [0, 40_000])
 def test_a_proof_log_that_cannot_grow_names_the_disk(size):
-    process = start("prove", CASES / "paper-seven-edges.json", preexec_fn=limited_to(size))
+    process = start("prove", CASES / "paper-seven-edges.json", "--method", "sat", preexec_fn=limited_to(size))
     out, err = process.communicate()
     assert process.returncode == 3 and "disk is full" in out and "TMPDIR" in out and "Traceback" not in err
 

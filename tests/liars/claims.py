@@ -147,7 +147,7 @@ def borrow(rng, tally, claim, worlds):
     other.bare = {"goods": claim.bare["goods"], "kind": claim.bare["kind"]} if change == "structure" else claim.bare
     other.notion = rng.choice(["ef1", "prop1", "balanced"]) if change == "notion" else claim.notion
     other.given = claim.given and "ef" if change == "given" else claim.given
-    result = verifier.prove(verifier.load(other.bare), **other.options())
+    result = verifier.prove(verifier.load(other.bare), method="sat", **other.options())
     lie = {key: entry for key, entry in result.to_json().items() if key != "entitlements"} | keys_of(claim)
     lie["instance"] = verifier.load(claim.bare).to_json()
     if result and len(cases := lie["evidence"].get("cases", [])) > 1 and rng.random() < 0.5:

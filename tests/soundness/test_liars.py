@@ -5,7 +5,7 @@ import pytest
 import liars
 from liars.lying import Hole
 from verifier import checker
-from verifier.checker import division, universal
+from verifier.checker import division, universal, winding
 from verifier.checker.assignments import bounds as assignment_bounds
 from verifier.checker.assignments import verdicts as assignment_verdicts
 from verifier.checker.bundles import options
@@ -36,6 +36,7 @@ RULES = {
         "gate farkas holds refuted",
     ),
     "folders": (400, "folder family subset augment covered extends spans ordering"),
+    "windings": (600, "path cells"),
 }
 
 
@@ -87,6 +88,9 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
         ("claims", unknowns, "a rule needs"),
         ("claims", proof, "a case is missing"),
         ("claims", proof, "leaves out a good"),
+        *(("windings", winding, guard) for guard in ("no other notion", "equal entitlements", "one structure")),
+        *(("windings", winding, guard) for guard in ("only that some", "not feasible", "not balanced")),
+        *(("windings", winding, guard) for guard in ("cell has a side", "path has a side", "does not end", "not wind")),
     ],
 )
 def test_a_liar_finds_a_guard_that_is_removed(name, module, guard, monkeypatch):

@@ -68,12 +68,12 @@ def test_known_answers_and_proofs_that_are_moved():
     goods = list("abcd")
     assert verifier.prove(None, 2, goods=goods, valuations="monotone", pareto=True).status == "refuted"
     assert verifier.prove(None, 2, goods=goods, valuations="monotone", notion="mms").status == "refuted"
-    plain = verifier.prove(None, 2, goods=goods, valuations="monotone").to_json()
+    plain = verifier.prove(None, 2, goods=goods, valuations="monotone", method="sat").to_json()
     assert valid(plain) and not valid(plain | {"pareto": True}) and not valid(plain | {"notion": "mms"})
     for asked in ({"pareto": True}, {"notion": "mms"}):
         additive = verifier.prove(None, 2, goods=goods, **asked).to_json()
         assert additive["status"] == "holds" and not valid(additive | {"valuations": "monotone"})
     path = verifier.Conflicts([("a", "b"), ("b", "c"), ("c", "d")])
-    with_leftovers = verifier.prove(path, 2, valuations="monotone", partial=True).to_json()
+    with_leftovers = verifier.prove(path, 2, valuations="monotone", partial=True, method="sat").to_json()
     assert with_leftovers["status"] == "holds" and not valid(with_leftovers | {"partial": False})
     assert not valid(verifier.prove(path, 2).to_json() | {"partial": True})

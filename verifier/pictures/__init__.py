@@ -10,7 +10,7 @@ from verifier.runtime.errors import InputError
 from verifier.runtime.storage import write_atomically
 
 # For each name of `--view`, its function in `views.py`.
-VIEWS = {name: name for name in ("auto", "allocation", "witness", "envy", "cycle", "levels")}
+VIEWS = {name: name for name in ("auto", "allocation", "witness", "envy", "cycle", "levels", "winding")}
 VIEWS |= {"instance": "instance_view", "table": "table"}
 
 

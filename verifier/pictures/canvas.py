@@ -41,7 +41,7 @@ def to_image(scene: Scene, kind: str) -> bytes:
 
 def _artist(shape: Shape) -> Any:
     from matplotlib.lines import Line2D
-    from matplotlib.patches import Circle, Rectangle
+    from matplotlib.patches import Circle, Polygon, Rectangle
     from matplotlib.text import Text
 
     (x, y), colour = shape.points[0], f"#{shape.style.colour}"
@@ -51,6 +51,8 @@ def _artist(shape: Shape) -> Any:
             [p[0] for p in shape.points], [p[1] for p in shape.points], lw=shape.size, ls=dashes, color=colour
         )
     paint: Any = {"facecolor": f"#{shape.fill}", "edgecolor": colour, "linewidth": 0.8, "linestyle": dashes}
+    if shape.kind == "polygon":
+        return Polygon(shape.points, **paint | {"linewidth": shape.size})
     if shape.kind == "box":
         return Rectangle((x, y), shape.points[1][0] - x, shape.points[1][1] - y, **paint)
     if shape.kind == "disc":

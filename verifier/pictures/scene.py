@@ -31,7 +31,7 @@ def tint(colour: str, strength: float) -> str:
 
 @dataclass(frozen=True)
 class Shape:
-    """A "line" through `points`, a "box" with two corners, a "disc" of radius `size`, or a "text".
+    """A "line" or a "polygon" through `points`, a "box" with two corners, a "disc" of radius `size`, or a "text".
 
     `size` is in points for the width of a line and the height of a text. A text's `align` is 0 for left,
     0.5 for centre and 1 for right; an `upright` one reads upward.
@@ -76,6 +76,9 @@ class Scene:
 
     def box(self, x: float, y: float, width: float, height: float, fill: str, edge: Style | None = None) -> None:
         self.shapes.append(Shape("box", ((x, y), (x + width, y + height)), edge or Style(WHITE), 0.8, fill))
+
+    def polygon(self, corners: Sequence[Point], fill: str) -> None:
+        self.shapes.append(Shape("polygon", tuple(corners), Style(), 0.3, fill))
 
     def disc(self, centre: Point, radius: float, fill: str, edge: Style) -> None:
         self.shapes.append(Shape("disc", (centre,), edge, radius, fill))

@@ -39,7 +39,7 @@ def _point(point: Point) -> str:
 
 
 def _command(shape: Shape) -> str:
-    width = shape.size if shape.kind == "line" else 0.8
+    width = shape.size if shape.kind in ("line", "polygon") else 0.8
     lengths = (f"{word} {length * width:.1f}pt" for word, length in zip(["on", "off"] * 2, shape.style.dashes))
     pen = f"draw=c{shape.style.colour},line width={width}pt"
     if shape.style.dashes:
@@ -47,6 +47,8 @@ def _command(shape: Shape) -> str:
     points = list(map(_point, shape.points))
     if shape.kind == "line":
         return rf"\path[{pen}] {' -- '.join(points)};"
+    if shape.kind == "polygon":
+        return rf"\path[{pen},fill=c{shape.fill}] {' -- '.join(points)} -- cycle;"
     if shape.kind == "box":
         return rf"\path[{pen},fill=c{shape.fill}] {points[0]} rectangle {points[1]};"
     if shape.kind == "disc":

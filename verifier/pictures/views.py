@@ -32,6 +32,7 @@ from verifier.pictures.scene import (
     tint,
 )
 from verifier.pictures.structures import bundle_bars, structure_scene
+from verifier.pictures.windings import winding_scene
 from verifier.runtime.errors import at
 
 
@@ -185,6 +186,12 @@ def _level(depth: int, level: Any) -> Scene:
     return stacked(caption(f"Level {depth}: {short(level['divider'])} divides"), scene)
 
 
+def winding(subject: Subject) -> Scene | None:
+    if "winding" not in subject.data:
+        return None
+    return winding_scene(subject.data["winding"], subject.instance.good_labels)
+
+
 def instance_view(subject: Subject) -> Scene | None:
     """Show the structure and the values: for a counterexample, a `none` or a `holds`."""
     instance, names = subject.instance, subject.instance.good_labels
@@ -242,4 +249,5 @@ def table(subject: Subject) -> Scene | None:
 def auto(subject: Subject) -> Scene | None:
     if subject.data.get("witnesses") or subject.agent:
         return witness(subject) or allocation(subject)
-    return cycle(subject) or allocation(subject) or instance_view(subject) or table(subject) or Scene()
+    views = (view(subject) for view in (cycle, allocation, winding, instance_view, table))
+    return next(filter(None, views), Scene())

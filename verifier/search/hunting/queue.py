@@ -7,7 +7,7 @@ import json
 import random
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from verifier.answers.answering import answer
 from verifier.answers.result import Result, checked
 from verifier.model.instance import Instance
 from verifier.model.question import Effort
+from verifier.model.structures import Structure
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.runtime.storage import write_atomically
@@ -22,6 +23,8 @@ from verifier.search.hunting import findings
 from verifier.search.hunting.attempt import attempt
 from verifier.search.hunting.families import ranked, tops
 from verifier.search.hunting.terms import Family, Hunt
+from verifier.search.proving.prove import prove
+from verifier.search.proving.windings import is_tried
 from verifier.search.running.store import SCRATCH, Store
 from verifier.search.running.workers import Call, Workers
 
@@ -32,6 +35,8 @@ MORE_BUDGET, LATER = 4, 2.0
 NEXT_TOP_LATER = {2: 1.3, 1: 4.0}
 # The lists are written this often as well as at the end, which a run that is killed does not reach.
 WRITE_SECONDS = 10
+# A winding is looked for this long before a structure is hunted. Outside matroids a counterexample is often near.
+WINDING_SECONDS_IN_A_MATROID, WINDING_SECONDS = 5.0, 0.1
 
 
 def run_hunt(
@@ -44,9 +49,11 @@ def run_hunt(
     """`given` is the structure, if the user gave one. `subject` tells this hunt from others in a folder."""
     folder, seed = effort.folder, effort.seed
     with Workers.of(effort) as workers, Store(folder, {"hunt": subject, "seed": seed} | hunt.to_json()) as store:
-        queue = _Queue(hunt, store, seed, has_drawn=given is None)
+        queue = _Queue(hunt, store, effort, has_drawn=given is None)
 
         def work() -> Result:
+            if given and queue.winds("as given", given.numbered_structures(hunt.question.agents)):
+                raise OutOfTime
             timing.current().begin("Listing symmetries")
             if not (found := queue.run(families(random.Random(seed)), workers)):
                 raise OutOfTime("No families are left to try.")
@@ -56,7 +63,10 @@ def run_hunt(
             result = answer(Result("unknown", notion=hunt.question.name), work, effort.time_limit)
         finally:
             queue.write_lists()
-    if result.counterexample is None:
+    if (skipped := sum(queue.wound.values())) and given:
+        result.message = "There is nothing to hunt for, since the structure winds. ef1 prove gives that proof."
+    elif result.counterexample is None:
+        result.message += f" Skipped, since they wind: {skipped} structure{'s' * (skipped > 1)}." if skipped else ""
         result.message = f"No counterexample in {len(queue.tried):,} families. {result.message} A hunt proves nothing."
         result.details["table"] = findings.summary(queue.tried.values()) if queue.tried else []
     elif folder:
@@ -66,9 +76,11 @@ def run_hunt(
 
 
 class _Queue:
-    def __init__(self, hunt: Hunt, store: Store, seed: int, has_drawn: bool) -> None:
-        self.hunt, self.store, self.seed, self.has_drawn = hunt, store, seed, has_drawn
-        self.rng, self.written_at = random.Random(seed), time.monotonic()
+    def __init__(self, hunt: Hunt, store: Store, effort: Effort, has_drawn: bool) -> None:
+        self.hunt, self.store, self.effort, self.has_drawn = hunt, store, effort, has_drawn
+        self.rng, self.written_at = random.Random(effort.seed), time.monotonic()
+        # By the name of a structure, whether it winds.
+        self.wound: dict[str, bool] = {}
         self.waiting: list[tuple[float, float, int, Family]] = []
         self.tried: dict[str, tuple[Family, dict[str, Any]]] = {}
         self.found: tuple[Family, dict[str, Any]] | None = None
@@ -79,6 +91,15 @@ class _Queue:
             write_atomically(folder / "families.csv", findings.as_csv(tried))
             if self.has_drawn and (drawn := findings.structures(self.hunt, tried)):
                 write_atomically(folder / "structures.json", json.dumps(drawn).encode())
+
+    def winds(self, name: str, structures: Sequence[Structure]) -> bool:
+        """Tell whether a checked winding is found quickly. There is then no counterexample on these structures."""
+        question = self.hunt.question
+        if name not in self.wound and is_tried(question, self.effort, len(set(structures)) == 1):
+            instance = Instance(None, structures[0], goods=range(self.hunt.size), chores=question.chores)
+            seconds = WINDING_SECONDS_IN_A_MATROID if structures[0].is_matroid else WINDING_SECONDS
+            self.wound[name] = bool(prove(instance, question, Effort(seconds, method="winding", seed=self.effort.seed)))
+        return self.wound.get(name, False)
 
     def _push(self, rank: float, family: Family, budget: int) -> None:
         heapq.heappush(self.waiting, (rank, self.rng.random(), budget, family))
@@ -100,8 +121,8 @@ class _Queue:
             rank, _, budget, family = heapq.heappop(self.waiting)
             if outcome := self.store.get(SCRATCH, f"{family.key}/{budget}"):
                 self._record(rank, family, outcome)
-            else:
-                tasks.append(((rank, family), attempt, (self.hunt, family, budget, self.seed)))
+            elif not self.winds(family.on, family.structures or ()):
+                tasks.append(((rank, family), attempt, (self.hunt, family, budget, self.effort.seed)))
                 added += 1
         return added
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,8 @@ from verifier.search.running import cubes
 from verifier.search.running.store import SCRATCH, Store
 from verifier.search.running.workers import Workers
 from verifier.search.targets.reduction import Reduction, through
+
+PAUSE_SECONDS = 120
 
 
 @dataclass(frozen=True)
@@ -66,14 +69,20 @@ def first_records(size: int, agents: int) -> tuple[dict[str, Any], ...]:
 
 
 def discover(job: Coverage, conflicts: int, seconds: float | None = None) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Add a minimal matroid for each one that is not covered. Return the set systems, and a proof if one came."""
-    reduction, files = job.reduction(), dict[str, bytes]()
+    """Add a minimal matroid for each one that is not covered. Return the set systems, and a proof if one came.
+
+    With no `seconds`, a long run pauses after a new matroid, so that those found so far can be stored.
+    """
+    reduction, files, pause = job.reduction(), dict[str, bytes](), time.monotonic() + PAUSE_SECONDS
     plain = Uncovered(timing.current(), job.size, job.agents, lambda bases: ())
     with job.formula(reduction) as formula, plain:
         try:
             with timing.limited(seconds):
                 while (model := formula.solve(conflicts)) is not None:
                     reduction.add([SetSystem(job.size, plain.shrink(formula.realised(model)))])
+                    if seconds is None and time.monotonic() > pause:
+                        reduction.prune()
+                        return {"records": reduction.records, "paused": True}, files
         except (GaveUp, OutOfTime):
             timing.current().tick()
             reduction.prune()
@@ -90,8 +99,11 @@ def cover_all(job: Coverage, store: Store, workers: Workers) -> tuple[list[dict[
     while True:
         name = f"discover/{job.size}/{job.even}/{cubes.fingerprint(job)}"
         stage = f"{job.size} goods: finding the minimal matroids"
+        stage += f", {len(job.records)} so far" if len(job.records) > 1 else ""
         (found,) = store.run(SCRATCH, stage, [(name, discover, (job, 10 * cubes.CUBE_CONFLICTS))], workers)
         job = Coverage(job.size, job.agents, job.even, job.peelable, tuple(found["records"]))
+        if "paused" in found:
+            continue
         evidence = found.get("evidence") or cubes.conquer([job], stage, store, workers)[0]
         if "found" not in evidence:
             return found["records"], evidence
