@@ -119,8 +119,11 @@ class Splits:
 
     def _entries_changed(self, bundle: int, goods: int) -> int:
         leaving, joining, table = goods & bundle, goods & ~bundle, self.table(bundle)
-        if not (leaving and joining) or table[joining] == FITS:
+        if not joining:
             return 0
+        if table[joining] == FITS:
+            # The bundle then spans something new, and any other swap may have counted on that room.
+            return self.size // self.agents
         replacers = [circuit for circuit in table.values() if circuit & leaving and circuit != FITS]
         return (table[joining].bit_count() - 1) * (len(replacers) - 1)
 
