@@ -22,6 +22,7 @@ from benchmarks.families import VALUES
 from benchmarks.notions import Notions
 from benchmarks.runner import Runner
 from benchmarks.targets import Targets, as_markdown, summary
+from benchmarks.winding import Winding
 from verifier.runtime.storage import write_atomically
 
 SHAPES = ["clique:8", "network:germany50", "partition:48", "laminar:48", "gf2:32", "rational:32", "conflicts:40"]
@@ -66,6 +67,7 @@ SUITES: dict[str, Callable[[Runner, argparse.Namespace], str]] = {
     "main": lambda runner, args: main_job.report(runner, args.seed, args.full),
     "cliffs": lambda runner, args: Cliffs(runner, args.seed, args.full).report(),
     "claims": lambda runner, args: Claims(runner, args.claims, args.define).report(args.seed, args.full),
+    "winding": lambda runner, args: Winding(runner, args.seed, args.full).report(),
     "grid": lambda runner, args: grid.report(runner, args.seed, args.full),
     "assignments": lambda runner, args: Assignments(runner, args.seed).report(args.full, args.bids),
     "exact": lambda runner, args: Exact(runner, args.seed, args.full).report(),

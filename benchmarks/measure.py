@@ -92,7 +92,7 @@ def _prove(solver: str, instance: verifier.Instance) -> Work:
         return lambda: ("holds" if ef1_always_exists(system, len(instance.agents)) else "refuted", {}, None)
     if solver == "sat":
         claims.Claim.by_picking = lambda self: None  # type: ignore[method-assign]
-    return lambda: ((result := verifier.prove(instance)).status, result.stats, None)
+    return lambda: ((result := verifier.prove(instance, method=solver)).status, result.stats, None)
 
 
 def _timed(work: Work, limit: int) -> tuple[float, tuple[str, dict[str, Any], Any]]:

@@ -160,7 +160,7 @@ class Targets:
     def sweeps(self) -> Iterator[Line]:
         def sweep(target: str, workers: int, repeats: int = 1) -> Row:
             folders = [self.runner.scratch / f"{target}-{workers}-{k}" for k in range(repeats)]
-            options = ("--max-goods", 9, "--workers", workers)
+            options = ("--max-goods", 9, "--workers", workers, "--method", "sat")
             return _median(
                 [
                     self.runner.command(f"{target}, {workers} workers", "search", target, *options, "--out", f)
@@ -169,7 +169,9 @@ class Targets:
             )
 
         one, two = sweep("conjecture-2", 1, 3), sweep("conjecture-2", 2, 3)
-        yield self.within("`search conjecture-2`, 3 agents, 9 goods, two workers, with its own check", two, 1 / 3)
+        yield self.within(
+            "`search conjecture-2` by SAT, 3 agents, 9 goods, two workers, with its own check", two, 1 / 3
+        )
         checking = self.runner.command("conjecture-2", "check", self.runner.scratch / "conjecture-2-2-0")
         yield self.within("`ef1 check` on that folder", checking, 1)
         yield _faster("That sweep on two workers, against one", two, one, 1.8, "1.8 times")

@@ -301,3 +301,10 @@ def test_a_winding_is_drawn(tmp_path, structure, agents):
     assert cells == len(result.details["winding"]["cells"])
     with pytest.raises(verifier.InputError, match="nothing to show"):
         verifier.draw(verifier.prove(PATH, 2), tmp_path / "b.svg", view="winding")
+
+
+def test_a_small_claim_is_proved_again_for_an_export(ef1, tmp_path):
+    for name, structure, count in ("small", verifier.Instance(goods=range(4)), 1), ("k6", K6, 0):
+        verifier.prove(structure, 3).save(tmp_path / "c.json")
+        assert ef1("check", tmp_path / "c.json", "--export", tmp_path / name).code == 0
+        assert len(list((tmp_path / name).glob("*.lrat"))) == count

@@ -19,6 +19,9 @@ from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, in_file
 from verifier.search.targets.scope import TARGETS
 
+# Up to this many goods, a claim that winds is proved again by SAT for `check --export`.
+MOST_EXPORTED = 10
+
 
 def solve(args: Namespace, reading: Reading) -> Result:
     options = _options(args, "notion", "oracle", "method", "explain", "objective", "pareto", "partial")
@@ -60,6 +63,8 @@ def check(args: Namespace) -> Result:
         verdict = check_certificate(certificate, folder, Path(args.export) if args.export else None)
         if args.export and verdict and _reason(certificate) in ("bundles", "packing"):
             _export_anew(certificate, Path(args.export))
+        elif args.export and verdict and "winding" in certificate:
+            _export_without_winding(certificate, Path(args.export))
     if args.export:
         note(f"Proofs written to {args.export}: {timing.current().counts['exported proofs']}.")
     opinion = f" Second opinion: {verdict.second_opinion}." if verdict else ""
@@ -81,6 +86,18 @@ def _export_anew(certificate: Any, export: Path) -> None:
     else:
         again = api.solve(instance, notion=notion, oracle="sat")
     if again.status == "unknown":
+        raise OutOfTime(f"The certificate is valid, but no LRAT proof was made. {again.message}")
+    check_certificate(again.to_json(), None, export, again._files)
+
+
+def _export_without_winding(certificate: Any, export: Path) -> None:
+    instance = api.load(certificate["instance"])
+    if len(instance.goods) > MOST_EXPORTED:
+        note("A winding has no clauses. ef1 prove --method sat makes a proof that has, but may take very long.")
+        return
+    note("The certificate is valid. Its proof is a winding, so SAT is now making an LRAT proof to export.")
+    claim = {key: certificate[key] for key in ("agents", "notion", "valuations", "partial") if key in certificate}
+    if (again := api.prove(instance, method="sat", **claim)).status == "unknown":
         raise OutOfTime(f"The certificate is valid, but no LRAT proof was made. {again.message}")
     check_certificate(again.to_json(), None, export, again._files)
 
