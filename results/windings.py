@@ -37,11 +37,18 @@ def graphs(vertices, trees, multiplicity=1, *options):
     return nauty("multig", "-T", f"-m{multiplicity}", f"-e{edges}", given=simple).splitlines()
 
 
-def graph_of(line):
+def edges_of(line):
     """A line has the numbers of vertices and of pairs, and then each pair with its multiplicity."""
     numbers = list(map(int, line.split()[2:]))
-    edges = [(u, v) for u, v, times in zip(numbers[::3], numbers[1::3], numbers[2::3]) for _ in range(times)]
-    return verifier.Graphic(dict(enumerate(edges)))
+    return [(u, v) for u, v, times in zip(numbers[::3], numbers[1::3], numbers[2::3]) for _ in range(times)]
+
+
+def graph_of(line):
+    return verifier.Graphic(dict(enumerate(edges_of(line))))
+
+
+def has_degrees_over_3(line):
+    return min(Counter(vertex for edge in edges_of(line) for vertex in edge).values()) > 3
 
 
 def drawn(count):
@@ -98,7 +105,7 @@ LISTS = {
     "multigraphs-6": (3, "monotone", lambda: graphs(6, 3, 3), graph_of),
     "simple-10-degree-5": (3, "monotone", lambda: graphs(10, 3, 1, "-d5"), graph_of),
     "simple-10": (3, "monotone", lambda: graphs(10, 3), graph_of),
-    "multigraphs-7": (3, "monotone", lambda: graphs(7, 3, 3), graph_of),
+    "multigraphs-7": (3, "additive", lambda: list(filter(has_degrees_over_3, graphs(7, 3, 2))), graph_of),
     "two-simple-9": (2, "monotone", lambda: graphs(9, 2), graph_of),
     "two-simple-10": (2, "monotone", lambda: graphs(10, 2), graph_of),
     "binary": (3, "additive", lambda: drawn([2000] * 4), lambda line: three_bases(line, 2, any_vectors)),
