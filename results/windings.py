@@ -95,8 +95,15 @@ def minimal_matroids():
     return json.loads(gzip.decompress((HERE / "hunts" / "minimal-matroids.json.gz").read_bytes()))
 
 
-def is_three_bases(data):
-    return len(data["goods"]) == 3 * len(data["structure"]["bases"][0])
+def minimal_for(agents):
+    """Return the names of the hunts' matroids whose goods are so many bases."""
+    listed = minimal_matroids().items()
+    return [name for name, data in listed if len(data["goods"]) == agents * len(data["structure"]["bases"][0])]
+
+
+def of_rank_4(line):
+    size, bits = line.split()
+    return verifier.Revlex(range(int(size)), 4, bits)
 
 
 # For each list: the agents, the widest class of valuations to try, its lines, and the structure of a line.
@@ -112,11 +119,13 @@ LISTS = {
     "ternary": (3, "additive", lambda: drawn([1250] * 4), lambda line: three_bases(line, 3, any_vectors)),
     "few-splits": (3, "additive", lambda: drawn([1500] * 4), lambda line: three_bases(line, 0, short_vectors)),
     "sparse-paving": (3, "additive", lambda: drawn([1000, 500, 50, 10]), sparse_paving),
-    "minimal": (
+    "minimal": (3, "monotone", lambda: minimal_for(3), lambda name: verifier.load(minimal_matroids()[name])),
+    "two-minimal": (2, "monotone", lambda: minimal_for(2), lambda name: verifier.load(minimal_matroids()[name])),
+    "rank-4": (
         3,
         "monotone",
-        lambda: [name for name, data in minimal_matroids().items() if is_three_bases(data)],
-        lambda name: verifier.load(minimal_matroids()[name]),
+        lambda: gzip.decompress((HERE / "rank-4.txt.gz").read_bytes()).decode().splitlines(),
+        of_rank_4,
     ),
 }
 
