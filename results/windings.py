@@ -1,8 +1,8 @@
 """Wind every structure of a list. Run: python results/windings.py FOLDER LIST [WORKERS] [MINUTES]
 
-It uses the public API, and the lists of graphs need nauty. FOLDER keeps what is done, so a run resumes. Each winding is
-checked for goods and for chores. The counts go to windings.csv beside this file, and whatever does not wind goes to
-unwound.json, with the outcome of a hunt on it.
+It uses the public API, and the lists of graphs need nauty. FOLDER keeps what is done, so a run resumes. The checker
+accepts each winding for goods and for chores, and each claim that the goods cannot be split. The counts go to
+windings.csv beside this file. Whatever does not wind goes to unwound.json, with the outcome of a hunt on it.
 """
 
 import csv
@@ -135,6 +135,8 @@ def settle(structure, agents, widest):
     for valuations in dict.fromkeys([widest, "additive"]):
         result = verifier.prove(structure, agents, valuations=valuations, method="winding", time_limit=SECONDS)
         if "cannot be split" in result.message:
+            if verifier.solve([[1] * len(structure.goods)] * agents, structure, notion="feasible").status != "none":
+                raise AssertionError("The goods can be split after all.")
             return {"outcome": "does not split"}
         if result:
             proof = result.to_json()
@@ -178,7 +180,8 @@ def report(name, listed, paths):
         writer.writerows(lines[each] for each in LISTS if each in lines)
     kept = json.loads(unwound.read_text()) if unwound.exists() else {}
     kept[name] = [row for row in rows if "instance" in row]
-    unwound.write_text(json.dumps({each: found for each, found in kept.items() if found}) + "\n")
+    if kept[name] or unwound.exists():
+        unwound.write_text(json.dumps({each: found for each, found in kept.items() if found}) + "\n")
 
 
 def main(folder, name, workers=1, minutes="inf"):

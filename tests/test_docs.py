@@ -32,7 +32,7 @@ def test_examples_and_links(ef1, page, tmp_path, monkeypatch):
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ ef1 (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
             run = ef1(*shlex.split(command))
-            assert run.code in (0, 1) or shown.startswith("error"), (command, run.err)
+            assert run.code in {"error": [2], "unknown": [3]}.get(shown.partition(":")[0], [0, 1]), (command, run.err)
             printed = " ".join((run.err + run.out).split())
             for part in re.split(r"\n|\.\.\.", shown):
                 assert " ".join(part.split()) in printed, (command, run.out)

@@ -284,10 +284,11 @@ def test_a_search_of_an_earlier_release_resumes_with_windings(tmp_path):
     assert result.status == "holds" and result.stats["attempts at a winding"] and verifier.check(folder)
 
 
-def test_a_hunt_skips_what_winds():
+def test_a_hunt_skips_what_winds(tmp_path):
     given = verifier.hunt(K6, 3)
     assert given.status == "unknown" and "nothing to hunt" in given.message
-    drawn = verifier.hunt("conjecture-2", 3, goods=6, structure_class="minimal")
+    drawn = verifier.hunt("conjecture-2", 3, goods=6, structure_class="minimal", out=tmp_path)
+    assert ",winds," in (tmp_path / "families.csv").read_text()
     assert "in 0 families" in drawn.message and "Skipped, since they wind: 2 structures" in drawn.message
 
 

@@ -37,6 +37,7 @@ NEXT_TOP_LATER = {2: 1.3, 1: 4.0}
 WRITE_SECONDS = 10
 # A winding is looked for this long before a structure is hunted. Outside matroids a counterexample is often near.
 WINDING_SECONDS_IN_A_MATROID, WINDING_SECONDS = 5.0, 0.1
+SKIPPED = {"status": "winds", "budget": 0, "seconds": 0}
 
 
 def run_hunt(
@@ -81,13 +82,15 @@ class _Queue:
         self.rng, self.written_at = random.Random(effort.seed), time.monotonic()
         # By the name of a structure, whether it winds.
         self.wound: dict[str, bool] = {}
+        self.skipped: list[Family] = []
         self.waiting: list[tuple[float, float, int, Family]] = []
         self.tried: dict[str, tuple[Family, dict[str, Any]]] = {}
         self.found: tuple[Family, dict[str, Any]] | None = None
 
     def write_lists(self) -> None:
         self.written_at = time.monotonic()
-        if (folder := self.store.folder) and (tried := self.tried.values()):
+        tried = [*self.tried.values(), *((family, SKIPPED) for family in self.skipped)]
+        if (folder := self.store.folder) and (tried or (self.wound and not (folder / "families.csv").exists())):
             write_atomically(folder / "families.csv", findings.as_csv(tried))
             if self.has_drawn and (drawn := findings.structures(self.hunt, tried)):
                 write_atomically(folder / "structures.json", json.dumps(drawn).encode())
@@ -121,7 +124,9 @@ class _Queue:
             rank, _, budget, family = heapq.heappop(self.waiting)
             if outcome := self.store.get(SCRATCH, f"{family.key}/{budget}"):
                 self._record(rank, family, outcome)
-            elif not self.winds(family.on, family.structures or ()):
+            elif self.winds(family.on, family.structures or ()):
+                self.skipped.append(family)
+            else:
                 tasks.append(((rank, family), attempt, (self.hunt, family, budget, self.effort.seed)))
                 added += 1
         return added
