@@ -85,6 +85,10 @@ def _export_anew(certificate: Any, export: Path) -> None:
         again = api.certify(instance, allocation=certificate["allocation"], notion=notion, oracle="sat")
     else:
         again = api.solve(instance, notion=notion, oracle="sat")
+    _export_proofs(again, export)
+
+
+def _export_proofs(again: Result, export: Path) -> None:
     if again.status == "unknown":
         raise OutOfTime(f"The certificate is valid, but no LRAT proof was made. {again.message}")
     check_certificate(again.to_json(), None, export, again._files)
@@ -97,9 +101,7 @@ def _export_without_winding(certificate: Any, export: Path) -> None:
         return
     note("The certificate is valid. Its proof is a winding, so SAT is now making an LRAT proof to export.")
     claim = {key: certificate[key] for key in ("agents", "notion", "valuations", "partial") if key in certificate}
-    if (again := api.prove(instance, method="sat", **claim)).status == "unknown":
-        raise OutOfTime(f"The certificate is valid, but no LRAT proof was made. {again.message}")
-    check_certificate(again.to_json(), None, export, again._files)
+    _export_proofs(api.prove(instance, method="sat", **claim), export)
 
 
 def order(args: Namespace, reading: Reading) -> Result:

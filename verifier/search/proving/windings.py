@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+from ef1_encodings.bits import goods_of
 from verifier.answers.result import Result
 from verifier.model.instance import Instance
 from verifier.model.question import Effort, Question
@@ -18,7 +19,7 @@ from verifier.search.proving.set_systems import SetSystem
 from verifier.search.running.store import Store
 from verifier.search.running.workers import Workers
 from verifier.search.winding.attempts import Goal, Outcome, wind
-from verifier.search.winding.exchanges import Exchanges, ListedSets, numbers
+from verifier.search.winding.exchanges import Exchanges, ListedSets
 
 # How many attempts one structure gets if there is no time limit, and how many each case of a search gets.
 ATTEMPTS, ATTEMPTS_IN_A_SEARCH = 64, 16
@@ -70,7 +71,7 @@ class Winder:
         """Return the key of the certificate, in which the goods have their names."""
         winding = self.outcome["winding"]
         masks = {bundle for split in winding["splits"] for bundle in split}
-        named = {bundle: self.bare.labelled(numbers(bundle)) for bundle in masks}
+        named = {bundle: self.bare.labelled(goods_of(bundle)) for bundle in masks}
         return {"winding": winding | {"splits": [[named[bundle] for bundle in split] for split in winding["splits"]]}}
 
 

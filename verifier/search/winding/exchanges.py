@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
+from ef1_encodings.bits import goods_of, mask_of
 from verifier.model.structures import Graphic, Linear, Structure
 
 # For each good outside a bundle, the members that it can replace.
@@ -19,10 +20,6 @@ def bits(mask: int) -> Iterator[int]:
         lowest = mask & -mask
         yield lowest
         mask ^= lowest
-
-
-def numbers(mask: int) -> list[int]:
-    return [good.bit_length() - 1 for good in bits(mask)]
 
 
 class Exchanges(ABC):
@@ -54,12 +51,12 @@ class _AnyStructure(Exchanges):
         self.structure = structure
 
     def allows(self, bundle: int) -> bool:
-        return self.structure.is_independent(numbers(bundle))
+        return self.structure.is_independent(goods_of(bundle))
 
     def table(self, bundle: int) -> Table:
-        holder = self.structure.holder(numbers(bundle))
-        circuits = {good: holder.circuit(good) for good in numbers(self.everything ^ bundle)}
-        return {1 << good: FITS if rest is None else sum(1 << g for g in rest) for good, rest in circuits.items()}
+        holder = self.structure.holder(goods_of(bundle))
+        circuits = {good: holder.circuit(good) for good in goods_of(self.everything ^ bundle)}
+        return {1 << good: FITS if rest is None else mask_of(rest) for good, rest in circuits.items()}
 
 
 class ListedSets(Exchanges):

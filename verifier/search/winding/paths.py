@@ -6,6 +6,7 @@ import heapq
 import random
 from itertools import combinations, islice
 
+from ef1_encodings.bits import mask_of
 from verifier.matroids.partition import partition
 from verifier.runtime import timing
 from verifier.search.winding.exchanges import FITS, bits
@@ -22,7 +23,7 @@ def some_split(splits: Splits, rng: random.Random) -> Split | None:
     if not (matroid := splits.exchanges.matroid):
         return next(filter(None, islice(splits.every(rng), DEAD_ENDS * splits.size)), None)
     holders = partition([matroid] * splits.agents, rng.sample(range(splits.size), splits.size))
-    bundles = [sum(1 << good for good in holder.members) for holder in holders]
+    bundles = [mask_of(holder.members) for holder in holders]
     while True:
         bundles.sort(key=int.bit_count)
         if bundles[-1].bit_count() - bundles[0].bit_count() < 2:
