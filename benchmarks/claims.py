@@ -20,7 +20,7 @@ from verifier.checker.for_all import ForAll
 from verifier.checker.instance import Instance
 from verifier.checker.reading import Entries
 from verifier.files.definitions import read_texts
-from verifier.model.question import ask_for_all
+from verifier.questions.question import ask_for_all
 
 SECONDS, Z3_SECONDS, LADDER_SECONDS = 10, 60, 600
 # With no structure, `goods` is the least size that refutes a claim, or the size up to which it holds.

@@ -23,8 +23,8 @@ from typing import Any
 
 import verifier
 from benchmarks.hard import allocation_file
-from verifier.model.notions import NOTIONS
-from verifier.model.question import Effort
+from verifier.notions import FAST_FORMS, judges_of
+from verifier.questions.question import Effort
 from verifier.runtime import timing
 
 PEERS = {
@@ -40,7 +40,7 @@ Work = Callable[[], tuple[str, dict[str, Any], Any]]
 
 
 def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Work:
-    importlib.import_module("verifier.bundles.questions")
+    importlib.import_module("verifier.bundles.decisions")
     importlib.import_module("ef1_encodings.sat")
     for module in ("checker.bundles.proof", "checker.optima.best", "checker.division", "allocate.certify"):
         importlib.import_module(f"verifier.{module}")
@@ -49,10 +49,10 @@ def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Wor
     if given:
         return lambda: ((result := verifier.certify(instance, allocation=given)).status, result.stats, None)
     if job == "nash":
-        importlib.import_module("verifier.allocate.efficiency.optimum")
+        importlib.import_module("verifier.methods.efficiency.branch_and_bound")
         return lambda: ((result := verifier.solve(instance, notion="ef1", objective=job)).status, result.stats, None)
     if job == "color":
-        from verifier.allocate.routines import ef1_color
+        from verifier.solving.routines import ef1_color
 
         def color() -> tuple[str, dict[str, Any], Any]:
             with timing.limited(None) as clock:
@@ -65,7 +65,7 @@ def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Wor
 def _peer(job: str, solver: str, instance: verifier.Instance, given: Any) -> Work:
     module, function = PEERS[solver]
     solve = getattr(importlib.import_module(f"benchmarks.peers.{module}"), function)
-    judges, fixed = instance.judges(NOTIONS[_notion(job)]), given and instance.numbered(given)[0]
+    judges, fixed = judges_of(instance, FAST_FORMS[_notion(job)]), given and instance.numbered(given)[0]
     yes, no = ("fair", "unfair") if given else ("found", "none")
 
     def work() -> tuple[str, dict[str, Any], Any]:
@@ -81,17 +81,17 @@ def _notion(job: str) -> str:
 
 
 def _prove(solver: str, instance: verifier.Instance) -> Work:
-    from verifier.search.proving import claims
-    from verifier.search.proving.set_systems import SetSystem
+    from verifier.claims import by_sat
+    from verifier.claims.set_systems import SetSystem
 
-    importlib.import_module("verifier.search.proving.prove")
+    importlib.import_module("verifier.claims.prove")
     if solver == "z3":
         from benchmarks.peers.z3_reals import ef1_always_exists
 
         system = SetSystem.of(instance.numbered_structures()[0], len(instance.goods))
         return lambda: ("holds" if ef1_always_exists(system, len(instance.agents)) else "refuted", {}, None)
     if solver == "sat":
-        claims.Claim.by_picking = lambda self: None  # type: ignore[method-assign]
+        by_sat.SatJob.by_picking = lambda self: None  # type: ignore[method-assign]
     return lambda: ((result := verifier.prove(instance, method=solver)).status, result.stats, None)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from benchmarks.runner import Row, Runner
 from benchmarks.targets import Line, as_markdown
-from verifier.allocate.audit import AUDITED
+from verifier.solving.audit import AUDITED
 
 SECONDS = 10
 # Two notions of a user's. The second asks for so much that the answer is "no", but fails late.

@@ -19,8 +19,8 @@ from claim_truth import RandomClaim
 from truth import Literature, random_setting, subsets
 from verifier.checker.errors import Invalid
 from verifier.checker.language import Definitions
-from verifier.model.definitions.notions import Notions
-from verifier.model.definitions.reading import Text
+from verifier.notions.definitions.library import Library
+from verifier.notions.definitions.parsing import Text
 
 LIBRARY = (Path(verifier.__file__).parent / "checker" / "library.txt").read_text()
 # For each sort, its forms. A capital in brackets is a part of that sort: Truth, Number, Utility, Agent, item (G),
@@ -196,7 +196,7 @@ def in_python(text, truth):
 
 def is_well_typed(text):
     try:
-        Notions([Text("f.py", text)]).expression("f")
+        Library([Text("f.py", text)]).expression("f")
         by_engine = True
     except verifier.InputError:
         by_engine = False

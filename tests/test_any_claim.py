@@ -11,10 +11,10 @@ import pytest
 
 import verifier
 from claim_truth import RandomClaim
-from ef1_encodings.linear import formula
+from ef1_encodings.linear import linear_formula
 from truth import Literature, frozen, subsets
-from verifier.search.running import cubes
-from verifier.search.symbolic import settle
+from verifier.claims.running import cubes
+from verifier.claims.symbolic import by_smt
 
 OWN = """
 def by_max(i, X):
@@ -258,9 +258,9 @@ def test_a_folder_claims_no_more_than_it_proves(tmp_path):
 
 
 def test_hard_cases_are_split_and_resumed_on_workers(monkeypatch, tmp_path):
-    monkeypatch.setattr(settle, "FIRST_CONFLICTS", 2)
+    monkeypatch.setattr(by_smt, "FIRST_CONFLICTS", 2)
     monkeypatch.setattr(cubes, "CUBE_CONFLICTS", 120)
-    monkeypatch.setattr(formula, "MOST_PAIRS", 0)
+    monkeypatch.setattr(linear_formula, "MOST_PAIRS", 0)
     claim = {"goods": 4, "notion": "efx and pareto", "valuations": "positive", "state": tmp_path, "workers": 2}
     first = verifier.prove("free", 2, **claim)
     (case,) = first.details["evidence"]["cases"]
@@ -273,23 +273,23 @@ def test_hard_cases_are_split_and_resumed_on_workers(monkeypatch, tmp_path):
 
 
 def test_a_false_lemma_of_z3_is_dropped(monkeypatch):
-    honest = formula.LinearFormula.proof
+    honest = linear_formula.LinearFormula.proof
 
     def with_false_lemmas(self):
         atoms = {abs(literal) for lemma in self.lemmas for literal in lemma}
         self.lemmas |= {frozenset([sign * atom]): None for atom in atoms for sign in (1, -1)}
         return honest(self)
 
-    monkeypatch.setattr(formula.LinearFormula, "proof", with_false_lemmas)
+    monkeypatch.setattr(linear_formula.LinearFormula, "proof", with_false_lemmas)
     assert verifier.prove("free", 2, goods=4, given="mms", notion="ef1")
 
 
 def test_cadical_alone_gives_the_same_answers(monkeypatch):
     def gives_up(self, smt, conflicts):
-        raise formula.GaveUp
+        raise linear_formula.GaveUp
 
-    monkeypatch.setattr(formula.LinearFormula, "_by_z3", gives_up)
-    monkeypatch.setattr(formula, "LONGER", 10**6)
+    monkeypatch.setattr(linear_formula.LinearFormula, "_by_z3", gives_up)
+    monkeypatch.setattr(linear_formula, "LONGER", 10**6)
     for valuations, status in (("positive", "holds"), ("additive", "refuted")):
         assert verifier.prove("free", 2, goods=3, notion="efx and pareto", valuations=valuations).status == status
     assert verifier.prove("free", 2, goods=4, given="mms", notion="ef1", valuations="identical,mixed")
@@ -317,8 +317,8 @@ def test_a_hunt_refutes_any_claim(ef1, tmp_path, arguments):
 
 
 def test_the_families_near_ties_hold_values_with_no_maximin_allocation():
-    from verifier.model.question import ask_for_all
-    from verifier.search.hunting import attempt, families, terms
+    from verifier.claims.hunting import attempt, families, terms
+    from verifier.questions.question import ask_for_all
 
     free = verifier.Instance(goods=range(9))
     hunt = terms.Hunt(ask_for_all(free, "mms", agents=3, valuations="additive"), 9)

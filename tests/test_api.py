@@ -122,7 +122,7 @@ def test_a_proof_that_comes_too_late_is_unknown(monkeypatch):
         raise verifier.OutOfTime("The time limit ran out.")
 
     monkeypatch.setattr("ef1_encodings.sat.Sat.solve", too_slow)
-    monkeypatch.setattr("verifier.bundles.questions.MOST_GOODS", 0)
+    monkeypatch.setattr("verifier.bundles.decisions.MOST_GOODS", 0)
     result = verifier.solve([[1, 3]] * 2, notion="ef", oracle="cpsat")
     assert result.status == "unknown" and "CP-SAT believed: No feasible allocation" in result.message
 

@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import verifier
 from assignment_truth import Assignments, named, random_assignment
 from truth import applies, written
-from verifier.allocate.assign import best, network
+from verifier.methods.flows import best, network
 from verifier.model import limits
 
 NOTIONS = ["feasible", "ef1", "ef1", "fef1", "fef1", "epistemic-ef1", "epistemic-ef1", "ef", "efx", "prop1", "eq1"]

@@ -9,12 +9,12 @@ import pytest
 
 import verifier
 from truth import MATROIDS, NOTIONS, OTHERS, Truth, frozen, random_instance, random_twins
-from verifier.allocate import methods, solve
-from verifier.allocate.exact import by_bundles, by_solver
-from verifier.allocate.paper import oracles
 from verifier.answers import log
-from verifier.bundles import listing, search
+from verifier.bundles import listing, searcher, tasks
+from verifier.methods import by_solver, table
+from verifier.paper import oracles
 from verifier.runtime import timing, turns
+from verifier.solving import solve
 
 
 def nothing(*arguments):
@@ -26,17 +26,15 @@ def forced(request, monkeypatch):
     """Leave no other method that could answer."""
 
     def by_search(request):
-        return methods._from_layers(
-            request.judges, turns.run(by_bundles._allocation(request.judges, range(request.size)))
-        )
+        return table._from_layers(request.judges, turns.run(tasks._allocation(request.judges, range(request.size))))
 
     monkeypatch.setattr(solve, "fair_solution", by_search)
     monkeypatch.setattr(solve, "improved", lambda request, solution: solution)
     monkeypatch.setattr(oracles.Oracles, "rebalanced", lambda *arguments: None)
-    monkeypatch.setattr("verifier.allocate.witnesses.greedy_witness", lambda *arguments: None)
+    monkeypatch.setattr("verifier.methods.witnesses.greedy_witness", lambda *arguments: None)
     monkeypatch.setattr(by_solver, "_decide", lambda *arguments: pytest.fail("a solver was asked"))
-    monkeypatch.setattr(by_bundles, "HEAD_START", None)
-    listed = search._listed
+    monkeypatch.setattr(tasks, "HEAD_START", None)
+    listed = searcher._listed
 
     def other_listing(sieve, start, most):
         case = sieve.case
@@ -48,7 +46,7 @@ def forced(request, monkeypatch):
         return (yield from listed(sieve, start, most))
 
     if request.param != "table":
-        monkeypatch.setattr(search, "_listed", other_listing)
+        monkeypatch.setattr(searcher, "_listed", other_listing)
     return request.param
 
 
@@ -116,11 +114,11 @@ def test_twins_keep_a_proof_short():
 @pytest.mark.parametrize("limit", ["list", "proof"])
 def test_a_search_that_outgrows_its_room_hands_over(monkeypatch, limit):
     if limit == "list":
-        monkeypatch.setattr(search, "MOST_NUMBERS", 8)
+        monkeypatch.setattr(searcher, "MOST_NUMBERS", 8)
     else:
         monkeypatch.setattr(log, "CHUNK_LINES", 1)
         monkeypatch.setattr(log, "MOST_BYTES", 1)
-        monkeypatch.setattr(search, "NODES_A_TURN", 1)
+        monkeypatch.setattr(searcher, "NODES_A_TURN", 1)
     assert bipartite(3, "ef1").details["evidence"]["reason"] == "proof"
 
 
@@ -134,8 +132,8 @@ def test_a_long_proof_is_packed_as_it_grows(monkeypatch, tmp_path, ef1):
 
 
 def test_the_search_can_overtake_a_solver(monkeypatch):
-    monkeypatch.setattr(by_bundles, "HEAD_START", 0)
-    monkeypatch.setattr("verifier.allocate.heuristics.local_search.local_search", nothing)
+    monkeypatch.setattr(tasks, "HEAD_START", 0)
+    monkeypatch.setattr("verifier.methods.quick.local_search.local_search", nothing)
     result = bipartite(7, "ef1")
     assert result.details["evidence"]["reason"] == "bundles"
 

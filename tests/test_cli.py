@@ -13,7 +13,7 @@ import pytest
 import verifier
 from processes import start, wait_until
 from truth import CASES
-from verifier.allocate.solution import Solution
+from verifier.methods.solution import Solution
 
 STORED = Path(__file__).parent / "stored"
 
@@ -61,7 +61,7 @@ def test_bad_usage_is_exit_2(ef1, args):
 
 
 def test_a_wrong_answer_of_ours_is_a_fault_and_is_not_printed(ef1, monkeypatch, tmp_path):
-    monkeypatch.setattr("verifier.allocate.solve.improved", lambda *_: Solution([list(range(15)), [], []]))
+    monkeypatch.setattr("verifier.solving.solve.improved", lambda *_: Solution([list(range(15)), [], []]))
     run = ef1("solve", CASES / "paper-k6.json", "-o", tmp_path / "c.json")
     assert (run.code, run.out, list(tmp_path.iterdir())) == (4, "", [])
 

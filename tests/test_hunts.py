@@ -10,17 +10,17 @@ import pytest
 
 import verifier
 from truth import MATROIDS, OTHERS, Truth, random_instance
-from verifier.model.notions import NOTIONS
-from verifier.model.question import Question
-from verifier.model.valuation_classes import class_named
+from verifier.claims import prove
+from verifier.claims.hunting import symmetries
+from verifier.claims.hunting.attempt import attempt
+from verifier.claims.hunting.hunt_results import counterexample
+from verifier.claims.hunting.space import Space
+from verifier.claims.hunting.terms import Family, Hunt, Symmetry
+from verifier.claims.sampling.minimal import minimal_matroids
+from verifier.notions import FAST_FORMS
+from verifier.questions.question import Question
+from verifier.questions.valuation_classes import class_named
 from verifier.runtime.timing import Clock
-from verifier.search.hunting import symmetries
-from verifier.search.hunting.attempt import attempt
-from verifier.search.hunting.findings import counterexample
-from verifier.search.hunting.space import Space
-from verifier.search.hunting.terms import Family, Hunt, Symmetry
-from verifier.search.proving import prove
-from verifier.search.sampling.minimal import minimal_matroids
 
 
 def has_no_fair_allocation(result, notion, pareto=False, partial=False):
@@ -48,7 +48,7 @@ def test_a_family_is_refuted_just_if_enumeration_refutes_it(seed):
     instance = verifier.load(data)
     structures, hunt = (
         instance.numbered_structures(),
-        Hunt(Question(NOTIONS[notion], 2, chores, pareto, partial, valuations=class_named("additive")), 4),
+        Hunt(Question(FAST_FORMS[notion], 2, chores, pareto, partial, valuations=class_named("additive")), 4),
     )
     symmetry = rng.choice(sorted(symmetries.of_structures(structures, 4, False, rng, 12), key=str))
     pairs = list(itertools.product(range(len(symmetry.alike)), range(len(symmetry.twins))))
@@ -82,7 +82,7 @@ def test_without_symmetry_monotone_values_agree_with_prove(seed):
     instance = verifier.load(random_instance(rng, ["conflicts", "graphic", "budget"], 4, 2, chores))
     plain = Symmetry(((0,), (1,), (2,), (3,)), ((0,), (1,)))
     hunt, family = (
-        Hunt(Question(NOTIONS[notion], 2, chores, False, partial, valuations=class_named("monotone")), 4),
+        Hunt(Question(FAST_FORMS[notion], 2, chores, False, partial, valuations=class_named("monotone")), 4),
         Family(plain, 16, tuple(instance.numbered_structures())),
     )
     outcome = attempt(hunt, family, 10**6, 0)
@@ -107,7 +107,7 @@ def test_the_solver_chooses_matroids_that_split(valuations):
 @pytest.mark.parametrize("chores", [False, True])
 @pytest.mark.parametrize("notion", ["ef", "ef1", "efx"])
 def test_any_values_is_said_only_where_no_matroid_and_no_values_refute(notion, chores, monkeypatch):
-    hunt = Hunt(Question(NOTIONS[notion], 2, chores, False, False, valuations=class_named("monotone")), 6)
+    hunt = Hunt(Question(FAST_FORMS[notion], 2, chores, False, False, valuations=class_named("monotone")), 6)
     families = [Family(symmetry, 12) for symmetry in symmetries.of_any_goods(2, 6, False)][::7]
     quick = [attempt(hunt, family, 10**6, 0) for family in families]
     assert 0 < sum("any values" in outcome for outcome in quick) < len(quick)
@@ -167,7 +167,7 @@ def test_a_hunt_never_holds_and_resumes(ef1, tmp_path, monkeypatch):
     run = ef1(*command, "--workers", 2)
     listed = list(csv.DictReader((tmp_path / "families.csv").open()))
     assert run.code == 3 and "proves nothing" in run.out and {row["status"] for row in listed} == {"exhausted"}
-    monkeypatch.setattr("verifier.search.hunting.queue.attempt", None)
+    monkeypatch.setattr("verifier.claims.hunting.queue.attempt", None)
     assert ef1(*command, "--workers", 1).out == run.out
     assert "a different question" in ef1(*command, "--chores").err
 
@@ -179,8 +179,8 @@ def test_the_list_of_families_is_there_before_the_hunt_ends(tmp_path, monkeypatc
         lengths.extend(len(path.read_text().splitlines()) for path in tmp_path.glob("families.csv"))
         return attempt(*arguments)
 
-    monkeypatch.setattr("verifier.search.hunting.queue.WRITE_SECONDS", 0)
-    monkeypatch.setattr("verifier.search.hunting.queue.attempt", watched)
+    monkeypatch.setattr("verifier.claims.hunting.queue.WRITE_SECONDS", 0)
+    monkeypatch.setattr("verifier.claims.hunting.queue.attempt", watched)
     verifier.hunt("conjecture-2", 2, goods=2, valuations="monotone", out=tmp_path)
     assert lengths[:3] == [2, 3, 4]
 
@@ -217,7 +217,7 @@ def test_prove_gives_the_hunt_a_turn(monkeypatch):
 @pytest.mark.parametrize(("notion", "valuations"), [("ef1", "monotone"), ("efx", "additive"), ("fef1", "additive")])
 def test_setting_up_a_family_looks_at_the_clock_for_each_bundle(notion, valuations, monkeypatch):
     """A hunt in the API has no watchdog, so only the clock can end it."""
-    hunt, looks = Hunt(Question(NOTIONS[notion], 2, valuations=class_named(valuations)), 8), []
+    hunt, looks = Hunt(Question(FAST_FORMS[notion], 2, valuations=class_named(valuations)), 8), []
     monkeypatch.setattr(Clock, "tick", lambda self: looks.append(1))
     symmetry = Symmetry(tuple((good,) for good in range(8)), ((0,), (1,)))
     space = Space(hunt, Family(symmetry, 3, (verifier.Free(),) * 2))

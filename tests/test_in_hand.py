@@ -31,13 +31,13 @@ def uses_up_the_time(*_, **__):
 )
 def test_time_runs_out_while_it_is_improved(monkeypatch, step, options):
     monkeypatch.setattr(f"verifier.{step}", uses_up_the_time)
-    monkeypatch.setattr("verifier.allocate.efficiency.improve.AMPLE_SECONDS", 100)
+    monkeypatch.setattr("verifier.methods.efficiency.improve.AMPLE_SECONDS", 100)
     result = verifier.solve(ROWS, time_limit=60, **options)
     assert result.status == "found" and verifier.check(result) and not (result.objective or {}).get("optimal")
 
 
 def test_it_is_printed_even_if_the_process_must_be_ended(write, tmp_path):
-    stuck = "import time, verifier.cli.main as m, verifier.allocate.efficiency.improve as i\n"
+    stuck = "import time, verifier.cli.main as m, verifier.methods.efficiency.improve as i\n"
     stuck += "i._improved, i.AMPLE_SECONDS = lambda *_: time.sleep(600), 100\nm.run()"
     path = write("i.json", {"goods": list("abcdef"), "valuations": dict(zip("xyz", ROWS))})
     arguments = ["solve", path, "--time-limit", "3", "-o", tmp_path / "c.json", "--table", tmp_path / "t.csv"]

@@ -10,7 +10,7 @@ import pytest
 import verifier
 from mutations import mutated_text
 from truth import Literature, frozen, random_setting, subsets
-from verifier.allocate.defined import search
+from verifier.methods.by_definition import enumeration
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 ESTATE = EXAMPLES / "estate.csv"
@@ -64,9 +64,9 @@ BODIES = {
 @pytest.mark.parametrize("body", BODIES, ids=range(len(BODIES)))
 def test_a_definition_means_what_it_says(body, monkeypatch):
     rng, asked = random.Random(body), {"notion": "mine", "define": f"def mine(i, X):\n    return {body}\n"}
-    monkeypatch.setattr(search, "QUICK_TURNS", 0)
+    monkeypatch.setattr(enumeration, "QUICK_TURNS", 0)
     for _ in range(10):
-        monkeypatch.setattr(search, "SIEVED_FROM", rng.choice([0, 10**9]))
+        monkeypatch.setattr(enumeration, "SIEVED_FROM", rng.choice([0, 10**9]))
         truth = Literature(random_setting(rng, 4, rng.randint(2, 3)))
         instance = verifier.load(truth.data)
         fair = [x for x in truth.feasible() if all(BODIES[body](truth, i, x) for i in x)]

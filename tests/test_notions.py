@@ -6,11 +6,11 @@ import pytest
 
 import verifier
 from truth import BUILT_IN, EXPRESSIONS, Literature, applies, frozen, random_setting, written
-from verifier.allocate.defined import search, verdicts
-from verifier.allocate.defined.verdicts import lists_of
-from verifier.evaluation import shares, sieve
-from verifier.evaluation.world import World
-from verifier.model.definitions.notions import Notions
+from verifier.methods.by_definition import enumeration, judging
+from verifier.methods.by_definition.judging import lists_of
+from verifier.notions.definitions.library import Library
+from verifier.notions.evaluation import shortcuts, sieve
+from verifier.notions.evaluation.world import World
 
 NOTIONS = BUILT_IN + EXPRESSIONS
 
@@ -27,11 +27,11 @@ def settings(notion, count, partial=False):
 
 @pytest.mark.parametrize("notion", NOTIONS, ids=written)
 def test_certify_and_solve_agree_with_the_literature(notion, monkeypatch):
-    monkeypatch.setattr(search, "QUICK_TURNS", 5)
+    monkeypatch.setattr(enumeration, "QUICK_TURNS", 5)
     for rng, truth, instance in settings(notion, 6):
-        monkeypatch.setattr(shares, "GUESSED_FROM", rng.choice([0, 99]))
-        monkeypatch.setattr(search, "SIEVED_FROM", rng.choice([0, 10**9]))
-        monkeypatch.setattr(verdicts, "COVERED_ITEMS", rng.choice([0, 99]))
+        monkeypatch.setattr(shortcuts, "GUESSED_FROM", rng.choice([0, 99]))
+        monkeypatch.setattr(enumeration, "SIEVED_FROM", rng.choice([0, 10**9]))
+        monkeypatch.setattr(judging, "COVERED_ITEMS", rng.choice([0, 99]))
         fair, result = truth.fair(notion), verifier.solve(instance, notion=written(notion))
         assert frozen(result.allocation) in fair if fair else result.status == "none", truth.data
         assert verifier.check(result.to_json())
@@ -43,7 +43,7 @@ def test_certify_and_solve_agree_with_the_literature(notion, monkeypatch):
 @pytest.mark.parametrize("notion", NOTIONS, ids=written)
 def test_the_sieve_keeps_every_fair_allocation(notion):
     """Without splits it keeps no other, unless the numbers are too large for it."""
-    expression = Notions().expression(written(notion))
+    expression = Library().expression(written(notion))
     for _, truth, instance in settings(notion, 4):
         kept = [frozen(instance.named(lists_of(X))) for X in sieve.survivors(World(instance), expression.parts)]
         fair = truth.fair(notion)
@@ -82,8 +82,8 @@ def test_the_accelerators_agree_with_the_definitions(notion):
 @pytest.mark.parametrize("notion", ["prop1", "eq1", "ef", "balanced", "feasible"])
 def test_leftovers_objectives_and_pareto_go_with_any_notion(notion, partial, monkeypatch):
     for rng, truth, instance in settings(notion, 10, partial):
-        monkeypatch.setattr(verdicts, "COVERED_ITEMS", rng.choice([0, 99]))
-        monkeypatch.setattr(search, "RELAXED_FROM", rng.choice([0, 10**9]))
+        monkeypatch.setattr(judging, "COVERED_ITEMS", rng.choice([0, 99]))
+        monkeypatch.setattr(enumeration, "RELAXED_FROM", rng.choice([0, 10**9]))
         pareto = rng.random() < 0.5 and not (partial and instance.mixed)
         objective = rng.choice([None, "leximin", "utilitarian", "nash" if instance.kind == "goods" else None])
         fair = truth.undominated(truth.fair(notion)) if pareto else truth.fair(notion)
@@ -99,8 +99,8 @@ def test_leftovers_objectives_and_pareto_go_with_any_notion(notion, partial, mon
 
 @pytest.mark.parametrize("chores", [False, True])
 def test_a_picking_sequence_gives_weighted_ef1(chores, monkeypatch):
-    monkeypatch.setattr(search._Search, "_local_searches", None)
-    monkeypatch.setattr(search.guesses, "poorest_first", lambda world: [[] for _ in world.agents])
+    monkeypatch.setattr(enumeration._Search, "_local_searches", None)
+    monkeypatch.setattr(enumeration.guesses, "poorest_first", lambda world: [[] for _ in world.agents])
     for seed in range(60):
         rng = random.Random(seed)
         agents, size = rng.randint(2, 7), rng.randint(1, 60)

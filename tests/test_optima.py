@@ -9,7 +9,7 @@ import pytest
 
 import verifier
 from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, frozen, random_instance, random_twins, random_values
-from verifier.allocate.efficiency import market, maximin, optimum
+from verifier.methods.efficiency import branch_and_bound, market, maximin
 from verifier.optima import tree
 
 OBJECTIVES = ["nash", "leximin", "utilitarian"]
@@ -40,7 +40,7 @@ def test_optima_agree_with_enumeration(block, monkeypatch):
         # Without good guesses, the search itself must find each better allocation.
         monkeypatch.setattr("verifier.optima.polish.MOST_TRIES", 0)
         monkeypatch.setattr(tree.Tree, "_rounded", lambda self: None)
-        monkeypatch.setattr(optimum, "FIRST_NODES", 3)
+        monkeypatch.setattr(branch_and_bound, "FIRST_NODES", 3)
     found = 0
     for seed in range(60 * block, 60 * block + 60):
         rng, truth, instance, notions = setting(seed)
@@ -82,7 +82,7 @@ def test_shares_agree_with_enumeration(method, monkeypatch):
     if method != "as it comes":
         monkeypatch.setattr(maximin, "_evened_out", lambda judge, split: split)
     if method == "by owners":
-        monkeypatch.setattr("verifier.bundles.questions.MOST_GOODS", 0)
+        monkeypatch.setattr("verifier.bundles.decisions.MOST_GOODS", 0)
     statuses = Counter()
     for seed in range(90):
         rng, truth, instance, _ = setting(seed, partial=False, shared=True)
@@ -186,7 +186,7 @@ def test_out_of_time_gives_the_best_so_far_and_a_checked_bound(objective, chores
     def too_slow(self):
         raise verifier.OutOfTime("The time limit ran out.")
 
-    monkeypatch.setattr(optimum.Tree, "solutions", too_slow)
+    monkeypatch.setattr(branch_and_bound.Tree, "solutions", too_slow)
     monkeypatch.setattr(verifier.Instance, "is_assignment", lambda self: False)
     for seed in range(25):
         rng = random.Random(seed)

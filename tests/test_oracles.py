@@ -8,10 +8,10 @@ import pytest
 
 import verifier
 from truth import MATROIDS, OTHERS, Truth, frozen, random_instance, subsets
-from verifier.allocate.paper.oracles import Oracles
 from verifier.matroids.exchange import raise_cap
 from verifier.matroids.partition import Stuck, partition
-from verifier.model.notions import EF1
+from verifier.notions import EF1, judges_of
+from verifier.paper.oracles import Oracles
 
 ORACLES = ["auto", "cpsat", "sat"]
 
@@ -20,7 +20,7 @@ def alike(rng, kind, chores=False):
     data = random_instance(rng, [kind], rng.randint(0, 6), rng.choice([1, 2, 2, 3, 3, 3, 4]), chores)
     data["valuations"] = dict.fromkeys(data["valuations"], data["valuations"]["a0"])
     instance = verifier.load(data)
-    return Truth(data), instance, instance.judges(EF1)[0]
+    return Truth(data), instance, judges_of(instance, EF1)[0]
 
 
 @pytest.mark.parametrize("kind", MATROIDS + OTHERS)
@@ -70,7 +70,7 @@ def test_the_exchange_algorithm_alone_reaches_ef1_from_any_split(kind):
     for seed in range(100):
         rng = random.Random(seed)
         instance = verifier.load(random_instance(rng, [kind], rng.randint(4, 9), rng.randint(2, 4)))
-        judge = instance.judges(EF1)[0]
+        judge = judges_of(instance, EF1)[0]
         try:
             # Dealing by other values gives a split that is far from EF1.
             other = [rng.randint(0, 9) ** 4 for _ in instance.goods]

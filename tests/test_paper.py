@@ -9,10 +9,10 @@ import pytest
 
 import verifier
 from truth import CASES, MATROIDS, Truth, case, independent, random_instance, random_structure, subsets
-from verifier.allocate.paper.ordering import order_by_sat
-from verifier.answers.proofs import Impossible
+from verifier.answers.evidence import Impossible
 from verifier.matroids.blocks import order_by_blocks
 from verifier.matroids.pushing import Circle
+from verifier.methods.orderings import order_by_sat
 from verifier.runtime import turns
 
 X1, X2, X3 = ["12", "23", "34", "45", "56"], ["13", "35", "25", "24", "46"], ["14", "15", "16", "26", "36"]

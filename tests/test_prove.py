@@ -14,11 +14,11 @@ from ef1_encodings.cadical import Cadical
 from mutations import mutated
 from truth import CASES, MATROIDS, NOTIONS, OTHERS, Truth, case, random_instance, subsets
 from verifier import checker
-from verifier.answers import proofs
-from verifier.model.question import ask_for_all
+from verifier.answers import evidence
+from verifier.claims.prove import claim_about
+from verifier.claims.running import cubes
+from verifier.questions.question import ask_for_all
 from verifier.runtime import timing
-from verifier.search.proving.prove import claim_about
-from verifier.search.running import cubes
 
 CLASSES = ["identical", "additive", "monotone", "identical-monotone"]
 PATH, K4 = verifier.Conflicts(nx.path_graph(4)), nx.complete_graph(4)
@@ -26,8 +26,8 @@ PATH, K4 = verifier.Conflicts(nx.path_graph(4)), nx.complete_graph(4)
 
 @pytest.fixture(autouse=True)
 def inline_proofs_by_sat(monkeypatch):
-    monkeypatch.setattr("verifier.search.proving.windings.is_tried", lambda *_: False)
-    monkeypatch.setattr(proofs, "INLINE_BYTES", 10**9)
+    monkeypatch.setattr("verifier.claims.winding.by_winding.is_tried", lambda *_: False)
+    monkeypatch.setattr(evidence, "INLINE_BYTES", 10**9)
 
 
 @pytest.mark.parametrize("chores", [False, True])

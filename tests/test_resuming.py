@@ -18,5 +18,5 @@ K4 = TESTS.parent / "examples" / "paper-k4-monotone.json"
 )
 def test_stored_work_is_not_repeated(ef1, command, worker, said, tmp_path, monkeypatch):
     folder = shutil.copytree(TESTS / "resumable" / command[0], tmp_path / "state")
-    monkeypatch.setattr(f"verifier.search.{worker}", None)
+    monkeypatch.setattr(f"verifier.claims.{worker}", None)
     assert said in ef1(*command, folder, "--agents", 2, "--valuations", "monotone", "--workers", 1).out

@@ -14,14 +14,14 @@ import pytest
 import verifier
 from processes import start
 from truth import CASES, MATROIDS, OTHERS, Literature, Truth, random_instance
-from verifier.allocate import methods
-from verifier.allocate.efficiency import market, maximin, optimum
-from verifier.allocate.heuristics import favourites
-from verifier.allocate.heuristics.envy_cycles import by_ordered_values
 from verifier.files.json_text import require_json_limits
+from verifier.methods import table
+from verifier.methods.efficiency import branch_and_bound, market, maximin
+from verifier.methods.quick import favourites
+from verifier.methods.quick.envy_cycles import by_ordered_values
 from verifier.model import packed
-from verifier.model.notions import EF1
 from verifier.model.valuations import Additive
+from verifier.notions import EF1, judges_of
 
 
 def drawn(seed, agents, size, spread=100):
@@ -69,7 +69,7 @@ def test_agents_who_disagree_get_their_favourites(chores, top, monkeypatch):
 
 def test_favourites_change_no_verdict(monkeypatch):
     monkeypatch.setattr(packed, "MANY_VALUES", 0)
-    monkeypatch.setattr(methods, "ROOMY", 0)
+    monkeypatch.setattr(table, "ROOMY", 0)
     for seed in range(80):
         data = random_instance(random.Random(seed), ["free", *MATROIDS], 6, 3, chores=seed % 2 == 0)
         result = verifier.solve(verifier.load(data), notion="ef1")
@@ -156,7 +156,7 @@ def test_small_things_count_beside_houses_of_any_price(houses, factor):
 
 
 def test_leximin_by_covers_agrees_with_enumeration(monkeypatch):
-    monkeypatch.setattr(optimum, "FIRST_NODES", 0)
+    monkeypatch.setattr(branch_and_bound, "FIRST_NODES", 0)
     used = 0
     for seed in range(60):
         rng = random.Random(seed)
@@ -216,7 +216,7 @@ def test_ordered_values_give_epistemic_efx_with_its_witnesses(chores):
         rng = random.Random(seed)
         data = random_instance(rng, ["free"], size := rng.randint(1, 9), rng.randint(2, 4), chores)
         truth = Literature(data)
-        bundles, witnesses = by_ordered_values(verifier.load(data).judges(EF1), size)
+        bundles, witnesses = by_ordered_values(judges_of(verifier.load(data), EF1), size)
         for place, (agent, witness) in enumerate(zip(truth.agents, witnesses)):
             assert witness[place] == bundles[place] and sorted(itertools.chain(*witness)) == list(range(size))
             named = {other: frozenset(truth.goods[good] for good in part) for other, part in zip(truth.agents, witness)}

@@ -14,10 +14,10 @@ import verifier
 from ef1_encodings.bits import colex, moved
 from folders import is_valid_with, rows_of
 from truth import Truth, random_instance
-from verifier.search.proving.set_systems import SetSystem, embedding
-from verifier.search.running import cubes
-from verifier.search.sampling.climb import Landscape
-from verifier.search.targets import catalogue
+from verifier.claims.running import cubes
+from verifier.claims.sampling.climb import Landscape
+from verifier.claims.set_systems import SetSystem, embedding
+from verifier.claims.targets import catalogue
 
 
 def sweep(folder, target, **question):
@@ -152,7 +152,7 @@ def test_problem_1_fails_with_one_good_more_than_agents(tmp_path, kind, agents):
 )
 @pytest.mark.parametrize("method", ["auto", "sat"])
 def test_a_folder_with_anything_removed_is_invalid(tmp_path, monkeypatch, target, question, method):
-    monkeypatch.setattr("verifier.answers.proofs.INLINE_BYTES", 1000)
+    monkeypatch.setattr("verifier.answers.evidence.INLINE_BYTES", 1000)
     sweep(tmp_path, target, method=method, **question)
     for name, text in rows_of(tmp_path).items():
         cases = json.loads(text)

@@ -12,10 +12,10 @@ import pytest
 import verifier
 from liars.windings import has_a_fair_corner, with_values
 from truth import MATROIDS, OTHERS, independent, random_instance
-from verifier.search.proving import prove as proving
-from verifier.search.winding import attempts, equations
-from verifier.search.winding.exchanges import FITS, Exchanges
-from verifier.search.winding.splits import Splits
+from verifier.claims import prove as proving
+from verifier.claims.winding import attempts, equations
+from verifier.claims.winding.exchanges import FITS, Exchanges
+from verifier.claims.winding.splits import Splits
 
 K6, PATH = nx.complete_graph(6), verifier.Conflicts(nx.path_graph(4))
 TWO_GROUPS = verifier.Capacities([(list("abc"), 1), (list("def"), 1)])
@@ -164,7 +164,7 @@ def test_what_does_not_wind_is_left_to_the_others(ef1, write):
 
 
 def test_a_winding_gets_more_time_once_the_others_have_had_their_turn(monkeypatch):
-    monkeypatch.setattr("verifier.search.proving.windings.HEAD_START_SECONDS", 0)
+    monkeypatch.setattr("verifier.claims.winding.by_winding.HEAD_START_SECONDS", 0)
     monkeypatch.setattr(proving, "QUICK_SECONDS", 0)
     monkeypatch.setattr(proving, "HUNT_SECONDS", 0)
     assert "winding" in verifier.prove(verifier.Conflicts(nx.cycle_graph(12)), 3).details

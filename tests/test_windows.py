@@ -13,9 +13,9 @@ import psutil
 import verifier
 from ef1_encodings import cadical
 from processes import wait_until
+from verifier.claims.hunting import space
+from verifier.claims.running import local_pool
 from verifier.runtime import timing
-from verifier.search.hunting import space
-from verifier.search.running import processes
 
 
 def test_the_stream_of_a_proof_is_closed_by_the_c_runtime(monkeypatch):
@@ -29,15 +29,15 @@ def test_the_stream_of_a_proof_is_closed_by_the_c_runtime(monkeypatch):
 
 
 def test_a_pool_has_at_most_61_workers(monkeypatch):
-    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform="win32"))
-    with processes.LocalPool(200) as pool:
+    monkeypatch.setattr(local_pool, "sys", SimpleNamespace(platform="win32"))
+    with local_pool.LocalPool(200) as pool:
         assert pool._max_workers == 61
 
 
 def test_a_worker_ends_even_if_the_number_of_its_parent_stays():
     script = """
 import os, time
-from verifier.search.running.processes import LocalPool
+from verifier.claims.running.local_pool import LocalPool
 parent = os.getpid()
 os.getppid = lambda: parent
 pool = LocalPool(1)

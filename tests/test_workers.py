@@ -18,9 +18,9 @@ import verifier
 from folders import rows_of
 from processes import start, wait_until
 from truth import CASES
+from verifier.claims.running import cluster
+from verifier.claims.running.workers import Workers
 from verifier.runtime import storage
-from verifier.search.running import cluster
-from verifier.search.running.workers import Workers
 
 LONG = ("search", "problem-4", "--max-goods", 7)
 

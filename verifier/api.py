@@ -8,21 +8,21 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from verifier import files
-from verifier.allocate.feasibility import fewest_parts
-from verifier.allocate.solve import solve as solve_instance
 from verifier.answers.result import Result, check_result
 from verifier.checker import Verdict
 from verifier.files.certificates import check_certificate, read_certificate
 from verifier.files.definitions import read_texts
+from verifier.methods.feasibility import fewest_parts
 from verifier.model import limits, promises
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose, distinct
 from verifier.model.numbers import whole
-from verifier.model.question import Effort, Question, ask, ask_for_all, form_for
 from verifier.model.rules import GivenRules, require_known
+from verifier.questions.question import Effort, Question, ask, ask_for_all, form_for
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
+from verifier.solving.solve import solve as solve_instance
 
 PathLike = str | os.PathLike[str]
 Goods = Iterable[Any] | None
@@ -158,7 +158,7 @@ def certify(
     >>> certify({"Ann": [1, 1], "Bo": [1, 1]}, allocation={"Ann": [0, 1]}).status
     'unfair'
     """
-    from verifier.allocate.certify import certify as certify_instance
+    from verifier.solving.certify import certify as certify_instance
 
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
@@ -192,7 +192,7 @@ def audit(
     >>> notions["ef"], notions["efx"], notions["mms"]
     ('unfair', 'fair', 'fair')
     """
-    from verifier.allocate.audit import audit as audit_instance
+    from verifier.solving.audit import audit as audit_instance
 
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
@@ -212,15 +212,15 @@ def check(certificate: Result | Mapping[str, Any] | PathLike) -> Verdict:
 
 def order(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> Result:
     """Find a Hamiltonian cyclic ordering of a matroid (`found`), or prove that there is none (`none`)."""
-    from verifier.allocate.paper.ordering import order as order_instance
+    from verifier.methods.orderings import order as order_instance
 
     return order_instance(_instance(None, structure, goods=goods), time_limit)
 
 
 def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
     """Return a set with more goods for each unit of rank than the matroid, or None if it is uniformly dense."""
-    from verifier.allocate.paper.ordering import require_matroid
     from verifier.matroids import density
+    from verifier.methods.orderings import require_matroid
 
     instance = _instance(None, structure, goods=goods)
     matroid = require_matroid(instance)
@@ -247,7 +247,7 @@ def ef1_color(
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
-    from verifier.allocate import routines
+    from verifier.solving import routines
 
     return routines.ef1_color(_alike(values, structure, parts, goods, chores), Effort(time_limit, oracle))
 
@@ -264,7 +264,7 @@ def is_epi_bundle(
     time_limit: float | None = None,
 ) -> list[list[Any]] | None:
     """IsEpiBundle: return the `parts` - 1 other bundles of a witness for `bundle`, or None if it has none."""
-    from verifier.allocate import routines
+    from verifier.solving import routines
 
     return routines.is_epi_bundle(_alike(values, structure, parts, goods, chores), bundle, Effort(time_limit, oracle))
 
@@ -283,7 +283,7 @@ def build_epi_ef1_partition(
 
     `split` stands in for the first answer of EF1Color, for which the first agent is the divider.
     """
-    from verifier.allocate import routines
+    from verifier.solving import routines
 
     instance = _instance(valuations, structure, chores, goods=goods)
     return routines.build_epi_ef1_partition(instance, split, Effort(time_limit, oracle))
@@ -297,7 +297,7 @@ def cyclic_ef1_cut(
     >>> cyclic_ef1_cut(["a", "b", "c"], len)
     (['a'], ['b', 'c'])
     """
-    from verifier.allocate.paper.cyclic_cut import cyclic_cut
+    from verifier.paper.cyclic_cut import cyclic_cut
 
     with at("order"):
         goods = distinct(order)
@@ -342,7 +342,7 @@ def prove(
     >>> prove("free", 2, goods=3, given="ef1", notion="mms", valuations="identical,positive").status
     'refuted'
     """
-    from verifier.search.proving.prove import prove as prove_instance
+    from verifier.claims.prove import prove as prove_instance
 
     instance = _subject(structure, structures, goods, chores, ["free"])
     question = ask_for_all(
@@ -359,7 +359,7 @@ def prove(
     )
     effort = Effort(time_limit, method=method, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
     if estimate:
-        from verifier.search.estimate import estimate_proof
+        from verifier.claims.estimate import estimate_proof
 
         return estimate_proof(instance, question, effort)
     return prove_instance(instance, question, effort, _hunt_on)
@@ -392,7 +392,7 @@ def _subject(subject: Any, structures: Any, goods: Goods | int, chores: bool, ta
 
 def _hunt_on(instance: Instance, question: Question, effort: Effort) -> Result:
     """The hunt is imported only now, so that a quick proof starts without NumPy and SymPy."""
-    from verifier.search.hunting.subjects import hunt_on
+    from verifier.claims.hunting.hunt import hunt_on
 
     return hunt_on(instance, question, effort)
 
@@ -423,8 +423,8 @@ def hunt(
 
     `subject` is a structure, as for `prove`. Or it is a target such as "conjecture-2" or "free", and `goods` a number.
     """
-    from verifier.search.hunting import subjects
-    from verifier.search.targets.scope import TARGETS
+    from verifier.claims.hunting import hunt
+    from verifier.claims.targets.scope import TARGETS
 
     target = subject if isinstance(subject, str) else None
     if target is None and structure_class:
@@ -432,7 +432,7 @@ def hunt(
     instance = _subject(subject, structures, goods, chores, list(TARGETS))
     valuations = _class_of(valuations, mixed)
     if target is not None:
-        agents, valuations = subjects.defaults_of(target, agents, valuations, entitlements)
+        agents, valuations = hunt.defaults_of(target, agents, valuations, entitlements)
     question = ask_for_all(
         instance,
         notion,
@@ -446,8 +446,8 @@ def hunt(
     )
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(out))
     if target is None:
-        return subjects.hunt_on(instance, question, effort)
-    return subjects.hunt_for(target, structure_class, instance, question, effort)
+        return hunt.hunt_on(instance, question, effort)
+    return hunt.hunt_for(target, structure_class, instance, question, effort)
 
 
 def sweep(
@@ -466,9 +466,9 @@ def sweep(
     `catalogue`, `sample`, `method` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `mixed`,
     `pareto` and `partial`.
     """
-    from verifier.search.estimate import estimate_range
-    from verifier.search.sweep import run_sweep
-    from verifier.search.targets.scope import scope_of
+    from verifier.claims.estimate import estimate_range
+    from verifier.claims.search import run_sweep
+    from verifier.claims.targets.scope import scope_of
 
     definitions = read_texts(question.pop("define", None))
     if question.pop("mixed", False):

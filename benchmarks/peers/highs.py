@@ -13,7 +13,7 @@ from itertools import permutations
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
-from verifier.model.notions import Allocation, Judge
+from verifier.notions import Allocation, Judge
 
 Terms = list[tuple[int, float]]
 
@@ -64,7 +64,7 @@ def solve(judges: list[Judge], size: int, counts: Counter[str], fixed: list[int]
         return [(column, sign * value) for column, value in zip(bundle, rows[agent])]
 
     def less_reduced(agent: int, bundle: range) -> Terms:
-        if judges[0].notion.name == "ef":
+        if judges[0].form.name == "ef":
             return worth(agent, bundle, -1)
         model.add(_ones(dropped := model.variables(size)), high=1)
         for flag, held in zip(dropped, bundle):

@@ -9,7 +9,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from verifier.model.notions import Allocation, Judge
+from verifier.notions import Allocation, Judge
 
 
 def solve(
@@ -26,7 +26,7 @@ def solve(
         return cp_model.LinearExpr.weighted_sum(bundle, rows[agent])
 
     def reduced(agent: int, bundle: list[Any]) -> Any:
-        if judges[0].notion.name == "ef":
+        if judges[0].form.name == "ef":
             return worth(agent, bundle)
         dropped = [model.new_bool_var("") for _ in goods]
         model.add_at_most_one(dropped)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from verifier.checker import loads
 from verifier.checker.definitions.judge import Judge
-from verifier.checker.definitions.search import Splits
+from verifier.checker.definitions.splitting import Splits
 from verifier.checker.instance import Instance
 from verifier.checker.language import Definitions
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from pyscipopt import SCIP_RESULT, Conshdlr, Model, quicksum
 
-from verifier.model.notions import Allocation, Judge
+from verifier.notions import Allocation, Judge
 
 
 def _parts(model: Any, has: list[list[Any]], solution: Any) -> Allocation:
@@ -69,7 +69,7 @@ def solve(judges: list[Judge], size: int, counts: Counter[str], fixed: list[int]
         return quicksum(value * x for value, x in zip(rows[agent], bundle))
 
     def reduced(agent: int, bundle: list[Any]) -> Any:
-        if judges[0].notion.name == "ef":
+        if judges[0].form.name == "ef":
             return worth(agent, bundle)
         dropped = [model.addVar(vtype="B") for _ in goods]
         model.addCons(quicksum(dropped) <= 1)

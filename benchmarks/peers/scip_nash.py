@@ -11,7 +11,7 @@ from collections import Counter
 
 from pyscipopt import Model, quicksum
 
-from verifier.model.notions import Allocation, Judge
+from verifier.notions import Allocation, Judge
 
 
 def solve(judges: list[Judge], size: int, counts: Counter[str], fixed: None) -> Allocation:

@@ -9,7 +9,7 @@ from typing import Any
 import z3
 
 from ef1_encodings.bits import goods_of
-from verifier.search.proving.set_systems import SetSystem, allocations
+from verifier.claims.set_systems import SetSystem, allocations
 
 
 def ef1_always_exists(system: SetSystem, agents: int) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from ef1_encodings.cadical import Cadical
 from ef1_encodings.lrat import trim
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 Atom = tuple[Any, ...]
 # A case of a split: atoms with their truth values.
@@ -27,7 +27,7 @@ def cases_of(split: Sequence[Any]) -> list[Cube]:
 
 
 class AtomFormula(ABC):
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Ticker) -> None:
         self.clock = clock
         self.solver = Cadical(clock, proof=True)
         self.variable: dict[Atom, int] = {}

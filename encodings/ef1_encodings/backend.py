@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Self
 
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 # Literals are signed variable numbers, as in DIMACS. Variable 1 is a constant.
 TRUE, FALSE = 1, -1
@@ -22,7 +22,7 @@ class Backend(ABC):
     # Whether rows stay rows, so that a redundant one strengthens a linear relaxation.
     is_linear = False
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Ticker) -> None:
         self.clock = clock
         self.top = TRUE
         self._gates: dict[tuple[int, int], int] = {}

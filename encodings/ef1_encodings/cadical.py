@@ -17,7 +17,7 @@ import pysolvers
 from pysat.solvers import Cadical195
 
 from ef1_encodings.backend import GaveUp
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 SLICE_SECONDS = 0.25
 
@@ -35,7 +35,7 @@ def _c_library(platform: str) -> ctypes.CDLL:
 
 
 class Cadical:
-    def __init__(self, clock: Clock, proof: bool = False) -> None:
+    def __init__(self, clock: Ticker, proof: bool = False) -> None:
         self.clock = clock
         self.solver = Cadical195()
         self.slice = 300

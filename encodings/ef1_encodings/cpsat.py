@@ -10,7 +10,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ef1_encodings.backend import TRUE, Backend, GaveUp, Terms
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 # CP-SAT's presolve has overflowed 32 bits (or-tools issue 5293), so rows stay below that.
 ROW_BITS = 30
@@ -21,7 +21,7 @@ class CpSat(Backend):
 
     is_linear = True
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: Ticker) -> None:
         super().__init__(clock)
         self.model = cp_model.CpModel()
         self.variables = [self.model.new_bool_var("")]
@@ -78,7 +78,7 @@ class CpSat(Backend):
         return self.last
 
 
-def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel, clock: Clock) -> Any:
+def solve_interruptibly(solver: cp_model.CpSolver, model: cp_model.CpModel, clock: Ticker) -> Any:
     """Solve in a thread, so that this one can see Ctrl-C and look at the clock."""
     solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as pool:

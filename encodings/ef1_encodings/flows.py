@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 Array = NDArray[Any]
 # OR-Tools multiplies each cost by the number of nodes, and adds such numbers up in 64 bits.
@@ -16,7 +16,7 @@ ROOM = 2**56
 CYCLE_CHECK = 8
 
 
-class Network(NamedTuple):
+class Circulation(NamedTuple):
     """Each arc carries from `lows` to `highs`, and each unit on it earns its gain. Gains are integers of any size."""
 
     nodes: int
@@ -34,7 +34,7 @@ class Network(NamedTuple):
         return surplus
 
 
-def best_flow(network: Network, clock: Clock) -> Array | None:
+def best_flow(network: Circulation, clock: Ticker) -> Array | None:
     """Return a flow of the greatest gain, or nearly so if the gains had to be rounded. None if there is no flow."""
     from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
@@ -54,7 +54,7 @@ def best_flow(network: Network, clock: Clock) -> Array | None:
     return network.lows + solver.flows(arcs) if status == solver.OPTIMAL else None
 
 
-def potentials(network: Network, flow: Array, clock: Clock) -> Array:
+def potentials(network: Circulation, flow: Array, clock: Ticker) -> Array:
     """Make `flow` exactly optimal, and return the proof: a number for each node, 0 for node 0.
 
     No arc that could carry more has a gain above its head's number less its tail's, and none that could carry less has
@@ -98,7 +98,7 @@ def _cycle(reached_by: Array, tails: Array) -> list[int]:
     return arcs
 
 
-def short_side(network: Network) -> Array:
+def short_side(network: Circulation) -> Array:
     """For a network with no flow, mark a set of nodes without node 0.
 
     They have 1 if more must enter them than can leave, and -1 if more must leave than can enter.

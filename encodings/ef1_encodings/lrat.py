@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 
 @dataclass
@@ -15,7 +15,7 @@ class Refutation:
     lines: list[bytes]
 
 
-def trim(trace: list[bytes], inputs: int, clock: Clock, core_only: bool) -> Refutation:
+def trim(trace: list[bytes], inputs: int, clock: Ticker, core_only: bool) -> Refutation:
     """Keep the lemmas that lead to the empty clause, and delete each clause after its last use.
 
     CaDiCaL numbers inputs and lemmas from one counter, so the inputs are the numbers that no lemma

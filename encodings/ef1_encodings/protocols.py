@@ -15,7 +15,7 @@ class LeftOut(Enum):
     WORST = "worst"
 
 
-class Clock(Protocol):
+class Ticker(Protocol):
     def tick(self) -> None:
         """Raise when the time is up."""
 
@@ -41,7 +41,7 @@ class Independence(Protocol):
     def knapsack(self) -> tuple[Mapping[int, int], int] | None: ...
 
 
-class Envy(Protocol):
+class EnvyRule(Protocol):
     """What a notion of fairness says for all valuations at once. Sets are bit masks."""
 
     @property

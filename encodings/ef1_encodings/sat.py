@@ -13,11 +13,11 @@ from collections.abc import Sequence
 from ef1_encodings.backend import TRUE, Backend, Terms
 from ef1_encodings.cadical import Cadical
 from ef1_encodings.lrat import Refutation, trim
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 
 class Sat(Backend):
-    def __init__(self, clock: Clock, proof: bool = False) -> None:
+    def __init__(self, clock: Ticker, proof: bool = False) -> None:
         super().__init__(clock)
         self.solver = Cadical(clock, proof)
         self.clauses = 0

@@ -8,7 +8,7 @@ from liars.lying import masks_of, notions_of, small_instance, sometimes_spoiled,
 from truth import Truth
 from verifier import checker
 from verifier.checker.bundles.case import Case
-from verifier.checker.bundles.proof import Replay, no_allocation, no_better_split, no_packing, no_witness
+from verifier.checker.bundles.replay import Replay, no_allocation, no_better_split, no_packing, no_witness
 from verifier.checker.bundles.setting import Setting
 from verifier.checker.instance import Instance
 

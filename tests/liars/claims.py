@@ -12,8 +12,8 @@ from verifier.checker.for_all import ForAll
 from verifier.checker.instance import Instance
 from verifier.checker.reading import Entries
 from verifier.checker.symbolic.cases import twin_classes
-from verifier.checker.symbolic.judge import SymbolicJudge
-from verifier.checker.symbolic.proof import Case, Steps
+from verifier.checker.symbolic.proof import CaseSteps, ClaimCase
+from verifier.checker.symbolic.symbolic_judge import SymbolicJudge
 
 AXIOMS = ["monotone", "positive", "submodular", "subadditive", "binary", "whole", "bivalued"]
 
@@ -74,7 +74,7 @@ def lie(rng, tally):
             data |= {"allocation": any_bundles(rng, truth), "agent": rng.randrange(claim.agents)}
             data |= {"alone": rng.random() < 0.3, "witness": rng.choice([None, "meets", "fails"])}
         made = []
-        if tally.offer("case", lambda data=data, made=made: made.append(Case(judge, twins, data))):
+        if tally.offer("case", lambda data=data, made=made: made.append(ClaimCase(judge, twins, data))):
             premises(rng, tally, made[0], worlds)
             lemmas(rng, tally, made[0], worlds)
     borrow(rng, tally, claim, worlds)
@@ -117,7 +117,7 @@ def keeping(truth, case):
 
 
 def lemmas(rng, tally, case, worlds):
-    steps, size = Steps(case, frozenset()), worlds[0].size
+    steps, size = CaseSteps(case, frozenset()), worlds[0].size
     unknowns = [0, *(3 + (1 << good) for good in range(min(size, 2)))]
     for variable in range(1, 7):
         terms = [[unknown, rng.choice([-1, -1, 0, 1, 1, 2])] for unknown in rng.sample(unknowns, rng.randint(1, 2))]

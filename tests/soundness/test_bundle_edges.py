@@ -8,7 +8,7 @@ from itertools import product
 from judging import accepts
 from verifier import checker
 from verifier.checker import sums
-from verifier.checker.bundles import options, proof
+from verifier.checker.bundles import options, replay
 from verifier.checker.bundles.case import Case
 from verifier.checker.bundles.listing import Sieve
 from verifier.checker.bundles.setting import Setting
@@ -77,19 +77,19 @@ def test_feasible_envy_is_a_sum_only_on_one_structure():
 def test_witness_steps_are_for_epistemic_notions():
     for step in (["modest"], ["witness", 0, 0]):
         case = case_of([1, 1], [1, 1])
-        replay = proof.Replay(evidence_of(["share"], ["hall", [0]], ["end"]), checker.Files())
+        replayed = replay.Replay(evidence_of(["share"], ["hall", [0]], ["end"]), checker.Files())
         options.list_all(case, None, tuple)
-        assert not accepts(replay.apply, case, step, False)
+        assert not accepts(replayed.apply, case, step, False)
 
 
 def test_under_an_epistemic_notion_the_allocation_itself_may_have_envy():
     data = {"goods": list("abc"), "valuations": dict.fromkeys("AB", [1, 1, 1])}
     steps = evidence_of(["share"], ["welfare"], ["end"])
-    assert accepts(proof.no_allocation, Instance(data, "ef"), steps, checker.Files())
+    assert accepts(replay.no_allocation, Instance(data, "ef"), steps, checker.Files())
     instance = Instance(data, "ef")
     instance.notion = copy.copy(instance.notion)
     instance.notion.epistemic = True
-    assert not accepts(proof.no_allocation, instance, steps, checker.Files())
+    assert not accepts(replay.no_allocation, instance, steps, checker.Files())
 
 
 def test_sizes_keep_every_option_that_adds_up():
@@ -112,20 +112,20 @@ def test_a_search_over_bundles_refuses_leftovers_and_other_notions():
     data = {"goods": list("abcd"), "valuations": {"A": [1, 9, 9, 9], "B": [1] * 4}}
     limited, files = data | {"structure": {"type": "uniform", "rank": 3}}, checker.Files()
     no = evidence_of(["share"], ["hall", [0]], ["end"])
-    for rule in (proof.no_witness, proof.no_packing):
+    for rule in (replay.no_witness, replay.no_packing):
         assert accepts(rule, Instance(limited, "epistemic-ef1"), 0, {0}, no, files)
         assert not accepts(rule, Instance(limited, "epistemic-ef1", True), 0, {0}, no, files)
-    assert not accepts(proof.no_packing, Instance(data, "efx"), 0, {0}, no, files)
+    assert not accepts(replay.no_packing, Instance(data, "efx"), 0, {0}, no, files)
     no = evidence_of(["share"], ["hall", [0]], ["end"], agents=3)
-    assert accepts(proof.no_better_split, Instance(limited), 1, 9, no, files)
-    assert not accepts(proof.no_better_split, Instance(limited, partial=True), 1, 9, no, files)
+    assert accepts(replay.no_better_split, Instance(limited), 1, 9, no, files)
+    assert not accepts(replay.no_better_split, Instance(limited, partial=True), 1, 9, no, files)
 
 
 def test_the_extra_item_is_no_twin_and_hides_no_structure():
     edges = {"a": [0, 1], "b": [1, 2]}
     graph = Instance({"structure": {"type": "graphic", "edges": edges}}).structures[0]
-    assert len(set(map(proof._WithExtraItem(graph, 2).profile, range(3)))) == 3
-    assert len(set(map(proof._WithExtraItem(Free(), 2).profile, range(3)))) == 2
+    assert len(set(map(replay._WithExtraItem(graph, 2).profile, range(3)))) == 3
+    assert len(set(map(replay._WithExtraItem(Free(), 2).profile, range(3)))) == 2
 
 
 def test_bounds_on_sums_are_as_stated():

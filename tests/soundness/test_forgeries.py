@@ -17,12 +17,11 @@ import verifier
 from mutations import mutated, mutated_text
 from truth import CASES, Truth, case, frozen, random_instance, subsets
 from verifier import checker
-from verifier.answers import proofs
 
 
 @pytest.fixture(autouse=True)
 def inline_proofs(monkeypatch):
-    monkeypatch.setattr(proofs, "INLINE_BYTES", 10**9)
+    monkeypatch.setattr("verifier.answers.evidence.INLINE_BYTES", 10**9)
 
 
 def solved(name, **options):
@@ -168,7 +167,7 @@ def test_an_unsound_input_clause(no, step):
 
 
 def test_long_proofs_lie_beside_the_certificate(ef1, tmp_path, monkeypatch):
-    monkeypatch.setattr(proofs, "INLINE_BYTES", 0)
+    monkeypatch.setattr("verifier.answers.evidence.INLINE_BYTES", 0)
     assert ef1("solve", CASES / "conflicts-k33.json", "--notion", "ef1", "-o", tmp_path / "c.json").code == 1
     (proof,) = tmp_path.glob("proof-*.gz")
     assert ef1("check", tmp_path / "c.json").code == 0

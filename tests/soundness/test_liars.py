@@ -6,8 +6,8 @@ import liars
 from liars.lying import Hole
 from verifier import checker
 from verifier.checker import division, universal, winding
-from verifier.checker.assignments import bounds as assignment_bounds
-from verifier.checker.assignments import verdicts as assignment_verdicts
+from verifier.checker.assignments import assignment_verdicts as assignment_verdicts
+from verifier.checker.assignments import short_proofs as assignment_bounds
 from verifier.checker.bundles import options
 from verifier.checker.instance import Instance
 from verifier.checker.optima import best, bounds, covers, prices

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from verifier.answers.proofs import Impossible
+from verifier.answers.evidence import Impossible
 from verifier.answers.result import Result, checked
 from verifier.checker import long_integers
 from verifier.model import promises

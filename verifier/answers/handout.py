@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from verifier.answers.report import Answer, shares_in_words
 from verifier.model.assignment import Assignment
-from verifier.model.envy import PLAIN, Envy
 from verifier.model.instance import Instance
 from verifier.model.names import labels
-from verifier.model.notions import Allocation
 from verifier.model.numbers import Exact, magnitude, ratio, shown
+from verifier.notions import Allocation
+from verifier.notions.assignment_envy import PLAIN, AssignmentEnvy
 from verifier.runtime.errors import InputError
 
 
@@ -24,7 +24,7 @@ class Held(NamedTuple):
     choice: int | None
 
 
-class Share(NamedTuple):
+class Portion(NamedTuple):
     agent: str
     goods: list[Held]
     value: Exact
@@ -59,7 +59,7 @@ class Handout:
                 holders[held.good].append(share.agent)
         return holders
 
-    def _shares(self, instance: Instance) -> Iterator[Share]:
+    def _shares(self, instance: Instance) -> Iterator[Portion]:
         rows, assignment, reasons = instance.numbered_valuations(), self.assignment, self._reasons()
         for agent, (name, bundle, row) in enumerate(zip(instance.agent_labels, self.bundles, rows)):
             places = [assignment.choice(agent, good) for good in self.counted[agent]] if assignment else []
@@ -67,7 +67,7 @@ class Handout:
                 Held(self.names[good], row.unscaled(row.value([good])), place)
                 for good, place in zip(bundle, places or [None] * len(bundle))
             ]
-            yield Share(name, goods, row.unscaled(row.value(bundle)), reasons[agent])
+            yield Portion(name, goods, row.unscaled(row.value(bundle)), reasons[agent])
 
     def _reasons(self) -> list[str]:
         result, instance, assignment = self.result, self.instance, self.assignment
@@ -76,7 +76,7 @@ class Handout:
         if result.notion == "feasible":
             return ["This keeps every rule. No notion of fairness was asked for." for _ in self.bundles]
         if assignment and result.notion in PLAIN and not instance.mixed:
-            envy = Envy(assignment, result.notion, self.counted)
+            envy = AssignmentEnvy(assignment, result.notion, self.counted)
             reasons = [self._beside_others(assignment, envy, agent) for agent in assignment.agents]
         else:
             reasons = [self._by_the_notion(agent) for agent in range(len(self.bundles))]
@@ -85,7 +85,7 @@ class Handout:
                 reasons[agent] = self._by_her_witness(agent, instance.numbered(result.witnesses[name]))
         return reasons
 
-    def _beside_others(self, assignment: Assignment, envy: Envy, agent: int) -> str:
+    def _beside_others(self, assignment: Assignment, envy: AssignmentEnvy, agent: int) -> str:
         noun, own = self.noun, magnitude(ratio(envy.own[agent], assignment.unit))
         rule = " that you could take on" if envy.is_fef1 and self.chores else ""
         weighed = ", after scaling by the entitlements" if self.instance.has_entitlements() else ""

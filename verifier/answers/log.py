@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from verifier.answers.proofs import CHUNK_LINES, Stored, packed, store_lines
+from verifier.answers.evidence import CHUNK_LINES, Stored, packed, store_lines
 
 MOST_BYTES = 200 * 2**20
 

@@ -6,7 +6,7 @@ import base64
 import hashlib
 from html import escape
 
-from verifier.answers.handout import Handout, Held, Share
+from verifier.answers.handout import Handout, Held, Portion
 from verifier.model.names import printable
 from verifier.model.numbers import shown
 
@@ -59,7 +59,7 @@ def _item(held: Held, worth: str) -> str:
     return f"<li><b>{_name(held.good)}</b> <small>{remark}</small></li>"
 
 
-def _card(share: Share, worth: str) -> str:
+def _card(share: Portion, worth: str) -> str:
     goods = f"<ul>{''.join(_item(held, worth) for held in share.goods)}</ul>" if share.goods else "<p>Nothing.</p>"
     return f"<article><h3>{_name(share.agent)}</h3>{goods}<p>{escape(printable(share.why))}</p></article>"
 

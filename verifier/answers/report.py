@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 from verifier.model.assignment import Assignment
-from verifier.model.envy import PLAIN
 from verifier.model.instance import Instance
 from verifier.model.names import printable
-from verifier.model.notions import FEASIBLE, different_bundles
 from verifier.model.numbers import from_json, shown
-from verifier.model.question import known_notion
+from verifier.notions import FEASIBLE, different_bundles, judges_of
+from verifier.notions.assignment_envy import PLAIN
+from verifier.questions.question import known_notion
 
 MOST_NAMES = 24
 
@@ -56,7 +56,7 @@ def allocation_table(result: Answer) -> list[list[str]]:
     one_each = Assignment(instance, False) if instance.has_one_each() and not result.counterexample else None
     chosen = one_each.instance.numbered(result.allocation) if one_each else []
     has_margins = notion.has_envy and not instance.is_compact and not (one_each and notion.name in PLAIN)
-    judges, shares = instance.judges(notion) if has_margins else [], shares_in_words(result.details)
+    judges, shares = judges_of(instance, notion) if has_margins else [], shares_in_words(result.details)
     others, theirs = different_bundles(bundles)
     for agent, (label, valuation) in enumerate(zip(instance.agent_labels, instance.numbered_valuations())):
         own = bundles[agent]

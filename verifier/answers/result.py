@@ -14,8 +14,8 @@ from verifier.answers.report import html
 from verifier.model import promises
 from verifier.model.instance import Instance
 from verifier.model.names import Name, choose
-from verifier.model.notions import EPISTEMIC_EF1
 from verifier.model.numbers import Exact, from_json
+from verifier.notions import EPISTEMIC_EF1
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault
 from verifier.runtime.storage import write_atomically
@@ -150,9 +150,9 @@ class Result:
 
     def save_table(self, path: str | os.PathLike[str]) -> None:
         """Write the allocation for those who take part, as .csv, .xlsx or .html."""
-        from verifier.answers import handout, page, sheets
+        from verifier.answers import handout, page, spreadsheets
 
-        forms = dict(zip(TABLES, (sheets.to_csv, sheets.to_workbook, page.to_page)))
+        forms = dict(zip(TABLES, (spreadsheets.to_csv, spreadsheets.to_workbook, page.to_page)))
         write_atomically(path, forms[table_kind(path)](handout.Handout(self)))
 
 

@@ -7,7 +7,7 @@ from operator import ge
 from typing import Self
 
 from ef1_encodings.bits import goods_of
-from verifier.bundles.views import Bundle, Numbers, Views
+from verifier.bundles.bundle_views import Bundle, Numbers, Views
 from verifier.model.numbers import Exact
 
 

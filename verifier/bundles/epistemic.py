@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Generator
 
 from verifier.answers.log import Log
+from verifier.bundles.bundle_table import BundleTable
+from verifier.bundles.bundle_views import Views
 from verifier.bundles.case import Case
 from verifier.bundles.cover import Cover
 from verifier.bundles.listing import Sieve
-from verifier.bundles.search import MOST_NUMBERS, Searcher
-from verifier.bundles.table import BundleTable
-from verifier.bundles.views import Views
+from verifier.bundles.searcher import MOST_NUMBERS, Searcher
 
 Masks = list[int]
 

@@ -8,9 +8,9 @@ from operator import ge
 from ef1_encodings.bits import goods_of
 from ef1_encodings.protocols import LeftOut
 from verifier.answers.log import TooLarge
+from verifier.bundles.bundle_views import Bundle, Numbers
 from verifier.bundles.case import Case
 from verifier.bundles.sums import subsets_within
-from verifier.bundles.views import Bundle, Numbers
 
 Listing = Generator[None, None, list[Bundle]]
 SETS_A_TURN = 128

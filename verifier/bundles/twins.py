@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import accumulate, pairwise
 
 from ef1_encodings.bits import goods_of, mask_of
-from verifier.model.notions import Judge
+from verifier.notions import Judge
 
 
 class Twins:

@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .assignments.instance import is_compact
+from .assignments.assignment import is_compact
 from .claims import read_claim
 from .enumeration import in_words
 from .errors import Invalid, Refused, TooLarge
@@ -84,7 +84,7 @@ def _proved(certificate: Any, files: Files) -> str:
         except sqlite3.Error as error:
             raise OSError(error) from None
     if is_compact(certificate.get("instance")):
-        from .assignments.verdicts import check_assignment
+        from .assignments.assignment_verdicts import check_assignment
 
         return check_assignment(certificate, files)
     claim = read_claim(certificate)

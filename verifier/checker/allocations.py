@@ -58,7 +58,7 @@ def check_fair(claim: Fair, files: Files) -> None:
 
 def check_none(instance: Instance, evidence: Evidence, files: Files) -> None:
     """No allocation is feasible and meets the notion."""
-    from .bundles.proof import no_allocation
+    from .bundles.replay import no_allocation
     from .division import Division
     from .lrat import replay
 
@@ -153,7 +153,7 @@ def check_unfair(instance: Instance, bundles: Bundles, evidence: Evidence, files
 
 def check_no_witness(instance: Instance, agent: int, own: set[int], evidence: Evidence, files: Files) -> None:
     """`agent` envies in every feasible allocation in which she holds `own`."""
-    from .bundles.proof import no_packing, no_witness
+    from .bundles.replay import no_packing, no_witness
     from .division import Division, Fixed
     from .lrat import replay
 

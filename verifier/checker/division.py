@@ -13,8 +13,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .assumptions import ADDITIVE, ALL_GIVEN_OUT, EF1, EPISTEMIC, LEFTOVERS, assume
+from .cnf import FALSE, TRUE, Cnf
 from .errors import Invalid, need
-from .formula import FALSE, TRUE, Formula
 from .instance import Instance
 from .notions import LeftOut
 from .reading import index
@@ -33,7 +33,7 @@ class Fixed(NamedTuple):
     goods: set[int]
 
 
-class Division(Formula):
+class Division(Cnf):
     def __init__(self, instance: Instance, tick: Callable[[], object], fixed: Fixed | None = None) -> None:
         super().__init__(tick)
         self.instance, self.fixed = instance, fixed

@@ -14,7 +14,7 @@ from .parties import Parties
 from .reading import Number, number, only, scaled, weights
 from .sets import Goods
 from .structures import Structure, read_structure
-from .valuations import Additive, Function, Listed, Valuation
+from .valuations import Additive, Listed, Valuation, ValueFunction
 
 KEYS = {"format", "description", "kind", "goods", "order", "structure", "structures", "entitlements", "$schema"}
 MOST_AGENTS, MOST_VALUES = 10_000, 200_000_000
@@ -96,7 +96,7 @@ class Instance(Parties):
     def _valuation(self, row: Any) -> Valuation:
         if not self.additive:
             if callable(row):
-                return Function(row)
+                return ValueFunction(row)
             need(type(row) is list, "a monotone valuation is no list")
             for entry in row:
                 only(entry, "goods", "value", what="a listed set")

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from .cnf import Cnf
 from .errors import Invalid, need
 from .files import Files
-from .formula import Formula
 from .instance import Instance
 from .lrat import replay
 from .reading import index, only
@@ -53,7 +53,7 @@ def is_denser(set_size: int, set_rank: int, size: int, rank: int) -> bool:
     return set_size * rank > size * set_rank
 
 
-class Ordering(Formula):
+class Ordering(Cnf):
     """Clauses that every Hamiltonian ordering satisfies, once it is rotated to start with good 0."""
 
     def __init__(self, matroid: Structure, size: int, tick: Callable[[], object]) -> None:

@@ -88,7 +88,7 @@ class Listed(Valuation):
 
 
 @dataclass
-class Function(Valuation):
+class ValueFunction(Valuation):
     """The caller's own function. Only a result in memory can hold one; no file can."""
 
     function: Callable[[frozenset[int]], Any]

@@ -23,7 +23,7 @@ def check_claim(claim: Claim, files: Files) -> None:
             for verdict in claim.verdicts:
                 check_claim(verdict, files)
         case Fair() | Unfair() | NoneIsFair() if claim.question.defined:
-            from .definitions.verdicts import check_defined
+            from .definitions.defined_verdicts import check_defined
 
             check_defined(claim, files)
             return

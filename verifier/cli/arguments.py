@@ -8,13 +8,13 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import verifier
+from verifier.claims.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
-from verifier.model.question import CLAIM_METHODS, METHODS, OBJECTIVES, ORACLES
-from verifier.model.valuation_classes import WORDS
 from verifier.pictures import VIEWS
+from verifier.questions.question import CLAIM_METHODS, METHODS, OBJECTIVES, ORACLES
+from verifier.questions.valuation_classes import WORDS
 from verifier.runtime.errors import InputError
-from verifier.search.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS
 
 EXIT_CODES = "exit codes: 0 yes, 1 no, 2 bad input, 3 out of time or memory, 4 a fault of ours, 130 interrupted"
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from verifier import api
 from verifier.answers.result import Result
+from verifier.claims.targets.scope import TARGETS
 from verifier.cli.inputs import file_name, options_of, read, require_a_safe_output
 from verifier.cli.showing import show
 from verifier.cli.terminal import note
@@ -17,7 +18,6 @@ from verifier.files.certificates import check_certificate, read_allocation, read
 from verifier.files.options import Options, flag
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, in_file
-from verifier.search.targets.scope import TARGETS
 
 # Up to this many goods, a claim that winds is proved again by SAT for `check --export`.
 MOST_EXPORTED = 10

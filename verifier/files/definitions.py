@@ -11,7 +11,7 @@ from verifier.model.names import listed, quoted
 from verifier.runtime.errors import InputError, at, in_file
 
 if TYPE_CHECKING:
-    from verifier.model.definitions.reading import Text
+    from verifier.notions.definitions.parsing import Text
 
 
 def read_texts(given: Any) -> list[Text]:
@@ -25,7 +25,7 @@ def read_texts(given: Any) -> list[Text]:
 
 
 def _text(entry: str | os.PathLike[str]) -> Text:
-    from verifier.model.definitions.reading import Text
+    from verifier.notions.definitions.parsing import Text
 
     if isinstance(entry, str) and ("\n" in entry or (entry.startswith("def ") and "return" in entry)):
         from textwrap import dedent

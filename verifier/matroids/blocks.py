@@ -31,12 +31,12 @@ def order_by_blocks(matroid: Structure, size: int) -> Task[list[int]]:
         circle = Circle(matroid, size, math.gcd(size, rank), seed)
         if (yield from circle.settle()) or not circle.is_settled():
             return None
-        if found := (yield from _Exchanges(matroid, circle.starting, circle.length, circle.rng).ordering()):
+        if found := (yield from _BlockSwaps(matroid, circle.starting, circle.length, circle.rng).ordering()):
             return found
     return None
 
 
-class _Exchanges:
+class _BlockSwaps:
     """Basis k gives up the goods in `left[k]`, and takes those of `left[k + 1]`."""
 
     def __init__(self, matroid: Structure, blocks: list[list[int]], length: int, rng: random.Random) -> None:

@@ -11,9 +11,8 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from verifier.model.instance import Instance
+from verifier.model.instance import Allocation, Instance
 from verifier.model.names import quoted
-from verifier.model.notions import Allocation
 from verifier.model.numbers import Exact, scaled
 from verifier.model.valuations import Additive
 

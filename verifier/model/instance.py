@@ -12,7 +12,6 @@ from verifier.model import limits
 from verifier.model.copies import copied_structure, copied_valuation, copy_names, restricted
 from verifier.model.given import SetValues, ground_set, named_structures, read_entitlements, read_rows
 from verifier.model.names import Name, distinct, labels, listed, mapping, quoted, unknown
-from verifier.model.notions import Allocation, Judge, Notion
 from verifier.model.numbers import Exact, all_plain, item_value, to_json
 from verifier.model.rules import GivenRules, read_rules
 from verifier.model.structures import Custom, Free, Graphic, Structure, Uniform
@@ -20,6 +19,8 @@ from verifier.model.valuations import Additive, Function, Listed, Sparse, Valuat
 from verifier.runtime.errors import InputError, at
 
 FORMAT = 1
+# A bundle for each agent, as the numbers of its goods.
+Allocation = list[list[int]]
 CHANGED_BY_WRITING_OUT = ("goods", "is_per_agent", "given_names", "_number", "_structures", "_valuations", "_copies")
 
 
@@ -361,12 +362,6 @@ class Instance:
 
     def numbered_order(self) -> list[int] | None:
         return self._order
-
-    def judges(self, notion: Notion, partial: bool = False) -> list[Judge]:
-        """With `partial`, goods may be left over. None ever is if some agent may hold them all."""
-        pairs, goods = zip(self.numbered_valuations(), self.numbered_structures()), range(len(self.goods))
-        partial = partial and not any(structure.is_independent(goods) for structure in set(self._structures))
-        return [Judge(valuation, structure, notion, self.chores, partial) for valuation, structure in pairs]
 
     def as_chores(self) -> Instance:
         if self.mixed:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from ef1_encodings.bits import goods_of
 from verifier.model.numbers import Exact
-from verifier.optima.node import Node
+from verifier.optima.branch import Branch
 from verifier.optima.rows import Row
 
 
 class Bound:
     """No solution of `node` has a weighted sum of utilities above `most`."""
 
-    def __init__(self, node: Node, weights: list[int], multiples: list[tuple[int, Row]]) -> None:
+    def __init__(self, node: Branch, weights: list[int], multiples: list[tuple[int, Row]]) -> None:
         self.node, self.weights, self.multiples = node, weights, multiples
         problem, held = node.problem, node.held()
         counts = [[weight * utility for utility in row] for weight, row in zip(weights, problem.rows)]

@@ -8,9 +8,9 @@ from itertools import accumulate
 from operator import mul
 
 from ef1_encodings.bits import goods_of
-from verifier.model.notions import Allocation
 from verifier.model.numbers import Exact
 from verifier.model.structures import Structure
+from verifier.notions import Allocation
 from verifier.optima.bounds import Bound
 from verifier.optima.problem import Utilities
 from verifier.runtime import timing
@@ -38,7 +38,7 @@ class Covers:
         self.credit = min(self.credit + WORK_A_NODE, MOST_WORK)
         if self.credit < MOST_WORK:
             raise OutOfWork
-        attempt = _Attempt(bound, floors, self.known)
+        attempt = _Covering(bound, floors, self.known)
         try:
             return attempt.best()
         except OutOfWork:
@@ -47,7 +47,7 @@ class Covers:
             raise
 
 
-class _Attempt:
+class _Covering:
     def __init__(self, bound: Bound, floors: Utilities, known: dict[Structure, dict[int, bool]]) -> None:
         self.known = known
         self.bound, self.floors, self.work = bound, floors, MOST_WORK

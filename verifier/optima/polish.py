@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import combinations
 
-from verifier.model.notions import Allocation, wasted_good
+from verifier.notions import Allocation, wasted_good
 from verifier.optima.goals import Goal
 from verifier.optima.problem import Problem
 from verifier.runtime import timing

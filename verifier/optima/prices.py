@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from ef1_encodings.bits import goods_of
 from verifier.model.numbers import Exact
-from verifier.optima.node import Node
+from verifier.optima.branch import Branch
 from verifier.optima.problem import Utilities
 
 # An agent whose bundles have more utilities than this has so many ways that she need waste next to nothing.
 MOST_STATES = 300
 
 
-def is_wasteful(node: Node, weights: list[int], floors: Utilities, log: list[str]) -> bool:
+def is_wasteful(node: Branch, weights: list[int], floors: Utilities, log: list[str]) -> bool:
     problem, held = node.problem, node.held()
     offers = [[weight * utility for utility in row] for weight, row in zip(weights, problem.rows)] + [
         [0] * problem.size

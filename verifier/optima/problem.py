@@ -9,9 +9,9 @@ from functools import cached_property
 
 from ef1_encodings.bits import goods_of
 from ef1_encodings.protocols import LeftOut
-from verifier.model.notions import Allocation, Judge
 from verifier.model.numbers import Exact
-from verifier.model.shares import least_share
+from verifier.notions import Allocation, Judge
+from verifier.notions.share_bounds import least_share
 
 Utilities = list[Exact]
 
@@ -31,8 +31,8 @@ class Problem:
         self.step = math.gcd(*(math.gcd(*row) for row in self.rows)) or 1
         self.shares = None if shares is None else [share * self.unit for share in shares]
         one_structure = len({judge.structure for judge in judges}) == 1
-        self.left_out = first.notion.left_out(may_hold=one_structure) if fair and self.rows else None
-        self.minds_envy = fair and first.notion.has_envy and not first.notion.epistemic
+        self.left_out = first.form.left_out(may_hold=one_structure) if fair and self.rows else None
+        self.minds_envy = fair and first.form.has_envy and not first.form.epistemic
 
     def utility(self, agent: int, goods: int) -> Exact:
         if self.rows:

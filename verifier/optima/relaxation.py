@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from ef1_encodings.bits import goods_of, mask_of
+from verifier.optima.branch import Branch
 from verifier.optima.goals import Dominating, Leximin
-from verifier.optima.node import Node
 from verifier.optima.problem import Problem, Utilities
 from verifier.optima.rows import Row, envy, limit, standing_rows
 from verifier.runtime import timing
@@ -131,7 +131,7 @@ class Relaxation:
         self._soften(constraint)
         self.rows[row.name] = row, constraint, unit
 
-    def _move_to(self, node: Node, held: list[int], ceilings: Utilities) -> None:
+    def _move_to(self, node: Branch, held: list[int], ceilings: Utilities) -> None:
         for gets, old, new in zip(self.gets, self.maybe, node.maybe):
             for good in goods_of(old ^ new):
                 gets[good].SetUb(new >> good & 1)
@@ -150,7 +150,7 @@ class Relaxation:
                 worth.SetCoefficient(self.least, 0 if agent in pinned else -1)
                 worth.SetLb(float(ceilings[agent] / self.units[agent]) if agent in pinned else 0)
 
-    def advise(self, node: Node, ceilings: Utilities) -> Advice | None:
+    def advise(self, node: Branch, ceilings: Utilities) -> Advice | None:
         """Solve at `node`, adding the rows that the solution breaks. Return None if the solver fails."""
         problem, held, clock = self.problem, node.held(), timing.current()
         answer = linear_solver_pb2.MPSolutionResponse()

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from ef1_encodings.bits import goods_of
 from verifier.answers.log import Log
-from verifier.model.notions import Allocation
+from verifier.notions import Allocation
 from verifier.optima.bounds import Bound
+from verifier.optima.branch import Branch
 from verifier.optima.covers import Covers, OutOfWork
 from verifier.optima.goals import Goal
-from verifier.optima.node import Node
 from verifier.optima.prices import is_wasteful
 from verifier.optima.problem import Problem, Utilities
 from verifier.runtime import timing
@@ -37,7 +37,7 @@ class Tree:
         self,
         problem: Problem,
         goal: Goal,
-        object_to: Callable[[Node], str | None] | None = None,
+        object_to: Callable[[Branch], str | None] | None = None,
         accepts: Callable[[Allocation], bool] | None = None,
     ) -> None:
         self.problem, self.goal, self.object_to, self.accepts = problem, goal, object_to, accepts
@@ -52,7 +52,7 @@ class Tree:
             from verifier.optima.relaxation import Relaxation
 
             self.relaxation = Relaxation(problem, goal.aim)
-            root = Node(problem, goal)
+            root = Branch(problem, goal)
             # The product is approached best around where the root's solution lies.
             for _ in range(3 if goal.aim == "product" else 0):
                 if advice := self.relaxation.advise(root, root.ceilings()):
@@ -60,7 +60,7 @@ class Tree:
 
     def first_bound(self) -> tuple[Utilities, list[str]]:
         """Return a score that no solution beats, and the steps that prove it. The goal must have a target."""
-        root, goal = Node(self.problem, self.goal), self.goal
+        root, goal = Branch(self.problem, self.goal), self.goal
         ceilings = root.ceilings()
         root.can_meet_goal(ceilings)
         bounds = [(goal.score(ceilings), ['["ceiling"]', END])]
@@ -75,7 +75,7 @@ class Tree:
 
         Once this ends, `log` proves that no solution beats the last target.
         """
-        node, outer = Node(self.problem, self.goal), list[tuple[Node, int, int]]()
+        node, outer = Branch(self.problem, self.goal), list[tuple[Branch, int, int]]()
         lines, clock = self.log.lines, timing.current()
         for count in itertools.count():
             clock.tick()
@@ -124,7 +124,7 @@ class Tree:
         guess = self.mend(guess) if self.mend else guess
         return guess if self.goal.is_beaten_by(problem.utilities(guess)) and self.accepts(guess) else None
 
-    def _examine(self, node: Node) -> tuple[int, int] | tuple[()] | None:
+    def _examine(self, node: Branch) -> tuple[int, int] | tuple[()] | None:
         """Narrow `node`. Return a good and an owner to suppose; or () for a solution, and None for a dead end."""
         lines, parts = self.log.lines, None
         while True:
@@ -153,7 +153,7 @@ class Tree:
             if node.undecided() == undecided:
                 return self._choose(node, undecided, parts)
 
-    def _is_wasteful(self, node: Node, weights: list[int]) -> bool:
+    def _is_wasteful(self, node: Branch, weights: list[int]) -> bool:
         if (
             self.goal.aim not in ("least", "gain")
             or node.is_dead()
@@ -163,7 +163,7 @@ class Tree:
         floors = self.goal.floors_within(ceilings, self.problem.step)
         return floors is not None and is_wasteful(node, weights, floors, self.log.lines)
 
-    def _is_covered(self, node: Node, advice: Advice) -> bool:
+    def _is_covered(self, node: Branch, advice: Advice) -> bool:
         """Close the node by the rule `covers`, or perhaps leave a better solution in `found`."""
         if not (self.covers and self.accepts) or node.is_dead() or not self.goal.is_met(ceilings := node.ceilings()):
             return False
@@ -182,7 +182,7 @@ class Tree:
             self.covers.credit = 0
         return best is None
 
-    def _choose(self, node: Node, undecided: int, parts: list[list[float]] | None) -> tuple[int, int]:
+    def _choose(self, node: Branch, undecided: int, parts: list[list[float]] | None) -> tuple[int, int]:
         problem, goods = self.problem, goods_of(undecided)
         if parts and self.relaxation:
             options = [

@@ -9,10 +9,10 @@ from typing import Any
 from verifier.answers.report import shares_in_words
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import unknown
-from verifier.model.notions import EF1, FEASIBLE, Allocation
 from verifier.model.numbers import exact, magnitude, shown
-from verifier.model.question import known_notion
 from verifier.model.structures import Graphic
+from verifier.notions import EF1, FEASIBLE, Allocation, judges_of
+from verifier.pictures.discs import winding_scene
 from verifier.pictures.layout import on_circle
 from verifier.pictures.scene import (
     ALERT,
@@ -31,8 +31,8 @@ from verifier.pictures.scene import (
     style_of,
     tint,
 )
-from verifier.pictures.structures import bundle_bars, structure_scene
-from verifier.pictures.windings import winding_scene
+from verifier.pictures.structure_pictures import bundle_bars, structure_scene
+from verifier.questions.question import known_notion
 from verifier.runtime.errors import at
 
 
@@ -114,7 +114,7 @@ def envy(subject: Subject) -> Scene | None:
     instance, bundles, cells = subject.instance, subject.bundles[:61], []
     notion = known_notion(instance, subject.data.get("notion")) or FEASIBLE
     notion, weights = EF1 if notion.epistemic else notion, instance.numbered_entitlements()
-    for agent, judge in enumerate(instance.judges(notion)[:61]):
+    for agent, judge in enumerate(judges_of(instance, notion)[:61]):
         values, row = [judge.valuation.unscaled(judge.valuation.value(bundle)) for bundle in bundles], []
         for other, margin in enumerate(judge.margins(bundles[agent], bundles)):
             theirs, hers = values[other] * weights[agent], values[agent] * weights[other]

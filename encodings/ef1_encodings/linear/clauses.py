@@ -12,9 +12,9 @@ from ef1_encodings.cadical import Cadical
 from ef1_encodings.linear.circuit import Values
 from ef1_encodings.linear.lemmas import components
 from ef1_encodings.linear.simplex import multipliers
-from ef1_encodings.linear.smt import Smt, Translation
+from ef1_encodings.linear.smt import Smt, Z3Terms
 from ef1_encodings.lrat import trim
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 # For each literal that must hold, the rule that says so and its hints.
 Premises = dict[int, tuple[Any, ...]]
@@ -32,7 +32,7 @@ class FalseLemma(ValueError):
 class Clauses:
     """The circuit's numbers may be large, so the solver and the proof have their own."""
 
-    def __init__(self, translation: Translation, clock: Clock, proves: bool) -> None:
+    def __init__(self, translation: Z3Terms, clock: Ticker, proves: bool) -> None:
         self.translation, self.circuit, self.clock = translation, translation.circuit, clock
         self.solver = Cadical(clock, proof=proves)
         self._arithmetic: Smt | None = None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 # A sum is packed into one number, with this many bits for each coefficient.
 BITS = 12
@@ -32,7 +32,7 @@ def components(circuit: Circuit, literals: Sequence[int]) -> list[list[int]]:
     return list(groups.values())
 
 
-def short_lemmas(circuit: Circuit, atoms: Sequence[int], clock: Clock) -> Iterator[list[int]]:
+def short_lemmas(circuit: Circuit, atoms: Sequence[int], clock: Ticker) -> Iterator[list[int]]:
     """A strict inequality and one or two others cannot all hold if their sums add up to nothing, or to less."""
     unknowns = sorted({unknown for atom in atoms for unknown, _ in circuit.terms(atom)})
     shift, packed = {unknown: BITS * place for place, unknown in enumerate(unknowns)}, {}

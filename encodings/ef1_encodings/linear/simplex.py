@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 
-def multipliers(circuit: Circuit, literals: Sequence[int], clock: Clock) -> list[int] | None:
+def multipliers(circuit: Circuit, literals: Sequence[int], clock: Ticker) -> list[int] | None:
     """Return how often to add up each of these inequalities for a contradiction, or None if all can hold.
 
     With `ONE` as a positive unknown the solutions are a cone, so "above 0" may be read as "at least 1".

@@ -17,7 +17,7 @@ from z3.z3types import Ast, AstVectorObj
 
 from ef1_encodings.backend import FALSE, TRUE, GaveUp
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs, Values
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 # The older simplex is as quick here, and reports more of its lemmas.
 OPTIONS = {"ctrl_c": False, "arith.solver": 2}
@@ -26,7 +26,7 @@ COMPARISONS = {z3.Z3_OP_GE: (1, 1), z3.Z3_OP_LE: (-1, 1), z3.Z3_OP_LT: (1, -1), 
 Sum = dict[int, Fraction | int]
 
 
-class Translation:
+class Z3Terms:
     """The nodes of a circuit as Z3's terms, and Z3's inequalities as literals. Many solvers can share one."""
 
     def __init__(self, circuit: Circuit) -> None:
@@ -67,7 +67,7 @@ class Translation:
     def _joined(self, join: Any, parts: Sequence[Any]) -> Any:
         return self.kept(join(self.context, len(parts), (Ast * len(parts))(*parts)))
 
-    def terms(self, literals: Sequence[int], clock: Clock) -> list[Any]:
+    def terms(self, literals: Sequence[int], clock: Ticker) -> list[Any]:
         for count, number in enumerate(self.circuit.below(literals, self._terms)):
             if not count % 1024:
                 clock.tick()
@@ -135,7 +135,7 @@ def _added(sums: Iterable[Sum]) -> Sum:
 class Smt:
     """If there are `lemmas`, the clauses that Z3 learns from arithmetic are added to them."""
 
-    def __init__(self, translation: Translation, clock: Clock, lemmas: dict[frozenset[int], None] | None) -> None:
+    def __init__(self, translation: Z3Terms, clock: Ticker, lemmas: dict[frozenset[int], None] | None) -> None:
         self.translation, self.clock, self.context = translation, clock, translation.context
         self.solver = api.Z3_mk_simple_solver(self.context)
         api.Z3_solver_inc_ref(self.context, self.solver)

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs, Values
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 LARGEST, LARGEST_COEFFICIENT, SECONDS = 10**6, 10**9, 3.0
 
 
-def small_values(circuit: Circuit, literals: Sequence[int], known: Values, clock: Clock) -> Values:
+def small_values(circuit: Circuit, literals: Sequence[int], known: Values, clock: Ticker) -> Values:
     """Make the largest value small, and then the sum. If CP-SAT is not quick, keep the `known` values."""
     from ortools.sat.python import cp_model
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ef1_encodings.backend import GaveUp
 from ef1_encodings.cadical import Cadical
-from ef1_encodings.protocols import Clock
+from ef1_encodings.protocols import Ticker
 
 
 class Scale(ABC):
@@ -52,7 +52,7 @@ class Scale(ABC):
 class Levels(Scale):
     """Each term has a variable for each level that it may reach. The budget is in conflicts."""
 
-    def __init__(self, clock: Clock, top: int) -> None:
+    def __init__(self, clock: Ticker, top: int) -> None:
         super().__init__(top)
         self.solver, self.count = Cadical(clock), 0
         self.reaches: list[list[int]] = []
@@ -96,7 +96,7 @@ class Sums(Scale):
 
     CALL = 20
 
-    def __init__(self, clock: Clock, top: int, unknowns: int, most_summands: int) -> None:
+    def __init__(self, clock: Ticker, top: int, unknowns: int, most_summands: int) -> None:
         from ef1_encodings.cpsat import CpSat
 
         super().__init__(top)

@@ -11,8 +11,8 @@ from typing import Any
 
 from ef1_encodings.atoms import AtomFormula
 from ef1_encodings.bits import goods_of
-from ef1_encodings.protocols import Clock, Envy
-from ef1_encodings.valuations.formula import Allocation, Setting
+from ef1_encodings.protocols import EnvyRule, Ticker
+from ef1_encodings.valuations.unfairness import Allocation, Setting
 from ef1_encodings.valuations.weak import Comparison, additive_values, monotone_values
 
 # Up to this many sets, an order gets all its transitivity clauses from the start.
@@ -23,7 +23,7 @@ class WithTies(AtomFormula):
     """The atoms and rules are those of the checker's `ties.py`. `allocations` are all feasible ones, sorted."""
 
     def __init__(
-        self, clock: Clock, setting: Setting, allocations: Sequence[Allocation], envy: Envy, by_shares: bool
+        self, clock: Ticker, setting: Setting, allocations: Sequence[Allocation], envy: EnvyRule, by_shares: bool
     ) -> None:
         super().__init__(clock)
         self.setting, self.allocations, self.envy = setting, allocations, envy

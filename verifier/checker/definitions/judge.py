@@ -22,8 +22,8 @@ from ..valuations import Listed
 from .anyprice import AnyPrice
 from .envy import ENVY
 from .interpreter import Function, Interpreter, Logic, extreme
-from .search import Splits, Test, all_feasible
 from .shortcuts import Shortcuts, with_single_items
+from .splitting import Splits, Test, all_feasible
 from .tables import Tables
 from .values import Agents, Allocation, Items, Undefined, some
 

@@ -5,8 +5,8 @@ The rules are proved for equal entitlements and values of one sign. No notion ne
 
 from __future__ import annotations
 
-from .base import LeftOut, Notion
 from .fef1 import FeasibleEF1
+from .notion import LeftOut, Notion
 from .removals import EF1, EFX, EnvyFree, EpistemicEF1, Feasible, MaximinShare
 
 __all__ = ["NOTIONS", "LeftOut", "Notion"]

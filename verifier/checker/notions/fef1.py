@@ -10,7 +10,7 @@ from ..reading import Number
 from ..sets import Goods, members
 from ..structures import Structure
 from ..valuations import Additive, Valuation
-from .base import LeftOut, Notion, less_one
+from .notion import LeftOut, Notion, less_one
 from .removals import EF1
 
 # Up to this size, the best independent subset of a bundle is found from those of its subsets.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..structures import Structure
-from .base import LeftOut, Notion, less_one
+from .notion import LeftOut, Notion, less_one
 
 
 class EnvyFree(Notion):

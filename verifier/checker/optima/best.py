@@ -6,7 +6,7 @@ from copy import copy
 from fractions import Fraction
 
 from ..assumptions import ADDITIVE, ALL_GIVEN_OUT, GOODS, ONE_STRUCTURE, SHARES, VALUES, assume
-from ..bundles.proof import no_better_split
+from ..bundles.replay import no_better_split
 from ..claims import Bundles, Evidence, Objective, Question, Share
 from ..errors import need
 from ..files import Files

@@ -17,7 +17,7 @@ MOST_OPTIONS, MOST_REMEMBERED = 200_000, 500_000
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Linear:
+class LinearForm:
     """The sum of `terms`, over a positive `denominator`."""
 
     terms: Terms
@@ -36,7 +36,7 @@ class Selection:
     size: int
 
 
-Amount = Number | Linear | Selection
+Amount = Number | LinearForm | Selection
 OPPOSITE = {"max": "min", "min": "max", "choice": "choice"}
 
 
@@ -49,7 +49,7 @@ class Arithmetic:
 
     def amount(self, value: Any) -> Amount:
         """A truth counts as 1 or 0."""
-        if isinstance(value, Linear | int | Selection | Fraction):
+        if isinstance(value, LinearForm | int | Selection | Fraction):
             return value
         if isinstance(value, Formula):
             return self.selection("choice", [(value, 1), (value.opposite, 0)])
@@ -77,7 +77,7 @@ class Arithmetic:
             return self._changed(a.kind, a, lambda option: self.plus(option, b))
         if isinstance(b, Selection):
             return self._changed(b.kind, b, lambda option: self.plus(a, option))
-        if isinstance(a, Linear) or isinstance(b, Linear):
+        if isinstance(a, LinearForm) or isinstance(b, LinearForm):
             first, second = _linear(a), _linear(b)
             return _held(_combined(first, second, 1), first.denominator * second.denominator)
         return a + b
@@ -91,15 +91,15 @@ class Arithmetic:
             return self._changed("choice", a, lambda option: self.times(option, b))
         if isinstance(b, Selection) and b.kind == "choice":
             return self._changed("choice", b, lambda option: self.times(a, option))
-        factor, other = (b, a) if isinstance(a, Linear | Selection) else (a, b)
-        if isinstance(factor, Linear | Selection):
+        factor, other = (b, a) if isinstance(a, LinearForm | Selection) else (a, b)
+        if isinstance(factor, LinearForm | Selection):
             raise Invalid("a definition multiplies two unknown numbers")
         if factor == 1:
             return other
         if isinstance(other, Selection):
             kind = OPPOSITE[other.kind] if factor < 0 else other.kind
             return self._changed(kind, other, lambda option: self.times(factor, option))
-        if isinstance(other, Linear):
+        if isinstance(other, LinearForm):
             terms = {unknown: times * factor.numerator for unknown, times in other.terms.items()}
             return _held(terms, other.denominator * factor.denominator)
         return values.product(factor, other)
@@ -107,7 +107,7 @@ class Arithmetic:
     def over(self, a: Amount, b: Amount) -> Amount:
         if isinstance(b, Selection) and b.kind == "choice":
             return self._changed("choice", b, lambda option: self.over(a, option))
-        if isinstance(b, Linear | Selection):
+        if isinstance(b, LinearForm | Selection):
             raise Invalid("a definition divides by an unknown number")
         return a if b == 1 else self.times(a, values.quotient(1, b))
 
@@ -117,7 +117,7 @@ class Arithmetic:
             return self._among(a.kind != "min", a, lambda option: self.at_least(option, b))
         if isinstance(b, Selection):
             return self._among(b.kind != "max", b, lambda option: self.at_least(a, option))
-        if isinstance(a, Linear) or isinstance(b, Linear):
+        if isinstance(a, LinearForm) or isinstance(b, LinearForm):
             return self.formulas.at_least_zero(_combined(_linear(a), _linear(b), -1))
         return a >= b
 
@@ -132,11 +132,11 @@ class Arithmetic:
         return all_of(any_of([negation(condition), passes(option)]) for condition, option in selection.options)
 
 
-def _linear(number: Number | Linear) -> Linear:
-    return number if isinstance(number, Linear) else Linear({ONE: number.numerator}, number.denominator)
+def _linear(number: Number | LinearForm) -> LinearForm:
+    return number if isinstance(number, LinearForm) else LinearForm({ONE: number.numerator}, number.denominator)
 
 
-def _combined(a: Linear, b: Linear, sign: int) -> Terms:
+def _combined(a: LinearForm, b: LinearForm, sign: int) -> Terms:
     """Return the terms of a + b or of a - b, over the product of the two denominators."""
     terms = {unknown: times * b.denominator for unknown, times in a.terms.items()}
     for unknown, times in b.terms.items():
@@ -149,5 +149,5 @@ def _held(terms: Terms, denominator: int) -> Amount:
     if max(number.bit_length() for number in [denominator, *terms.values()]) > values.MOST_BITS:
         raise TooLarge("A definition makes a number too large to hold.")
     if any(times for unknown, times in terms.items() if unknown != ONE):
-        return Linear(terms, denominator)
+        return LinearForm(terms, denominator)
     return values.quotient(terms.get(ONE, 0), denominator)

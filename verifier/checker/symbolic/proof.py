@@ -23,8 +23,8 @@ from ..splits import Allocation, is_maximal
 from ..structures import Structure
 from .cases import refined, shape, twin_classes, up_to_renaming
 from .formulas import Formula, Truth, negation
-from .judge import SymbolicJudge, mask_of
 from .logic import SomeSplit, Split
+from .symbolic_judge import SymbolicJudge, mask_of
 
 MOST_GOODS = 24
 
@@ -39,7 +39,7 @@ def check_by_definitions(
     entries.finish()
     judge = SymbolicJudge(claim, structures, size, has_places, files.tick)
     twins = twin_classes(structures, size, files.tick)
-    cases = [Case(judge, twins, data) for data in listed]
+    cases = [ClaimCase(judge, twins, data) for data in listed]
     if claim.given is None:
         need(len(cases) == 1, "an existence claim has one case")
     else:
@@ -57,7 +57,7 @@ def check_by_definitions(
         raise Invalid(f"a notion may have no value, since {error}") from None
 
 
-class Case:
+class ClaimCase:
     """For an implication: `bundles` meet the given notion for all, and fail the other for `agent`. If the case
     `is_alone`, the definitions are shown only her bundle, so its proof holds however the others split the rest.
 
@@ -84,7 +84,7 @@ class Case:
     def refute(self, proof: Any, supposed: frozenset[Truth], files: Files) -> None:
         """A proof may first split by the truth of some inequalities, with a part for each way that they can be."""
         if not isinstance(proof, dict):
-            replay(proof, files, Steps(self, supposed).justify)
+            replay(proof, files, CaseSteps(self, supposed).justify)
             return
         only(proof, "split", "cases")
         kind, sums = proof["split"]
@@ -186,10 +186,10 @@ def _agents(split: Split) -> list[int]:
     return [agent.place for agent in split]
 
 
-class Steps:
+class CaseSteps:
     """A step of a refutation gives a variable its formula, or offers a clause: `[rule, clause, ...hints]`."""
 
-    def __init__(self, case: Case, supposed: frozenset[Truth]) -> None:
+    def __init__(self, case: ClaimCase, supposed: frozenset[Truth]) -> None:
         self.case, self.formulas, self.supposed = case, case.formulas, supposed
         self.meaning: dict[int, Truth] = {}
 

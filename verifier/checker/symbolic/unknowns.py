@@ -16,10 +16,10 @@ from ..reading import index
 from ..sets import members, read_mask, subsets_of
 from ..valuations import ValuationClass
 from .formulas import Truth, negation
-from .numbers import Amount, Arithmetic, Linear
+from .numbers import Amount, Arithmetic, LinearForm
 
 # The two numbers of bivalued valuations are the unknowns 1 and 2. Those of the sets follow.
-TWO_NUMBERS, FIRST_SET = (Linear({1: 1}), Linear({2: 1})), 3
+TWO_NUMBERS, FIRST_SET = (LinearForm({1: 1}), LinearForm({2: 1})), 3
 MOST_TABULATED = 14
 
 
@@ -33,7 +33,7 @@ class Unknowns:
 
     def _unknown_value(self, valuer: int, goods: int) -> Amount:
         sets = [1 << good for good in members(goods)] if self.kind.additive else [goods]
-        return Linear({FIRST_SET + (valuer << self.size) + each: 1 for each in sets}) if goods else 0
+        return LinearForm({FIRST_SET + (valuer << self.size) + each: 1 for each in sets}) if goods else 0
 
     def axiom(self, rule: str, hints: list[Any]) -> Truth:
         """Return what a word of the class says of an agent and two sets. But for "submodular", they are disjoint."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from verifier.allocate.feasibility import fewest_parts
 from verifier.files.graphs.graph import Graph, flat, for_pictures
 from verifier.files.source import Doubt, Source
+from verifier.methods.feasibility import fewest_parts
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import distinct, labels, quoted, some, suggestion

@@ -9,7 +9,7 @@ from verifier.files.graphs.graph import Edge, Graph
 from verifier.files.graphs.lists import END_HEADINGS, WEAK_END_HEADINGS, heading_key
 from verifier.files.tables import headings, scores, suspects
 from verifier.files.tables.headings import plain
-from verifier.files.tables.table import Table
+from verifier.files.tables.sheet import Table
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
 from verifier.runtime.errors import InputError

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from verifier.files.options import ABOUT_GOODS, Options, flag
 from verifier.files.source import Doubt, GoodsTable, Source
 from verifier.files.tables import headings
-from verifier.files.tables.cells import is_number
 from verifier.files.tables.headings import plain
-from verifier.files.tables.table import Sheet, Table
+from verifier.files.tables.sheet import Sheet, Table
 from verifier.files.tables.text import text_sheet
+from verifier.files.tables.typed_numbers import is_number
 from verifier.files.tables.workbooks import is_workbook, sheets_of
 from verifier.model.names import quoted, some
 from verifier.runtime.errors import InputError, in_file

@@ -9,10 +9,10 @@ from verifier.files.graphs.forests import GRAPH_OPTIONS
 from verifier.files.options import READER_OPTIONS
 from verifier.files.source import Doubt, Source
 from verifier.files.tables import headings
-from verifier.files.tables.cells import is_number
 from verifier.files.tables.edges import end_columns, read_edges
 from verifier.files.tables.long import long_columns, read_long
-from verifier.files.tables.table import Sheet, Table
+from verifier.files.tables.sheet import Sheet, Table
+from verifier.files.tables.typed_numbers import is_number
 from verifier.files.tables.wide import read_wide
 from verifier.model.instance import Instance
 from verifier.model.names import quoted

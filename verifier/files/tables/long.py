@@ -10,7 +10,7 @@ from verifier.files.preferences import Preferences
 from verifier.files.source import Cells, Doubt
 from verifier.files.tables import headings, scores
 from verifier.files.tables.headings import plain
-from verifier.files.tables.table import Table, require_one_spelling
+from verifier.files.tables.sheet import Table, require_one_spelling
 from verifier.model.names import quoted, some
 from verifier.model.numbers import exact
 from verifier.runtime.errors import InputError, at

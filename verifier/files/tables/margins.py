@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from verifier.files.source import Doubt, Source
 from verifier.files.tables import headings
-from verifier.files.tables.cells import is_number
+from verifier.files.tables.typed_numbers import is_number
 from verifier.model.names import quoted, some
 
 # A row's number in the file, and its cells.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from verifier.files.tables.table import Merged
+from verifier.files.tables.sheet import Merged
 
 
 @dataclass

@@ -10,8 +10,8 @@ from itertools import accumulate, count, takewhile
 from verifier.files.preferences import Mark, Preferences, Row, Score, Scoring, read_score, value_of
 from verifier.files.source import Doubt, Source
 from verifier.files.tables import headings
-from verifier.files.tables.cells import is_number, read_numbers
-from verifier.files.tables.table import Table, require_one_spelling
+from verifier.files.tables.sheet import Table, require_one_spelling
+from verifier.files.tables.typed_numbers import is_number, read_numbers
 from verifier.model.names import quoted, some, unknown
 from verifier.model.numbers import Exact, shown
 from verifier.runtime.errors import InputError, at

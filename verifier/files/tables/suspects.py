@@ -10,9 +10,9 @@ from fractions import Fraction
 from verifier.files.preferences import Score, value_of
 from verifier.files.source import Doubt, Source
 from verifier.files.tables import headings
-from verifier.files.tables.cells import is_number
 from verifier.files.tables.headings import plain
-from verifier.files.tables.table import Table
+from verifier.files.tables.sheet import Table
+from verifier.files.tables.typed_numbers import is_number
 from verifier.model.names import quoted
 from verifier.model.numbers import Exact
 

@@ -11,10 +11,10 @@ from itertools import islice
 
 from verifier.files.graphs.matrices import BANNER, matrix_market
 from verifier.files.source import Source
-from verifier.files.tables.cells import is_number
 from verifier.files.tables.layouts import read_sheet
 from verifier.files.tables.margins import Row
-from verifier.files.tables.table import Sheet
+from verifier.files.tables.sheet import Sheet
+from verifier.files.tables.typed_numbers import is_number
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import quoted

@@ -9,9 +9,9 @@ from verifier.files.options import ABOUT_AGENTS, ABOUT_GOODS, flag
 from verifier.files.preferences import Preferences, Score, require_room
 from verifier.files.source import Doubt
 from verifier.files.tables import headings, scores, suspects
-from verifier.files.tables.cells import is_number
 from verifier.files.tables.headings import plain
-from verifier.files.tables.table import Table, question_and_item
+from verifier.files.tables.sheet import Table, question_and_item
+from verifier.files.tables.typed_numbers import is_number
 from verifier.model.names import quoted, some, unknown
 from verifier.runtime.errors import InputError, at
 

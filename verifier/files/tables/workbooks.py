@@ -12,11 +12,11 @@ from datetime import datetime, time
 from typing import Any
 
 from verifier.files.source import Doubt, Source
-from verifier.files.tables.cells import is_number
 from verifier.files.tables.layouts import read_sheet
 from verifier.files.tables.margins import Row
 from verifier.files.tables.markup import read_markup
-from verifier.files.tables.table import Sheet
+from verifier.files.tables.sheet import Sheet
+from verifier.files.tables.typed_numbers import is_number
 from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import quoted, some, unknown

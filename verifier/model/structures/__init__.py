@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from verifier.model.names import choose, fields, listed, mapping, quoted
-from verifier.model.structures.base import Good, Holder, Structure
 from verifier.model.structures.bases import Bases, Revlex
 from verifier.model.structures.budget import Budget
 from verifier.model.structures.capacities import Capacities
@@ -16,6 +15,7 @@ from verifier.model.structures.graphic import Graphic
 from verifier.model.structures.hypergraph import Conflicts, Hypergraph
 from verifier.model.structures.intersection import Intersection
 from verifier.model.structures.linear import Linear
+from verifier.model.structures.structure import Good, Holder, Structure
 from verifier.model.structures.transversal import Transversal
 from verifier.model.structures.uniform import Free, Uniform
 from verifier.runtime.errors import InputError, at

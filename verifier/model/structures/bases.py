@@ -14,7 +14,7 @@ from typing import Any
 from verifier.model import limits
 from verifier.model.names import distinct, fields, json_names, listed, quoted
 from verifier.model.numbers import whole
-from verifier.model.structures.base import Good, Structure
+from verifier.model.structures.structure import Good, Structure
 from verifier.runtime.errors import InputError, at
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from verifier.model.names import fields, mapping
 from verifier.model.numbers import Exact, non_negative, scaled, to_json
-from verifier.model.structures.base import Good, Holder, Structure
+from verifier.model.structures.structure import Good, Holder, Structure
 from verifier.runtime.errors import at
 
 

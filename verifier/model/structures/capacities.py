@@ -8,7 +8,7 @@ from typing import Any
 
 from verifier.model.names import distinct, fields, json_names, listed
 from verifier.model.numbers import whole
-from verifier.model.structures.base import Good, Holder, Structure
+from verifier.model.structures.structure import Good, Holder, Structure
 from verifier.runtime.errors import InputError, at
 
 

@@ -9,8 +9,8 @@ from itertools import combinations
 
 from verifier.model import limits
 from verifier.model.names import quoted
-from verifier.model.structures.base import Good, Structure
 from verifier.model.structures.hypergraph import Hypergraph
+from verifier.model.structures.structure import Good, Structure
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 

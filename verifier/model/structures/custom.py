@@ -8,9 +8,9 @@ from random import Random
 from typing import Any
 
 from verifier.model.names import distinct, some
-from verifier.model.structures.base import Good, Structure
 from verifier.model.structures.bases import Bases
 from verifier.model.structures.hypergraph import Hypergraph
+from verifier.model.structures.structure import Good, Structure
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, S
 from typing import Any
 
 from verifier.model.names import distinct, fields, json_names, labels, mapping, quoted
-from verifier.model.structures.base import Good, Holder, Structure
+from verifier.model.structures.structure import Good, Holder, Structure
 from verifier.runtime.errors import InputError, at
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from verifier.model.names import distinct, fields, json_names, listed
-from verifier.model.structures.base import Good, Holder, QuickHolder, Structure
+from verifier.model.structures.structure import Good, Holder, QuickHolder, Structure
 from verifier.runtime.errors import InputError, at
 
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from itertools import chain
 from typing import Any
 
-from verifier.model.structures.base import Good, Holder, Structure
 from verifier.model.structures.capacities import Capacities
+from verifier.model.structures.structure import Good, Holder, Structure
 from verifier.model.structures.uniform import Uniform
 from verifier.runtime.errors import InputError
 

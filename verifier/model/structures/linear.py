@@ -10,7 +10,7 @@ from verifier.model import limits
 from verifier.model.fields import CONWAY, tables
 from verifier.model.names import fields, listed, mapping, quoted
 from verifier.model.numbers import Exact, exact, scaled, to_json
-from verifier.model.structures.base import Good, Holder, QuickHolder, Structure
+from verifier.model.structures.structure import Good, Holder, QuickHolder, Structure
 from verifier.runtime.errors import InputError, at
 
 # The non-zero entries of a vector: a dict, or over GF(2) the set of its keys.

@@ -7,7 +7,7 @@ from typing import Any
 
 from verifier.matching import Matching
 from verifier.model.names import distinct, fields, json_names, labels, mapping
-from verifier.model.structures.base import Good, Holder, QuickHolder, Structure
+from verifier.model.structures.structure import Good, Holder, QuickHolder, Structure
 from verifier.runtime.errors import at
 
 

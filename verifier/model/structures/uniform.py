@@ -7,7 +7,7 @@ from typing import Any
 
 from verifier.model.names import fields
 from verifier.model.numbers import whole
-from verifier.model.structures.base import Good, Holder, QuickHolder, Structure
+from verifier.model.structures.structure import Good, Holder, QuickHolder, Structure
 from verifier.runtime.errors import at
 
 

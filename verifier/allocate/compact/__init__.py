@@ -1,1 +1,0 @@
-"""`solve` and `certify` for an assignment that is not written out."""

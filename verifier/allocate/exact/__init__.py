@@ -1,1 +1,0 @@
-"""Methods that always decide, given the time, and prove their "no"."""

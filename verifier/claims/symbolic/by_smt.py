@@ -1,0 +1,203 @@
+"""Settling a claim on some structures: all cases with little patience, then the hard ones by cube and conquer."""
+
+from __future__ import annotations
+
+import json
+import threading
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any, Self
+
+from ef1_encodings.atoms import Cube
+from ef1_encodings.backend import GaveUp
+from ef1_encodings.linear.circuit import Values
+from ef1_encodings.linear.clauses import Proof
+from ef1_encodings.linear.linear_formula import LinearFormula
+from ef1_encodings.linear.whole import small_values
+from verifier.answers.evidence import store_proof
+from verifier.claims.running.cubes import conquer, fingerprint
+from verifier.claims.running.store import SCRATCH, Store
+from verifier.claims.running.workers import Call, Workers
+from verifier.claims.symbolic.agent_structures import AgentStructures
+from verifier.claims.symbolic.cases import (
+    ClaimCase,
+    ClaimFormulas,
+    cases_of,
+    has_places,
+    sees_her_bundle_alone,
+    with_values_throughout,
+)
+from verifier.claims.symbolic.grounding import Grounding
+from verifier.claims.symbolic.unknowns import Unknowns
+from verifier.questions.question import Question
+from verifier.runtime import timing
+
+# A case that takes more conflicts is left for later. One of Z3's conflicts costs as much as this many of CaDiCaL's.
+FIRST_CONFLICTS, DEARER = 20_000, 2
+# The cases of one structure are dealt into a task for each so many allocations.
+ALLOCATIONS_A_TASK, MOST_TASKS = 1_500, 200
+# The formulas of one task serve the next, up to this many nodes.
+MOST_KEPT = 400_000
+_kept = threading.local()
+
+
+def _claim(question: Question, structures: AgentStructures) -> ClaimFormulas:
+    key = json.dumps([question.name, question.chores, question.claim_keys(), structures.size])
+    if getattr(_kept, "key", None) != key or len(_kept.claim.circuit.nodes) > MOST_KEPT:
+        _kept.key = _kept.claim = None
+        _kept.claim, _kept.key = ClaimFormulas(Grounding(question, Unknowns(question, structures.size))), key
+    claim: ClaimFormulas = _kept.claim
+    claim.grounding.on(structures)
+    return claim
+
+
+@dataclass(frozen=True, repr=False)
+class SmtJob:
+    question: Question
+    structures: AgentStructures
+    case: ClaimCase
+
+    def __repr__(self) -> str:
+        """This names finished work in a folder, so it must not change. The folder's question tells the rest."""
+        of, case = self.structures, self.case
+        structures = f"Structures(size={of.size}, kinds={of.kinds}, kind_of={of.kind_of})"
+        return f"Job({structures}, Case(allocation={case.allocation}, agent={case.agent}, alone={case.alone}))"
+
+    def formula(self) -> _CaseFormula:
+        return _CaseFormula(self)
+
+
+class _CaseFormula:
+    """One case, as cube and conquer sees it."""
+
+    sequence = symmetries = ()
+
+    def __init__(self, job: SmtJob) -> None:
+        self.case, self.claim = job.case, _claim(job.question, job.structures)
+        with with_values_throughout():
+            self.formula, self.keys = self.claim.formula(job.case)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.formula.lemmas.clear()
+
+    def assume(self, cube: Cube) -> None:
+        self.formula.assume(cube)
+
+    def solve(self, conflicts: int | None = None) -> Values | None:
+        with with_values_throughout():
+            return self.formula.solve(conflicts and conflicts // DEARER)
+
+    def split(self) -> list[Any] | None:
+        return self.formula.split()
+
+    def proof(self) -> Proof:
+        return self.formula.proof()
+
+    def realised(self, values: Values) -> dict[str, Any]:
+        return {} if self.case.alone else counterexample(self.claim, self.formula, values, self.case)
+
+
+def counterexample(claim: ClaimFormulas, formula: LinearFormula, values: Values, case: ClaimCase) -> dict[str, Any]:
+    small = small_values(claim.circuit, formula.reasons(values), values, timing.current())
+    return {"rows": claim.grounding.unknowns.rows(small), "allocation": case.allocation}
+
+
+def _groups(question: Question, structures: AgentStructures) -> list[list[ClaimCase]]:
+    return cases_of(question, structures, structures.twins, [0] * question.agents)
+
+
+def _first_pass(job: SmtJob, start: int, step: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """No proof is written until none of these cases has a counterexample. A hard case gets none.
+
+    One case for her bundle alone is tried in place of each group, if the notions see no more than that.
+    """
+    question, structures, files = job.question, job.structures, dict[str, bytes]()
+    groups = _groups(question, structures)
+    if sees_her_bundle_alone(question):
+        waiting = deque((group[0]._replace(alone=True), group) for group in groups[start::step])
+    else:
+        waiting = deque((case, []) for case in list(chain(*groups))[start::step])
+    attempts: list[tuple[dict[str, Any], LinearFormula | None]] = []
+    while waiting:
+        case, group = waiting.popleft()
+        attempt = _CaseFormula(SmtJob(question, structures, case))
+        timing.current().count("cases")
+        try:
+            values = attempt.solve(FIRST_CONFLICTS * DEARER)
+        except GaveUp:
+            attempts.append((attempt.keys, None))
+            continue
+        if values is None:
+            attempts.append((attempt.keys, attempt.formula))
+        elif group:
+            waiting.extendleft((each, []) for each in reversed(group))
+        else:
+            return {"found": attempt.realised(values)}, files
+    cases = [keys | ({"proof": store_proof(*solved.proof(), files)} if solved else {}) for keys, solved in attempts]
+    return {"cases": cases}, files
+
+
+def settle(
+    question: Question, each: Sequence[AgentStructures], stage: str, store: Store, workers: Workers
+) -> list[Any]:
+    """Return the evidence for each structure; or for one of them {"found": a counterexample}, and None for the rest."""
+    try:
+        return _settle(question, each, stage, store, workers)
+    finally:
+        _kept.key = _kept.claim = None
+
+
+def _settle(
+    question: Question, each: Sequence[AgentStructures], stage: str, store: Store, workers: Workers
+) -> list[Any]:
+    clock, tasks, outcomes = timing.current(), deque[Call](), dict[tuple[int, str], Any]()
+    for index, structures in enumerate(each):
+        clock.tick()
+        job, allocations = SmtJob(question, structures, ClaimCase()), question.agents**structures.size
+        step = max(1, min(MOST_TASKS, allocations // ALLOCATIONS_A_TASK)) if question.given else 1
+        for start in range(step):
+            name = f"cases/{fingerprint(job)}/{start}"
+            outcomes[index, name] = store.get(SCRATCH, name)
+            if outcomes[index, name] is None:
+                tasks.append(((index, name), _first_pass, (job, start, step)))
+
+    def only(index: int, outcome: Any) -> list[Any]:
+        return [outcome if other == index else None for other in range(len(each))]
+
+    for (index, _), outcome in outcomes.items():
+        if outcome and "found" in outcome:
+            return only(index, outcome)
+    clock.begin(stage, len(outcomes), len(outcomes) - len(tasks))
+    for (index, name), (outcome, files) in workers.run(tasks):
+        store.put(SCRATCH, name, outcome, files)
+        outcomes[index, name], clock.done = outcome, clock.done + 1
+        if "found" in outcome:
+            workers.abandon()
+            return only(index, outcome)
+    evidence: list[Any] = [{"places": has_places(question), "cases": []} for _ in each]
+    for (index, _), outcome in outcomes.items():
+        evidence[index]["cases"] += outcome["cases"]
+    jobs = []
+    for index, proved in enumerate(evidence):
+        hard = [keys for keys in proved["cases"] if "proof" not in keys]
+        proved["cases"] = [keys for keys in proved["cases"] if "proof" in keys]
+        for keys in hard:
+            case = ClaimCase(tuple(keys.get("allocation", ())), keys.get("agent", 0), "alone" in keys)
+            jobs.append((index, SmtJob(question, each[index], case)))
+    while jobs:
+        outcomes_now, pending = conquer([job for _, job in jobs], f"{stage}: the hard cases", store, workers), jobs
+        jobs = []
+        for (index, job), outcome in zip(pending, outcomes_now):
+            if "found" not in outcome:
+                evidence[index]["cases"].append(job.formula().keys | {"proof": outcome["proof"]})
+            elif job.case.alone:
+                (group,) = [group for group in _groups(question, job.structures) if group[0][:2] == job.case[:2]]
+                jobs += [(index, replace(job, case=case)) for case in group]
+            else:
+                return only(index, outcome)
+    return evidence

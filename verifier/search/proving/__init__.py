@@ -1,1 +1,0 @@
-"""One structure and all valuations: `ef1 prove`."""
