@@ -20,7 +20,7 @@ from verifier.checker.for_all import ForAll
 from verifier.checker.instance import Instance
 from verifier.checker.reading import Entries
 from verifier.files.definitions import read_texts
-from verifier.questions.question import ask_for_all
+from verifier.questions.claim import ask_for_all
 
 SECONDS, Z3_SECONDS, LADDER_SECONDS = 10, 60, 600
 # With no structure, `goods` is the least size that refutes a claim, or the size up to which it holds.
@@ -90,7 +90,9 @@ class Claims:
                 question = ask_for_all(
                     instance, known["notion"], definitions=read_texts(self.definitions), **self._options(known)
                 )
-                claim = ForAll(Entries(question.claim_keys() | {"notion": question.name}, "a claim"), instance.chores)
+                claim = ForAll(
+                    Entries(question.claim_keys() | {"notion": question.notion.name}, "a claim"), instance.chores
+                )
                 structure, status = Instance(instance.to_json()).structures[0], "unknown"
                 with suppress(TimeoutError):
                     status = z3_claims.decide(claim, structure, len(instance.goods), start + Z3_SECONDS)

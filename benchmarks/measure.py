@@ -39,18 +39,24 @@ PEERS = {
 Work = Callable[[], tuple[str, dict[str, Any], Any]]
 
 
+def _counts(result: verifier.Result) -> dict[str, Any]:
+    return result.stats | {"method": result.method or ""}
+
+
 def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Work:
     importlib.import_module("verifier.bundles.decisions")
     importlib.import_module("ef1_encodings.sat")
-    for module in ("checker.bundles.proof", "checker.optima.best", "checker.division", "allocate.certify"):
+    methods = ("methods.by_paper", "methods.quick.simple", "methods.quick.local_search", "methods.exact")
+    for module in ("checker.bundles.replay", "checker.optima.best", "checker.division", "solving.certify", *methods):
         importlib.import_module(f"verifier.{module}")
     if solver == "cpsat" or not all(structure.is_matroid for structure in instance.numbered_structures()):
         importlib.import_module("ef1_encodings.cpsat")
     if given:
-        return lambda: ((result := verifier.certify(instance, allocation=given)).status, result.stats, None)
+        importlib.import_module("verifier.methods.certifying")
+        return lambda: ((result := verifier.certify(instance, allocation=given)).status, _counts(result), None)
     if job == "nash":
         importlib.import_module("verifier.methods.efficiency.branch_and_bound")
-        return lambda: ((result := verifier.solve(instance, notion="ef1", objective=job)).status, result.stats, None)
+        return lambda: ((result := verifier.solve(instance, notion="ef1", objective=job)).status, _counts(result), None)
     if job == "color":
         from verifier.solving.routines import ef1_color
 
@@ -59,7 +65,7 @@ def _ours(job: str, solver: str, instance: verifier.Instance, given: Any) -> Wor
                 return "found" if ef1_color(instance, Effort(oracle=solver)) else "none", dict(clock.counts), None
 
         return color
-    return lambda: ((result := verifier.solve(instance, notion=job, oracle=solver)).status, result.stats, None)
+    return lambda: ((result := verifier.solve(instance, notion=job, oracle=solver)).status, _counts(result), None)
 
 
 def _peer(job: str, solver: str, instance: verifier.Instance, given: Any) -> Work:
@@ -81,18 +87,16 @@ def _notion(job: str) -> str:
 
 
 def _prove(solver: str, instance: verifier.Instance) -> Work:
-    from verifier.claims import by_sat
     from verifier.claims.set_systems import SetSystem
 
-    importlib.import_module("verifier.claims.prove")
+    for module in ("prove", "by_sat"):
+        importlib.import_module(f"verifier.claims.{module}")
     if solver == "z3":
         from benchmarks.peers.z3_reals import ef1_always_exists
 
         system = SetSystem.of(instance.numbered_structures()[0], len(instance.goods))
         return lambda: ("holds" if ef1_always_exists(system, len(instance.agents)) else "refuted", {}, None)
-    if solver == "sat":
-        by_sat.SatJob.by_picking = lambda self: None  # type: ignore[method-assign]
-    return lambda: ((result := verifier.prove(instance, method=solver)).status, result.stats, None)
+    return lambda: ((result := verifier.prove(instance, method=solver)).status, _counts(result), None)
 
 
 def _timed(work: Work, limit: int) -> tuple[float, tuple[str, dict[str, Any], Any]]:
@@ -144,6 +148,7 @@ def main(job: str, solver: str, path: str, limit: str) -> None:
         status = "wrong" if product > optimum["value"] else "inexact" if product < optimum["value"] else status
     calls = counts.get("EF1Color calls", 0) + counts.get("IsEpiBundle calls", 0)
     figures = {"cuts": counts.get("cuts", 0), "oracle_calls": calls, "solver_calls": counts.get("solver calls", 0)}
+    figures["method"] = counts.get("method", "")
     sizes = {"goods": len(instance.goods), "agents": len(instance.agents)}
     print(json.dumps({"status": status, "seconds": seconds, "peak": peak} | figures | sizes))
 

@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -38,6 +39,7 @@ class Row:
     cuts: int = 0
     oracle_calls: int = 0
     solver_calls: int = 0
+    method: str = ""
 
     @property
     def answered(self) -> bool:
@@ -125,7 +127,9 @@ class Runner:
         status, self.output = run.output.partition(":")[0].strip() or "error", run.output
         if (arguments[0] == "audit" and " unknown " in run.output) or "is not proved optimal" in run.output:
             status = "unknown"
-        return self.keep(Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes))
+        row = Row(self.suite, label, f"ef1 {arguments[0]}", "auto", status, run.seconds, run.megabytes)
+        row.method = "".join(re.findall(r"^Method: (.*)\.$", run.output, re.MULTILINE))
+        return self.keep(row)
 
     def plain(self, label: str, job: str, limit: int, *arguments: object) -> Row:
         """Time plain enumeration of a definition, as a whole command too."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 import pytest
 
 from verifier.cli.main import main
+from verifier.methods import choice
 
 
 @dataclass
@@ -26,6 +27,12 @@ def ef1(capsys):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def without(monkeypatch):
+    """Take some rows out of the table of methods."""
+    return lambda *names: monkeypatch.setattr(choice, "METHODS", [m for m in choice.METHODS if m.name not in names])
 
 
 @pytest.fixture

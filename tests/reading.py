@@ -4,7 +4,7 @@ import shlex
 from fractions import Fraction
 from pathlib import Path
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parent / "cases" / "files"
 
 
 def rows_in(data):

@@ -85,7 +85,7 @@ def test_each_published_failure_of_a_stronger_claim_is_one():
 
 def test_the_soundness_page_names_real_rules_and_real_tests():
     page = (ROOT / "docs" / "soundness.md").read_text()
-    tests = "".join(path.read_text() for path in (ROOT / "tests" / "soundness").glob("*.py"))
+    tests = "".join(path.read_text() for path in (ROOT / "tests" / "checker").glob("*.py"))
     assert not [name for name in re.findall(r"`(test_\w+)`", page) if f"def {name}(" not in tests]
     source = "".join(path.read_text() for path in (ROOT / "verifier" / "checker").rglob("*.py"))
     steps = set(re.findall(r'^ +case \[?"(\w+)"[],]', source, re.MULTILINE)) - {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,20 +14,20 @@ from verifier.files.certificates import check_certificate, read_certificate
 from verifier.files.definitions import read_texts
 from verifier.methods.feasibility import fewest_parts
 from verifier.model import limits, promises
+from verifier.model.given import Bundles, Entitlements, Goods, Independence, OwnName, Structures, Valuations, Values
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose, distinct
 from verifier.model.numbers import whole
 from verifier.model.rules import GivenRules, require_known
-from verifier.questions.question import Effort, Question, ask, ask_for_all, form_for
+from verifier.questions.claim import PAST_THE_LIMIT, Claim, ask_for_all
+from verifier.questions.question import Effort, ask, form_for
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 from verifier.solving.solve import solve as solve_instance
 
 PathLike = str | os.PathLike[str]
-Goods = Iterable[Any] | None
 Definitions = PathLike | Iterable[PathLike] | None
-Entitlements = Mapping[Any, Any] | Iterable[Any] | None
 
 
 def _instance(
@@ -85,10 +85,10 @@ def _logged(reading: files.Reading) -> Instance:
 
 
 def solve(
-    valuations: Any,
-    structure: Any = None,
+    valuations: Instance | Valuations,
+    structure: Independence | None = None,
     *,
-    structures: Mapping[Any, Any] | None = None,
+    structures: Structures = None,
     goods: Goods = None,
     chores: bool = False,
     notion: str | None = None,
@@ -109,8 +109,8 @@ def solve(
 
     The first arguments are those of `Instance`, or an `Instance`. `notion` is an expression such as "mms(3/4)", over
     the built-in notions and those of `define`, which is a file or a text. It is "epistemic-ef1" unless `method` is
-    "cyclic". `objective` is "nash", "leximin" or "utilitarian". `pareto` also demands Pareto optimality. With
-    `partial`, the goods that no bundle can take are left over.
+    "cyclic". A `method` that is named is tried alone. `objective` is "nash", "leximin" or "utilitarian". `pareto`
+    also demands Pareto optimality. With `partial`, the goods that no bundle can take are left over.
 
     >>> result = solve({"Ann": {"a": 3, "b": 1}, "Bo": {"a": 1, "b": 3}}, notion="ef")
     >>> result.allocation
@@ -123,28 +123,21 @@ def solve(
     if notion is None:
         notion = "ef1" if method == "cyclic" else "epistemic-ef1"
     instance = form_for(instance, notion, partial, effort)
-    question = ask(
-        instance,
-        notion,
-        definitions=read_texts(define),
-        objective=objective,
-        pareto=pareto,
-        partial=partial,
-        effort=effort,
-    )
+    question = ask(instance, notion, read_texts(define), objective=objective, pareto=pareto, partial=partial)
     return solve_instance(instance, question, effort)
 
 
 def certify(
-    valuations: Any,
-    structure: Any = None,
+    valuations: Instance | Valuations,
+    structure: Independence | None = None,
     *,
-    allocation: Mapping[Any, Iterable[Any]],
-    structures: Mapping[Any, Any] | None = None,
+    allocation: Bundles,
+    structures: Structures = None,
     goods: Goods = None,
     chores: bool = False,
     notion: str = "epistemic-ef1",
     oracle: str = "auto",
+    method: str = "auto",
     pareto: bool = False,
     partial: bool = False,
     define: Definitions = None,
@@ -163,18 +156,18 @@ def certify(
     instance = _instance(
         valuations, structure, chores, mixed, entitlements, structures=structures, goods=goods, **rules
     )
-    effort = Effort(time_limit, oracle)
+    effort = Effort(time_limit, oracle, method)
     instance = form_for(instance, notion, partial, effort)
-    question = ask(instance, notion, definitions=read_texts(define), pareto=pareto, partial=partial, effort=effort)
+    question = ask(instance, notion, read_texts(define), pareto=pareto, partial=partial)
     return certify_instance(instance, allocation, question, effort)
 
 
 def audit(
-    valuations: Any,
-    structure: Any = None,
+    valuations: Instance | Valuations,
+    structure: Independence | None = None,
     *,
-    allocation: Mapping[Any, Iterable[Any]],
-    structures: Mapping[Any, Any] | None = None,
+    allocation: Bundles,
+    structures: Structures = None,
     goods: Goods = None,
     chores: bool = False,
     partial: bool = False,
@@ -210,17 +203,19 @@ def check(certificate: Result | Mapping[str, Any] | PathLike) -> Verdict:
     return check_certificate(*read_certificate(certificate))
 
 
-def order(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> Result:
+def order(
+    structure: Instance | Independence, *, goods: Goods = None, method: str = "auto", time_limit: float | None = None
+) -> Result:
     """Find a Hamiltonian cyclic ordering of a matroid (`found`), or prove that there is none (`none`)."""
-    from verifier.methods.orderings import order as order_instance
+    from verifier.solving.order import order as order_instance
 
-    return order_instance(_instance(None, structure, goods=goods), time_limit)
+    return order_instance(_instance(None, structure, goods=goods), Effort(time_limit, method=method))
 
 
-def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
+def denser_set(structure: Instance | Independence, *, goods: Goods = None) -> list[OwnName] | None:
     """Return a set with more goods for each unit of rank than the matroid, or None if it is uniformly dense."""
     from verifier.matroids import density
-    from verifier.methods.orderings import require_matroid
+    from verifier.solving.order import require_matroid
 
     instance = _instance(None, structure, goods=goods)
     matroid = require_matroid(instance)
@@ -229,7 +224,9 @@ def denser_set(structure: Any, *, goods: Goods = None) -> list[Any] | None:
     return None if dense is None else instance.names(dense)
 
 
-def chromatic_number(structure: Any, *, goods: Goods = None, time_limit: float | None = None) -> int:
+def chromatic_number(
+    structure: Instance | Independence, *, goods: Goods = None, time_limit: float | None = None
+) -> int:
     """Return the least number of independent sets that the goods fit into."""
     with timing.limited(time_limit):
         promises.tested(instance := _instance(None, structure, goods=goods))
@@ -237,15 +234,15 @@ def chromatic_number(structure: Any, *, goods: Goods = None, time_limit: float |
 
 
 def ef1_color(
-    values: Any,
-    structure: Any,
+    values: Values,
+    structure: Independence | None,
     parts: int,
     *,
     goods: Goods = None,
     chores: bool = False,
     oracle: str = "auto",
     time_limit: float | None = None,
-) -> list[list[Any]] | None:
+) -> list[list[OwnName]] | None:
     """EF1Color: split the goods into `parts` independent sets that are EF1 for one valuation, or return None."""
     from verifier.solving import routines
 
@@ -253,16 +250,16 @@ def ef1_color(
 
 
 def is_epi_bundle(
-    values: Any,
-    structure: Any,
-    bundle: Iterable[Any],
+    values: Values,
+    structure: Independence | None,
+    bundle: Iterable[OwnName],
     parts: int,
     *,
     goods: Goods = None,
     chores: bool = False,
     oracle: str = "auto",
     time_limit: float | None = None,
-) -> list[list[Any]] | None:
+) -> list[list[OwnName]] | None:
     """IsEpiBundle: return the `parts` - 1 other bundles of a witness for `bundle`, or None if it has none."""
     from verifier.solving import routines
 
@@ -270,12 +267,12 @@ def is_epi_bundle(
 
 
 def build_epi_ef1_partition(
-    valuations: Any,
-    structure: Any = None,
+    valuations: Instance | Valuations,
+    structure: Independence | None = None,
     *,
     goods: Goods = None,
     chores: bool = False,
-    split: Iterable[Iterable[Any]] | None = None,
+    split: Iterable[Iterable[OwnName]] | None = None,
     oracle: str = "auto",
     time_limit: float | None = None,
 ) -> Result:
@@ -289,9 +286,7 @@ def build_epi_ef1_partition(
     return routines.build_epi_ef1_partition(instance, split, Effort(time_limit, oracle))
 
 
-def cyclic_ef1_cut(
-    order: Sequence[Any], values: Callable[[frozenset[Any]], object] | Mapping[Any, object]
-) -> tuple[list[Any], list[Any]]:
+def cyclic_ef1_cut(order: Sequence[OwnName], values: Values) -> tuple[list[OwnName], list[OwnName]]:
     """CyclicEF1Cut: two arcs of the cycle `order` that are EF1 for a monotone valuation, in O(log m) calls.
 
     >>> cyclic_ef1_cut(["a", "b", "c"], len)
@@ -311,10 +306,10 @@ def cyclic_ef1_cut(
 
 
 def prove(
-    structure: Any = None,
+    structure: Instance | Independence | str | None = None,
     agents: int | None = None,
     *,
-    structures: Mapping[Any, Any] | None = None,
+    structures: Structures = None,
     goods: Goods | int = None,
     chores: bool = False,
     notion: str = "ef1",
@@ -337,7 +332,7 @@ def prove(
 
     `structure` may be "free", with a number of `goods`. `valuations` is a list of words such as "identical,positive".
     The answer is `holds`, or `refuted` with a `counterexample` and for an implication its `allocation`. The folder
-    `state` lets a long proof resume, and `estimate` only predicts its cost. `method` may be "winding" or "sat".
+    `state` lets a long proof resume, and `estimate` only predicts its cost.
 
     >>> prove("free", 2, goods=3, given="ef1", notion="mms", valuations="identical,positive").status
     'refuted'
@@ -345,34 +340,40 @@ def prove(
     from verifier.claims.prove import prove as prove_instance
 
     instance = _subject(structure, structures, goods, chores, ["free"])
-    question = ask_for_all(
-        instance,
-        notion,
-        given=given,
-        definitions=read_texts(define),
-        agents=agents,
-        valuations=_class_of(valuations, mixed),
-        entitlements=entitlements,
-        pareto=pareto,
-        partial=partial,
-        method=_method_of(method, estimate),
-    )
+    claim = _claim(instance, None, agents, valuations, mixed, entitlements, notion, given, define, pareto, partial)
+    _require_sat_for(estimate, method)
     effort = Effort(time_limit, method=method, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
     if estimate:
         from verifier.claims.estimate import estimate_proof
 
-        return estimate_proof(instance, question, effort)
-    return prove_instance(instance, question, effort, _hunt_on)
+        return estimate_proof(instance, claim, effort)
+    return prove_instance(instance, claim, effort)
 
 
-def _method_of(method: str, estimate: bool) -> str:
-    if estimate and method == "winding":
-        raise InputError("--estimate prices a proof by SAT, so it cannot go with --method winding.")
-    return "sat" if estimate and method == "auto" else method
+def _claim(
+    instance: Instance,
+    target: str | None,
+    agents: int | None,
+    valuations: str,
+    mixed: bool,
+    entitlements: Entitlements,
+    notion: str,
+    given: str | None,
+    define: Definitions,
+    pareto: bool,
+    partial: bool,
+) -> Claim:
+    from verifier.claims.targets.scope import defaults_of
+
+    valuations = f"{valuations},mixed" if mixed else valuations
+    if target is not None:
+        agents, valuations = defaults_of(target, agents, valuations, entitlements)
+    return ask_for_all(instance, notion, read_texts(define), given, agents, valuations, entitlements, pareto, partial)
 
 
-def _class_of(valuations: str, mixed: bool) -> str:
-    return f"{valuations},mixed" if mixed else valuations
+def _require_sat_for(estimate: bool, method: str) -> None:
+    if estimate and method not in ("auto", "sat"):
+        raise InputError(f"--estimate prices a proof by SAT, so it cannot go with --method {method}.")
 
 
 def _subject(subject: Any, structures: Any, goods: Goods | int, chores: bool, targets: Sequence[str]) -> Instance:
@@ -390,18 +391,11 @@ def _subject(subject: Any, structures: Any, goods: Goods | int, chores: bool, ta
     return Instance(goods=[f"g{good + 1}" for good in range(size)], chores=chores)
 
 
-def _hunt_on(instance: Instance, question: Question, effort: Effort) -> Result:
-    """The hunt is imported only now, so that a quick proof starts without NumPy and SymPy."""
-    from verifier.claims.hunting.hunt import hunt_on
-
-    return hunt_on(instance, question, effort)
-
-
 def hunt(
-    subject: Any = None,
+    subject: Instance | Independence | str | None = None,
     agents: int | None = None,
     *,
-    structures: Mapping[Any, Any] | None = None,
+    structures: Structures = None,
     goods: Goods | int = None,
     chores: bool = False,
     notion: str = "ef1",
@@ -423,63 +417,63 @@ def hunt(
 
     `subject` is a structure, as for `prove`. Or it is a target such as "conjecture-2" or "free", and `goods` a number.
     """
-    from verifier.claims.hunting import hunt
+    from verifier.claims.hunting.hunt import hunt_for, hunt_on
     from verifier.claims.targets.scope import TARGETS
 
     target = subject if isinstance(subject, str) else None
     if target is None and structure_class:
         raise InputError("--class is for a target. An instance has its own structure.")
     instance = _subject(subject, structures, goods, chores, list(TARGETS))
-    valuations = _class_of(valuations, mixed)
-    if target is not None:
-        agents, valuations = hunt.defaults_of(target, agents, valuations, entitlements)
-    question = ask_for_all(
-        instance,
-        notion,
-        given=given,
-        definitions=read_texts(define),
-        agents=agents,
-        valuations=valuations,
-        entitlements=entitlements,
-        pareto=pareto,
-        partial=partial,
-    )
+    claim = _claim(instance, target, agents, valuations, mixed, entitlements, notion, given, define, pareto, partial)
+    if len(instance.goods) > limits.CLAIM_SIZE:
+        raise InputError(PAST_THE_LIMIT)
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(out))
     if target is None:
-        return hunt.hunt_on(instance, question, effort)
-    return hunt.hunt_for(target, structure_class, instance, question, effort)
+        return hunt_on(instance, claim, effort)
+    return hunt_for(target, structure_class, instance, claim, effort)
 
 
 def sweep(
     target: str,
     out: PathLike,
     *,
+    agents: int | None = None,
+    max_goods: int = 6,
+    chores: bool = False,
+    notion: str = "ef1",
+    given: str | None = None,
+    define: Definitions = None,
+    valuations: str = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    pareto: bool = False,
+    partial: bool = False,
+    structure_class: str | None = None,
+    uniform: int | None = None,
+    catalogue: bool = True,
+    sample: int | None = None,
+    method: str = "auto",
+    seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float | None = None,
     estimate: bool = False,
-    **question: Any,
 ) -> Result:
-    """Run `ef1 search`: decide a claim on every structure up to a size, keeping the state in `out`.
-
-    `question` takes `agents`, `max_goods`, `valuations`, `chores`, `structure_class`, `uniform`,
-    `catalogue`, `sample`, `method` and `seed`; and as in `prove`, `notion`, `given`, `define`, `entitlements`, `mixed`,
-    `pareto` and `partial`.
-    """
+    """Run `ef1 search`: decide a claim on every structure up to a size, keeping the state in `out`."""
     from verifier.claims.estimate import estimate_range
     from verifier.claims.search import run_sweep
-    from verifier.claims.targets.scope import scope_of
+    from verifier.claims.targets.scope import GENERAL_TARGETS, scope_of
 
-    definitions = read_texts(question.pop("define", None))
-    if question.pop("mixed", False):
-        question["valuations"] = _class_of(question.get("valuations") or "additive", mixed=True)
-    question["method"] = _method_of(question.get("method", "auto"), estimate)
-    scope = scope_of(target, definitions=definitions, **question)
-    effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=question.get("seed", 0), folder=Path(out))
+    _require_sat_for(estimate, method)
+    agents = 2 if agents is None and entitlements is None and target in GENERAL_TARGETS else agents
+    one, valuations = Instance(goods=[0], chores=chores), valuations or "additive"
+    claim = _claim(one, target, agents, valuations, mixed, entitlements, notion, given, define, pareto, partial)
+    scope = scope_of(target, claim, max_goods, structure_class, uniform, catalogue, sample, seed, method)
+    effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=Path(out))
     return estimate_range(scope, effort) if estimate else run_sweep(scope, effort)
 
 
-def draw(certificate: Result | PathLike, path: PathLike, *, view: str = "auto", agent: Any = None) -> None:
+def draw(certificate: Result | PathLike, path: PathLike, *, view: str = "auto", agent: OwnName = None) -> None:
     """Write a picture of a result as .svg, .png, .pdf, or TikZ as .tex."""
     from verifier.pictures import draw_certificate
 

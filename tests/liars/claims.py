@@ -8,6 +8,7 @@ from claim_truth import CLASSES, RandomClaim
 from liars.lying import masks_of, passes, sometimes_spoiled, spoiled, stands
 from truth import Literature, frozen
 from verifier import checker
+from verifier.answers.evidence import files_in
 from verifier.checker.for_all import ForAll
 from verifier.checker.instance import Instance
 from verifier.checker.reading import Entries
@@ -54,6 +55,14 @@ class World:
             is_meant = masks[case.agent] == case.bundles[case.agent] if case.is_alone else masks == list(case.bundles)
             if is_meant and truth.is_fair(claim.given, x) and claim.fails(truth, x, truth.agents[case.agent]):
                 yield x
+
+
+def by_values(instance, options):
+    """A winding has a liar of its own."""
+    try:
+        return verifier.prove(instance, method="sat", **options)
+    except verifier.InputError:
+        return verifier.prove(instance, method="smt", **options)
 
 
 def keys_of(claim):
@@ -147,7 +156,7 @@ def borrow(rng, tally, claim, worlds):
     other.bare = {"goods": claim.bare["goods"], "kind": claim.bare["kind"]} if change == "structure" else claim.bare
     other.notion = rng.choice(["ef1", "prop1", "balanced"]) if change == "notion" else claim.notion
     other.given = claim.given and "ef" if change == "given" else claim.given
-    result = verifier.prove(verifier.load(other.bare), method="sat", **other.options())
+    result = by_values(verifier.load(other.bare), other.options())
     lie = {key: entry for key, entry in result.to_json().items() if key != "entitlements"} | keys_of(claim)
     lie["instance"] = verifier.load(claim.bare).to_json()
     if result and len(cases := lie["evidence"].get("cases", [])) > 1 and rng.random() < 0.5:
@@ -158,7 +167,7 @@ def borrow(rng, tally, claim, worlds):
         # Or say that it holds, and leave out the cases in which it does not.
         lie = {key: lie[key] for key in ("format", "instance")} | keys_of(claim)
         lie |= {"status": "holds", "evidence": {"places": False, "cases": []}}
-    files = checker.Files(None, result._files)
+    files = checker.Files(None, files_in(result.details))
     if tally.offer(lie["status"], lambda: checker.errors.need(checker.check(lie, files), "")):
         if lie["status"] == "holds":
             stands(not any(claim.refuting(world.truth.data) for world in worlds), lie)

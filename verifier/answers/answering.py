@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,39 +13,24 @@ from verifier.runtime import timing
 from verifier.runtime.errors import Fault, OutOfTime
 
 
-class InHand:
-    """A checked answer that work is still improving on."""
-
-    def __init__(self) -> None:
-        self.result: Result | None = None
-        # It adds the remarks that the final answer would get.
-        self.finish: Callable[[Result], Result] = lambda result: result
-
-    def keep(self, result: Result) -> None:
-        clock = timing.current()
-        if math.isfinite(clock.remaining()):
-            self.result = checked(replace(result, details=dict(result.details)))
-            clock.hand_over(self.finish(replace(self.result)))
-
-
-def answer(no: Result, work: Callable[[], Result], time_limit: float | None, in_hand: InHand | None = None) -> Result:
-    """Return the checked result of `work`, or `no` with the evidence if it raises `Impossible`."""
+def answer(frame: Callable[[], Result], work: Callable[[], Result], time_limit: float | None) -> Result:
+    """Return the checked result of `work`. If it raises `Impossible`, the evidence goes into the `frame` of a "no"."""
     with timing.limited(time_limit) as clock, long_integers():
         try:
             try:
                 result = work()
             except Impossible as impossible:
-                details = no.details | {"evidence": impossible.evidence}
-                result = replace(no, message=impossible.message, details=details, _files=no._files | impossible.files)
+                result = frame()
+                result.message, result.details["evidence"] = impossible.message, impossible.evidence
+                result.details |= {"dominated_by": impossible.dominated_by} if impossible.dominated_by else {}
             except (Fault, AssertionError, LookupError):
                 # A function that breaks its promise is the likelier cause, and the test names the breach.
-                if no.instance:
-                    promises.tested(no.instance)
+                if instance := frame().instance:
+                    promises.tested(instance)
                 raise
             return result if result._is_checked else checked(result)
         except (OutOfTime, MemoryError) as error:
-            if in_hand and in_hand.result:
-                return in_hand.result
             message = f"{str(error) or 'Memory ran out.'} {clock.belief}".strip()
-            asked = {key: value for key, value in no.details.items() if key != "share_evidence"}
-            return replace(no, status="unknown", message=message, details=asked, stats=dict(clock.counts))
+            asked = frame()
+            asked.details.pop("share_evidence", None)
+            return replace(asked, status="unknown", message=message, method=None, stats=dict(clock.counts))

@@ -1,4 +1,4 @@
-"""The evidence of a "no", and proofs as they are stored: lines of JSON steps, then any lines of LRAT."""
+"""Evidence: one JSON value, which a rule of the checker reads. A long proof within it is a `ProofFile`."""
 
 from __future__ import annotations
 
@@ -9,20 +9,45 @@ from typing import Any
 from verifier.runtime import timing
 
 INLINE_BYTES, CHUNK_LINES = 40_000, 20_000
+Evidence = dict[str, Any]
+# Lines of JSON steps, then any lines of LRAT; or the name of the file that has them.
 Stored = list[str] | str
 
 
 class Impossible(Exception):
-    """There is no solution. `evidence` goes into the certificate, and `files` beside it."""
+    """The answer is no. For an allocation that is not Pareto optimal, `dominated_by` is the better one."""
 
-    def __init__(self, message: str, evidence: dict[str, Any], files: dict[str, bytes] | None = None) -> None:
+    def __init__(self, message: str, evidence: Evidence, dominated_by: dict[str, list[str]] | None = None) -> None:
         super().__init__(message)
-        self.message, self.evidence, self.files = message, evidence, files or {}
+        self.message, self.evidence, self.dominated_by = message, evidence, dominated_by
 
 
-def store_proof(steps: Iterable[Sequence[Any]], lrat: list[bytes], files: dict[str, bytes]) -> Stored:
+class ProofFile(str):
+    """The name of a long proof, which carries the content until the evidence is written out."""
+
+    content: bytes
+
+
+def files_in(value: object) -> dict[str, bytes]:
+    """Return the content of each long proof that a JSON value names."""
+    files, waiting = {}, [value]
+    while waiting:
+        if isinstance(part := waiting.pop(), ProofFile):
+            files[str(part)] = part.content
+        elif isinstance(part, dict | list):
+            waiting += part.values() if isinstance(part, dict) else part
+    return files
+
+
+def proof_file(name: str, content: bytes) -> ProofFile:
+    made = ProofFile(name)
+    made.content = content
+    return made
+
+
+def store_proof(steps: Iterable[Sequence[Any]], lrat: list[bytes]) -> Stored:
     encode = json.JSONEncoder(separators=(",", ":")).encode
-    return store_lines([encode(step).encode() for step in steps] + lrat, files)
+    return store_lines([encode(step).encode() for step in steps] + lrat)
 
 
 def packed(text: bytes) -> bytes:
@@ -32,11 +57,10 @@ def packed(text: bytes) -> bytes:
     return gzip.compress(text + b"\n", 1, mtime=0)
 
 
-def store_lines(lines: list[bytes], files: dict[str, bytes], earlier: Sequence[bytes] = ()) -> Stored:
-    """Return a short proof as its lines. Put a long one into `files`, and return its name there.
+def store_lines(lines: list[bytes], earlier: Sequence[bytes] = ()) -> Stored:
+    """`earlier` are lines that are packed already.
 
-    `earlier` are lines that are packed already. The name comes from the content, so writing one
-    certificate never spoils another's proof.
+    The name of a file comes from its content, so writing one certificate never spoils another's proof.
     """
     import hashlib
 
@@ -46,7 +70,5 @@ def store_lines(lines: list[bytes], files: dict[str, bytes], earlier: Sequence[b
     for start in range(0, len(lines), CHUNK_LINES):
         timing.current().tick()
         members.append(packed(b"\n".join(lines[start : start + CHUNK_LINES])))
-    data = b"".join(members)
-    name = f"proof-{hashlib.sha256(data).hexdigest()[:16]}.gz"
-    files[name] = data
-    return name
+    content = b"".join(members)
+    return proof_file(f"proof-{hashlib.sha256(content).hexdigest()[:16]}.gz", content)

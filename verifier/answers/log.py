@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from verifier.answers.evidence import CHUNK_LINES, Stored, packed, store_lines
+from verifier.runtime.errors import OutOfTime
 
 MOST_BYTES = 200 * 2**20
 
 
-class TooLarge(Exception):
+class TooLarge(OutOfTime):
     """A list of bundles or a proof has outgrown its room, so another method must take over."""
+
+    def __str__(self) -> str:
+        return "The proof has outgrown the memory that it may use."
 
 
 class Log:
@@ -35,5 +39,5 @@ class Log:
         self.lines += other.lines
         self.pack()
 
-    def store(self, files: dict[str, bytes]) -> Stored:
-        return store_lines([line.encode() for line in self.lines], files, self.chunks)
+    def store(self) -> Stored:
+        return store_lines([line.encode() for line in self.lines], self.chunks)

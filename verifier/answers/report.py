@@ -11,7 +11,7 @@ from verifier.model.names import printable
 from verifier.model.numbers import from_json, shown
 from verifier.notions import FEASIBLE, different_bundles, judges_of
 from verifier.notions.assignment_envy import PLAIN
-from verifier.questions.question import known_notion
+from verifier.notions.notion import fast_form
 
 MOST_NAMES = 24
 
@@ -48,7 +48,7 @@ def allocation_table(result: Answer) -> list[list[str]]:
     instance = result.counterexample or result.instance
     if instance is None or result.allocation is None or result.notion is None:
         return []
-    notion = known_notion(instance, result.notion) or FEASIBLE
+    notion = fast_form(instance, result.notion) or FEASIBLE
     bundles, table = instance.numbered(result.allocation), []
     notion = FEASIBLE if result.counterexample else notion
     noun, worth = ("Chores", "Cost") if instance.chores else ("Items" if instance.mixed else "Goods", "Value")

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from verifier import checker
+from verifier.answers.evidence import Evidence, files_in
 from verifier.answers.report import html
 from verifier.model import promises
 from verifier.model.instance import Instance
@@ -44,15 +45,16 @@ class Result:
     order: list[Any] | None = None
     counterexample: Instance | None = None
     stats: dict[str, Any] = field(default_factory=dict)
-    # Further keys of the certificate, as JSON; and the long proofs that they name.
+    # Further keys of the certificate, as JSON.
     details: dict[str, Any] = field(default_factory=dict)
-    _files: dict[str, bytes] = field(default_factory=dict)
     _folder: Path | None = None
     # The earliest format that can say what was asked.
     _format: int = 1
     _is_checked: bool = field(default=False, init=False, compare=False)
     # What the answer assumes of the caller's own functions, and how far that was tested. The message says it too.
     assumptions: str = field(default="", kw_only=True)
+    # The name of the method that answered. It is a remark, and no part of what is checked.
+    method: str | None = field(default=None, kw_only=True, compare=False)
 
     @property
     def objective(self) -> dict[str, Any] | None:
@@ -107,10 +109,8 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """Return the certificate. It names long proofs, which only `save` writes out."""
-        return self._certificate(tabulate=True)
-
-    def _without(self, keys: Collection[str]) -> dict[str, Any]:
-        return {key: entry for key, entry in self._certificate(False, keys).items() if key not in keys}
+        data = self._certificate(tabulate=True)
+        return data | json.loads(json.dumps(self.details)) if files_in(self.details) else data
 
     def _certificate(self, tabulate: bool, left_out: Collection[str] = ()) -> dict[str, Any]:
         data: dict[str, Any] = {"format": self._format, "status": self.status, "message": self.message}
@@ -139,12 +139,13 @@ class Result:
                 data["witnesses"] = {agent_label[a]: labelled(witness) for a, witness in self.witnesses.items()}
             if self.order is not None:
                 data["order"] = [instance.good_labels[good] for good in instance.numbers(self.order)]
-        return data | self.details | ({"stats": self.stats} if self.stats else {})
+        remarks = {"method": self.method, "stats": self.stats}
+        return data | self.details | {key: remark for key, remark in remarks.items() if remark}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate to `path`, and its long proofs beside it."""
-        text = json.dumps(self.to_json()) + "\n"
-        for name, data in self._files.items():
+        text = json.dumps(self._certificate(tabulate=True)) + "\n"
+        for name, data in files_in(self.details).items():
             write_atomically(Path(path).parent / name, data)
         write_atomically(path, text.encode())
 
@@ -156,13 +157,19 @@ class Result:
         write_atomically(path, forms[table_kind(path)](handout.Handout(self)))
 
 
+def as_a_part(result: Result, left_out: Collection[str] = ()) -> Evidence:
+    """Return a certificate as evidence within a larger one, which says what is `left_out`."""
+    left_out = {"stats", "method", *left_out}
+    return {key: entry for key, entry in result._certificate(False, left_out).items() if key not in left_out}
+
+
 def table_kind(path: str | os.PathLike[str]) -> str:
     return choose(Path(path).suffix.lower(), {kind: kind for kind in TABLES}, "The ending of --table")
 
 
 def check_result(result: Result, each: Callable[..., object] | None = None) -> checker.Verdict:
     """Run the checker on a result that is still in memory."""
-    files = checker.Files(result._folder, result._files)
+    files = checker.Files(result._folder, files_in(result.details))
     files.each = each or files.each
     return checker.check(result._certificate(tabulate=False), files, timing.current().tick)
 

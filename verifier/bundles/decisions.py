@@ -25,9 +25,9 @@ MOST_GOODS, MOST_AGENTS = 160, 80
 
 def find_allocation(judges: Sequence[Judge], goods: Collection[int]) -> Generator[None, None, Layers]:
     """Return a fair allocation under the key None, and for an epistemic notion each agent's witness."""
-    views, log, notion = _views(judges, goods, ()), Log(), judges[0].form
-    claim = f"No feasible allocation is {notion.title}"
-    if not notion.epistemic:
+    views, log, form = _views(judges, goods, ()), Log(), judges[0].form
+    claim = f"No feasible allocation is {form.title}"
+    if not form.epistemic:
         found = yield from Searcher(log).search(Case(views, views.agents))
         return {None: _lists(found or _refuted(claim, "bundles", views, log))}
     allocation, witnesses = (yield from search_epistemic(views, log)) or _refuted(claim, "bundles", views, log)
@@ -123,7 +123,6 @@ def _lists(masks: list[int]) -> Allocation:
 
 
 def _refuted(claim: str, reason: str, views: Views, log: Log) -> NoReturn:
-    files: dict[str, bytes] = {}
     factors = {"factors": views.factors} if views.left_out else {}
-    evidence = {"reason": reason, "twins": views.twins.classes, **factors, "proof": log.store(files)}
-    raise Impossible(f"{claim}, by a checked search over bundles.", evidence, files)
+    evidence = {"reason": reason, "twins": views.twins.classes, **factors, "proof": log.store()}
+    raise Impossible(f"{claim}, by a checked search over bundles.", evidence)

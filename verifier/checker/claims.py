@@ -19,7 +19,7 @@ from .scores import OBJECTIVES, Score
 from .winding import read_winding
 
 # These keys claim nothing, and are the only ones that pass unchecked.
-FOR_PEOPLE = ("message", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
+FOR_PEOPLE = ("message", "method", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
 FORMATS = (1, 2, 3, 4)
 Bundles = list[list[int]]
 # The part of a certificate that a rule reads, as JSON. The rule refuses each key of it that it does not use.

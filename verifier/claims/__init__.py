@@ -1,1 +1,1 @@
-"""Questions about all valuations: proofs for one structure, and sweeps over many."""
+"""Claims about all valuations: `prove.py` for one structure, `search.py` for every one up to a size, and `hunting/`."""

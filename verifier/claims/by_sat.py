@@ -1,24 +1,23 @@
-"""The claim "these structures have a fair allocation for every valuation", and the ways to settle it."""
+"""The methods `picking` and `sat`, for the claim that an allocation with a fast form exists for every valuation."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ef1_encodings.atoms import Atom
 from ef1_encodings.bits import colex, goods_of, mask_of, moved
 from ef1_encodings.valuations.ties import WithTies
 from ef1_encodings.valuations.unfairness import Setting, Unfairness
+from verifier.answers.evidence import Evidence
+from verifier.claims.proving import Outcomes, Proving
 from verifier.claims.running.cubes import conquer
-from verifier.claims.running.store import Store
-from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem, allocations, maximal_allocations, symmetry_chain
 from verifier.matching import Matching
 from verifier.model.structures import Custom
 from verifier.notions import FastForm
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
@@ -26,13 +25,15 @@ from verifier.runtime.errors import OutOfTime
 RIVALS = 800
 # The checker lists the allocations for any proof with ties, up to these sizes.
 GOODS_WITH_TIES, ALLOCATIONS_WITH_TIES = 16, 200_000
+# A search for a counterexample takes this many cases at a time.
+BATCH = 64
 
 
 @dataclass(frozen=True, repr=False)
 class SatJob:
     """With `even`, the stronger claim that some fair allocation has bundles of sizes within one."""
 
-    question: Question
+    claim: Claim
     size: int
     # For each agent, her maximal bundles.
     bundles: tuple[tuple[int, ...], ...]
@@ -41,10 +42,8 @@ class SatJob:
     even: bool = True
 
     @classmethod
-    def about(cls, systems: Sequence[SetSystem], question: Question) -> SatJob:
-        return cls(
-            question, systems[0].size, tuple(tuple(system.bundles) for system in systems), len(set(systems)) == 1
-        )
+    def about(cls, systems: Sequence[SetSystem], claim: Claim) -> SatJob:
+        return cls(claim, systems[0].size, tuple(tuple(system.bundles) for system in systems), len(set(systems)) == 1)
 
     def __repr__(self) -> str:
         """This names the finished cubes in a folder, so it must not change. The folder's question tells the rest."""
@@ -52,7 +51,7 @@ class SatJob:
 
     @property
     def setting(self) -> Setting:
-        asked, kind, shared = self.question, self.question.valuations, self.shared
+        asked, kind, shared = self.claim, self.claim.valuations, self.shared
         return Setting(self.size, asked.agents, asked.notion.name, asked.chores, kind.additive, kind.identical, shared)
 
     def systems(self) -> list[SetSystem]:
@@ -61,19 +60,12 @@ class SatJob:
 
     @property
     def has_ties(self) -> bool:
-        return self.question.pareto or self.question.notion.by_shares
-
-    @property
-    def is_plain(self) -> bool:
-        """Tell whether the shortcuts apply: picking, and even allocations first."""
-        return not (self.has_ties or self.question.partial)
+        return self.claim.pareto or self.claim.notion.by_shares
 
     def formula(self) -> Unfairness | WithTies:
-        systems, setting, notion = self.systems(), self.setting, self.question.notion
+        systems, setting, notion = self.systems(), self.setting, self.claim.notion.form
         ordered = self.has_ties or not (setting.identical and setting.shared)
-        splits = list(
-            maximal_allocations(systems) if self.question.partial else allocations(systems, self.even, ordered)
-        )
+        splits = list(maximal_allocations(systems) if self.claim.partial else allocations(systems, self.even, ordered))
         if self.has_ties:
             if setting.size > GOODS_WITH_TIES or len(splits) > (ALLOCATIONS_WITH_TIES if notion.by_shares else RIVALS):
                 raise OutOfTime(f"The structure has {len(splits):,} allocations, too many for this kind of proof.")
@@ -86,28 +78,6 @@ class SatJob:
                 {"goods": images, "agents": list(range(setting.agents))}, functools.partial(_image, images)
             )
         return formula
-
-    def by_picking(self) -> dict[str, Any] | None:
-        """With two goods for each agent, try a claim that needs only each agent's favourite single good.
-
-        Agents pick one good each, and the rest is paired with the picks. This is EF1 for every monotone
-        valuation, so it is enough that the pairing exists for every set of picks.
-        """
-        setting = self.setting
-        if not self.is_plain:
-            return None
-        if not setting.shared or setting.size != 2 * setting.agents or not self.question.notion.follows_from_ef1:
-            return None
-        sets, picks = self.systems()[0].sets, []
-        for picked in colex(setting.size, setting.agents):
-            timing.current().tick()
-            rest = goods_of((1 << setting.size) - 1 ^ picked)
-            partners = {good: [other for other in rest if 1 << good | 1 << other in sets] for good in goods_of(picked)}
-            matching = Matching(partners.__getitem__)
-            if not all(map(matching.add, partners)):
-                return None
-            picks.append([1 << good | 1 << other for good, other in matching.partner.items()])
-        return {"picks": picks}
 
     def has_uneven(self) -> bool:
         """Tell whether some allocation has bundles whose sizes differ by more than one."""
@@ -134,20 +104,42 @@ def _image(images: Sequence[int], atom: Atom) -> Atom:
     return "less", atom[1], moved(atom[2], images), moved(atom[3], images)
 
 
-def settle(claims: Sequence[SatJob], stage: str, store: Store, workers: Workers) -> list[dict[str, Any]]:
-    """Return for each claim its evidence, or {"found": valuations that refute it}.
+def by_sat(request: Proving) -> Outcomes | None:
+    """Even allocations come first: there are far fewer of them, and they nearly always suffice."""
+    cases, claim, outcomes = request.unsettled(), request.claim, None
+    places, batch = list(cases), len(cases) if request.is_conjecture else BATCH
 
-    Even allocations come first: there are far fewer of them, and they nearly always suffice.
-    """
-    outcomes = [claim.by_picking() or {} for claim in claims]
-    for even in (True, False):
-        pending = [
-            index
-            for index, outcome in enumerate(outcomes)
-            if (not outcome and (claims[index].is_plain or not even))
-            or ("found" in outcome and claims[index].has_uneven())
-        ]
-        jobs = [replace(claims[index], even=even) for index in pending]
-        for index, outcome in zip(pending, conquer(jobs, stage, store, workers)):
-            outcomes[index] = outcome
+    def solved(jobs: dict[int, SatJob]) -> dict[int, Evidence]:
+        return dict(zip(jobs, conquer(list(jobs.values()), request.stage, request.store, request.workers)))
+
+    while outcomes is None:
+        jobs, places = {place: SatJob.about(cases[place], claim) for place in places[:batch]}, places[batch:]
+        found = solved({place: job for place, job in jobs.items() if not (job.has_ties or claim.partial)})
+        again = [p for p, job in jobs.items() if p not in found or ("found" in found[p] and job.has_uneven())]
+        found |= solved({place: replace(jobs[place], even=False) for place in again})
+        outcomes = request.settle((p, {"found": {"rows": o["found"]}} if "found" in o else o) for p, o in found.items())
     return outcomes
+
+
+def by_picking(request: Proving) -> Outcomes | None:
+    return request.settle((place, pairings(case)) for place, case in request.unsettled().items())
+
+
+def pairings(systems: Sequence[SetSystem]) -> Evidence | None:
+    """With two goods for each agent, try a claim that needs only each agent's favourite single good.
+
+    Agents pick one good each, and the rest is paired with the picks. This is EF1 for every monotone
+    valuation, so it is enough that the pairing exists for every set of picks.
+    """
+    size, picks = systems[0].size, []
+    if len(set(systems)) > 1 or size != 2 * len(systems):
+        return None
+    for picked in colex(size, len(systems)):
+        timing.current().tick()
+        rest, sets = goods_of((1 << size) - 1 ^ picked), systems[0].sets
+        partners = {good: [other for other in rest if 1 << good | 1 << other in sets] for good in goods_of(picked)}
+        matching = Matching(partners.__getitem__)
+        if not all(map(matching.add, partners)):
+            return None
+        picks.append([1 << good | 1 << other for good, other in matching.partner.items()])
+    return {"picks": picks}

@@ -13,22 +13,25 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ef1_encodings.atoms import Cube, cases_of
 from ef1_encodings.backend import GaveUp
 from verifier.answers.result import Result
-from verifier.claims.by_sat import SatJob
-from verifier.claims.prove import claim_about
+from verifier.claims.by_sat import SatJob, pairings
+from verifier.claims.prove import request_for
 from verifier.claims.running import cubes
 from verifier.claims.running.store import Store
 from verifier.claims.running.workers import Call, Workers
 from verifier.claims.search import planned_sizes
+from verifier.claims.set_systems import systems_of
 from verifier.claims.targets import matroid_sweep
 from verifier.claims.targets.coverage import Coverage, discover
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
-from verifier.questions.question import Effort, Question
+from verifier.questions.claim import Claim
+from verifier.questions.question import Effort
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 
@@ -108,15 +111,20 @@ def _report(parts: dict[str, dict[str, Any]], incomplete: str = "") -> Result:
     return Result("unknown", message, details={"estimate": estimate, "table": table})
 
 
-def estimate_proof(instance: Instance, question: Question, effort: Effort) -> Result:
-    if question.pareto or question.partial or question.notion.by_shares or question.expression:
+def _unless_picked(jobs: list[SatJob]) -> list[SatJob]:
+    return [job for job in jobs if not (job.claim.notion.form.follows_from_ef1 and pairings(job.systems()))]
+
+
+def estimate_proof(instance: Instance, claim: Claim, effort: Effort) -> Result:
+    if claim.pareto or claim.partial or claim.notion.by_shares or not claim.notion.fast:
         raise InputError(
             "--estimate prices proofs about envy alone, for ef, ef1, efx, eef1 and fef1 with no further option."
         )
+    request_for(instance, claim, replace(effort, method="sat"))
 
     def predict(workers: Workers) -> Result:
-        claim = claim_about(instance, question)
-        return _report({"proof": _predict([] if claim.by_picking() else [claim], workers, effort.seed)})
+        jobs = [SatJob.about(systems_of(instance, claim.agents), claim)]
+        return _report({"proof": _predict(_unless_picked(jobs), workers, effort.seed)})
 
     return _in_time(predict, effort)
 
@@ -145,13 +153,13 @@ def _largest_size(scope: Scope, workers: Workers, seed: int) -> Result:
             records = matroid_sweep.from_catalogue(scope, job, store, workers)[0]
     else:
         timing.current().begin("Finding the minimal matroids")
-        found, _ = discover(job, 10 * cubes.CUBE_CONFLICTS, DISCOVERY_SECONDS)
+        found = discover(job, 10 * cubes.CUBE_CONFLICTS, DISCOVERY_SECONDS)
         records = found["records"]
         if "evidence" not in found:
             incomplete = f"The list of minimal matroids was cut short at {len(records)}; any more will add to it."
             parts["coverage"] = _predict(
                 [Coverage(size, job.agents, True, job.peelable, tuple(records))], workers, seed
             )
-    claims = [matroid_sweep.claim_of(scope, size, r["families"]) for r in records if "added" not in r]
-    parts["proofs"] = _predict([claim for claim in claims if not claim.by_picking()], workers, seed)
+    jobs = [matroid_sweep.job_of(scope, size, r["families"]) for r in records if "added" not in r]
+    parts["proofs"] = _predict(_unless_picked(jobs), workers, seed)
     return _report(parts, incomplete)

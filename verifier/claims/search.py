@@ -7,20 +7,22 @@ import time
 from pathlib import Path
 from typing import Any
 
+from verifier.answers.evidence import files_in
 from verifier.answers.result import Result, check_result, checked
-from verifier.claims.prove import in_words, refuted
+from verifier.claims.counterexamples import refuted
 from verifier.claims.running.store import Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.targets import claim_sweep, hypergraph_sweep, matroid_sweep, order_sweep
 from verifier.claims.targets.findings import splits_of
 from verifier.claims.targets.scope import GENERAL_TARGETS, Scope
-from verifier.methods.orderings import order
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
-from verifier.questions.question import Effort, Question
+from verifier.questions.claim import Claim
+from verifier.questions.question import Effort
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime
 from verifier.runtime.storage import write_atomically
+from verifier.solving.order import order
 
 SWEEPS = {
     "conjecture-1": matroid_sweep.sweep_size,
@@ -37,8 +39,8 @@ def planned_sizes(scope: Scope) -> list[int]:
     last = scope.max_goods
     if scope.target not in ("conjecture-1", "conjecture-2"):
         return list(range(1, last + 1))
-    past = range(last // scope.question.agents * scope.question.agents + 1, last + 1)
-    return [*range(scope.question.agents, last + 1, scope.question.agents), *past]
+    past = range(last // scope.claim.agents * scope.claim.agents + 1, last + 1)
+    return [*range(scope.claim.agents, last + 1, scope.claim.agents), *past]
 
 
 def run_sweep(scope: Scope, effort: Effort) -> Result:
@@ -53,7 +55,7 @@ def run_sweep(scope: Scope, effort: Effort) -> Result:
             result.details = sweep.details() | result.details
             if result.status == "unknown":
                 return result
-            for name, data in result._files.items():
+            for name, data in files_in(result.details).items():
                 write_atomically(folder / name, data)
             result._folder = folder
             checked(result, workers.map)
@@ -87,8 +89,8 @@ def _finished(folder: Path, workers: Workers) -> Result:
     return result
 
 
-def _items(count: int, question: Question) -> str:
-    return f"{count} {'chore' if question.chores else 'good'}{'' if count == 1 else 's'}"
+def _items(count: int, claim: Claim) -> str:
+    return f"{count} {'chore' if claim.chores else 'good'}{'' if count == 1 else 's'}"
 
 
 class _Sweep:
@@ -140,17 +142,17 @@ class _Sweep:
         return self.refuted(example, f", and with no fewer.{trust}")
 
     def of_any_claim(self, example: Instance | None) -> Result:
-        scope, question = self.scope, self.scope.question
-        version = max(3, question.format_for(None))
+        scope, claim = self.scope, self.scope.claim
+        version = claim.by_definition().format_for()
         trust = "" if scope.target == "free" else " The completeness of the matroid catalogue is trusted."
         if example is None:
-            sizes = f"{GENERAL_TARGETS[scope.target]} and up to {_items(scope.max_goods, question)}, counting from 1"
-            return Result("holds", f"{sizes}: for {in_words(question)}.{trust}", _format=version)
-        result = refuted(example, question, self.rows[len(example.goods)].get("allocation"))
+            sizes = f"{GENERAL_TARGETS[scope.target]} and up to {_items(scope.max_goods, claim)}, counting from 1"
+            return Result("holds", f"{sizes}: for {claim.in_words()}.{trust}", _format=version)
+        result = refuted(example, claim, self.rows[len(example.goods)].get("allocation"))
         # The search says what is asked.
-        result.details = {key: entry for key, entry in result.details.items() if key not in question.claim_keys()}
+        result.details = {key: entry for key, entry in result.details.items() if key not in claim.claim_keys()}
         result.details |= {} if scope.target == "free" else {"splits": splits_of(example)}
-        size = _items(len(example.goods), question)
+        size = _items(len(example.goods), claim)
         result.message = f"It fails with {size}, and no fewer, counting from 1. {result.message}{trust}"
         result._format = version
         return result
@@ -176,16 +178,16 @@ class _Sweep:
     def refuted(self, example: Instance, remark: str) -> Result:
         scope = self.scope
         if scope.target == "conjecture-3":
-            none = order(example)
+            none = order(example, Effort())
             if none.status == "unknown":
                 raise OutOfTime(none.message)
             details = {"evidence": none.details.get("evidence")}
-            result = Result("refuted", counterexample=example, details=details, _files=none._files)
+            result = Result("refuted", counterexample=example, details=details)
         else:
-            result = refuted(example, scope.question)
+            result = refuted(example, scope.claim)
             result.details["splits"] = splits_of(example, even=scope.target == "problem-4")
-        claim = "The EF1 property in " + scope.title() if scope.target.startswith("problem") else scope.title()
-        result.message = f"{claim} fails with {len(example.goods)} goods{remark}"
+        subject = "The EF1 property in " + scope.title() if scope.target.startswith("problem") else scope.title()
+        result.message = f"{subject} fails with {len(example.goods)} goods{remark}"
         if scope.target == "conjecture-4":
             result.message += " An earlier refutation is public: the-omega-institute/trureturing-experiments."
         return result

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from ef1_encodings.bits import goods_of, mask_of, maximal, moved, submasks
+from verifier.model.instance import Instance
 from verifier.model.structures import Structure
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
@@ -166,6 +167,12 @@ def symmetry_chain(
         maps += orbits[leader].values()
         fixed.append((leader, leader))
     return pairs, maps
+
+
+def systems_of(instance: Instance, agents: int) -> list[SetSystem]:
+    structures = instance.numbered_structures(agents)
+    systems = {structure: SetSystem.of(structure, len(instance.goods)) for structure in set(structures)}
+    return [systems[structure] for structure in structures]
 
 
 def allocations(

@@ -11,8 +11,9 @@ import verifier
 from verifier.claims.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, TARGETS
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
+from verifier.methods.table import METHODS
 from verifier.pictures import VIEWS
-from verifier.questions.question import CLAIM_METHODS, METHODS, OBJECTIVES, ORACLES
+from verifier.questions.question import OBJECTIVES, ORACLES
 from verifier.questions.valuation_classes import WORDS
 from verifier.runtime.errors import InputError
 
@@ -115,6 +116,11 @@ def _define(command: argparse.ArgumentParser) -> None:
     command.add_argument("--define", action="append", metavar="FILE", help="more notions; the file is never executed")
 
 
+def _method(command: argparse.ArgumentParser, of: str) -> None:
+    names = ", ".join(method.name for method in METHODS if method.command == of)
+    command.add_argument("--method", default="auto", metavar="NAME", help=f"try this one alone: {names}")
+
+
 def _fairness(command: argparse.ArgumentParser, default: str | None) -> None:
     if default:
         examples = 'ef1, efx, prop1, pmms, mms(3/4), epistemic(efx), "ef1 and balanced"'
@@ -132,7 +138,7 @@ def _all_valuations(command: argparse.ArgumentParser, proves: bool = True) -> No
     add("--workers", type=_from(1), metavar="N", help="local processes")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
     if proves:
-        add("--method", choices=CLAIM_METHODS, default="auto", help="one kind of proof alone; auto tries both")
+        _method(command, "prove")
         add("--estimate", action="store_true", help="predict the core-hours and proof size from a sample of cubes")
     add("--seed", type=_from(0), default=0, metavar="S", help="for random choices (default: 0)")
 
@@ -157,7 +163,8 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
         _instance(each, "graph: this many agents share one value (default: as few as possible)", each is solve)
         _fairness(each, "epistemic-ef1")
         each.add_argument("--oracle", choices=ORACLES, default="auto", help="auto: shortcuts, then solvers")
-    solve.add_argument("--method", choices=METHODS, default="auto", help="cyclic: Theorem 2, two agents")
+    _method(solve, "solve")
+    _method(certify, "certify")
     solve.add_argument("--objective", choices=OBJECTIVES, help="the best of the fair allocations, with a proof")
     solve.add_argument("--table", metavar="FILE", help="write who got what, as .csv, .xlsx or .html")
     solve.add_argument("--explain", action="store_true", help="show each level of the Hall driver")
@@ -178,7 +185,9 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
     check.add_argument("certificate", help="a file, a search folder, or - for standard input")
     check.add_argument("--export", metavar="DIR", help="write each proof there as DIMACS and LRAT")
 
-    _instance(command("order", "Find a Hamiltonian cyclic ordering of a matroid, or prove that there is none"), None)
+    order = command("order", "Find a Hamiltonian cyclic ordering of a matroid, or prove that there is none")
+    _instance(order, None)
+    _method(order, "order")
 
     prove = command("prove", "Decide a claim for all valuations, on one structure")
     _instance(prove, "default: those that the file names")

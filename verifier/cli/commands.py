@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from verifier import api
+from verifier.answers.evidence import files_in
 from verifier.answers.result import Result
 from verifier.claims.targets.scope import TARGETS
 from verifier.cli.inputs import file_name, options_of, read, require_a_safe_output
@@ -16,6 +17,9 @@ from verifier.cli.terminal import note
 from verifier.files import Reading
 from verifier.files.certificates import check_certificate, read_allocation, read_certificate
 from verifier.files.options import Options, flag
+from verifier.methods.choice import serves
+from verifier.questions.claim import ask_for_all
+from verifier.questions.question import Effort
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, in_file
 
@@ -46,7 +50,7 @@ def _files_of(args: Namespace) -> list[Path]:
 
 
 def certify(args: Namespace, reading: Reading) -> Result:
-    options = _options(args, "oracle", "pareto", "partial")
+    options = _options(args, "oracle", "method", "pareto", "partial")
     options["notion"] = "epistemic-ef1" if args.notion is None else args.notion
     return api.certify(reading.instance, allocation=_allocation(args, reading), define=_files_of(args), **options)
 
@@ -91,22 +95,25 @@ def _export_anew(certificate: Any, export: Path) -> None:
 def _export_proofs(again: Result, export: Path) -> None:
     if again.status == "unknown":
         raise OutOfTime(f"The certificate is valid, but no LRAT proof was made. {again.message}")
-    check_certificate(again.to_json(), None, export, again._files)
+    check_certificate(again.to_json(), None, export, files_in(again.details))
 
 
 def _export_without_winding(certificate: Any, export: Path) -> None:
     instance = api.load(certificate["instance"])
     if len(instance.goods) > MOST_EXPORTED:
-        note("A winding has no clauses. ef1 prove --method sat makes a proof that has, but may take very long.")
+        note("A winding has no clauses. ef1 prove --method sat or smt makes a proof that has, but may take very long.")
         return
     note("The certificate is valid. Its proof is a winding, so SAT is now making an LRAT proof to export.")
+    from verifier.claims.prove import request_for
+
     claim = {key: certificate[key] for key in ("agents", "notion", "valuations", "partial") if key in certificate}
-    _export_proofs(api.prove(instance, method="sat", **claim), export)
+    method = "sat" if serves("sat", request_for(instance, ask_for_all(instance, **claim), Effort())) else "smt"
+    _export_proofs(api.prove(instance, method=method, **claim), export)
 
 
 def order(args: Namespace, reading: Reading) -> Result:
     with in_file(reading.name):
-        return api.order(reading.instance)
+        return api.order(reading.instance, method=args.method)
 
 
 def _options(args: Namespace, *keys: str) -> dict[str, Any]:

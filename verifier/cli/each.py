@@ -38,6 +38,7 @@ def answer_each(args: Namespace) -> set[str]:
             result.save(folder / f"{number}.json")
         try:
             line = printable(f"{result.status}: {reading.name}: {result.message}")
+            line += f" Method: {result.method}." if result.method else ""
             print(json.dumps(result.to_json()) if args.json else line)
             sys.stdout.flush()
         except BrokenPipeError:

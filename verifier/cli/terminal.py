@@ -67,6 +67,8 @@ def table(rows: list[list[str]]) -> None:
 
 def show(result: Result, explain: bool) -> None:
     print(f"{result.status}: {printable(result.message)}")
+    if result.method:
+        print(f"Method: {result.method}.")
     for depth, level in enumerate(result.details.get("levels", ()) if explain else (), 1):
         _show_level(depth, level)
     if result.order is not None:

@@ -1,1 +1,4 @@
-"""Finding and judging the allocations of one instance. Start reading at `solve.py`, then `methods.py`."""
+"""The ways to an answer. `table.py` lists them all, and `choice.py` is the one loop that tries them.
+
+A method is a function of a request. It returns its answer; or None, which proves nothing; or it raises `Impossible`.
+"""

@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from ef1_encodings.cuts import CutPool
 from ef1_encodings.division import Division
 from verifier.answers.evidence import Impossible
-from verifier.bundles import tasks
 from verifier.matroids.partition import Stuck, fill_up, partition
+from verifier.methods.solution import Solution
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
 from verifier.model.structures import Structure
 from verifier.model.valuations import Additive
-from verifier.notions import EF1, FAST_FORMS, Allocation, Judge
+from verifier.notions import EF1, Allocation, Judge, envious_pair, leftover, wasted_good
 from verifier.paper.oracles import Oracles
-from verifier.runtime import turns
 from verifier.runtime.errors import InputError
 from verifier.solvers import SOLVERS
 
@@ -54,22 +50,12 @@ def require_room(instance: Instance, structures: Sequence[Structure]) -> None:
             raise Impossible(f"No allocation gives out all the {noun}. {message}", evidence)
 
 
-def hint_at_leftovers(judges: Sequence[Judge], size: int, evidence: Mapping[str, Any]) -> str:
-    """Return a sentence for a `none`, if its cause is that the goods cannot all be given out."""
-    hint = " With --partial, what no bundle can take is left over."
-    if judges[0].partial:
-        return ""
-    if evidence["reason"] in ("dense", "budget"):
-        return hint
-    with suppress(Stuck):
-        partition([judge.structure for judge in judges], range(size))
-        return ""
-    try:
-        anyone = [replace(judge, form=FAST_FORMS["feasible"]) for judge in judges]
-        fits = turns.run(tasks.fair_allocation(anyone, range(size)), tasks.HEAD_START)
-    except Impossible:
-        return " The goods cannot all be given out." + hint
-    return "" if fits else " Perhaps the goods cannot all be given out." + hint
+def if_fair(judges: Sequence[Judge], size: int, allocation: Allocation | None) -> Solution | None:
+    """Accept a guess whose bundles are independent, if it is complete and nobody needs a witness."""
+    if allocation is None:
+        return None
+    is_incomplete = wasted_good(judges, size, allocation) if judges[0].partial else leftover(size, allocation)
+    return None if is_incomplete or envious_pair(judges, allocation) else Solution(allocation)
 
 
 def most_that_fit(judges: Sequence[Judge], size: int) -> list[int]:

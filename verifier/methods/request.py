@@ -1,61 +1,112 @@
-"""A question about one instance, with the keys of its certificate that are gathered on the way to the answer."""
+"""What a method is given: a question, its subject, and what other methods have found out so far."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Self, TypeVar
 
-from verifier.answers.answering import InHand
-from verifier.answers.result import Result
-from verifier.methods.solution import Solution, with_allocation
+from verifier.answers.evidence import Evidence
+from verifier.answers.result import Result, checked
+from verifier.methods.solution import Solution, filled_in
 from verifier.model.instance import Instance
-from verifier.notions import Judge, judges_of, leftover
+from verifier.notions import FEASIBLE, Judge, judges_of
+from verifier.notions.notion import fast_form
+from verifier.questions.claim import Claim
 from verifier.questions.question import Effort, Question
+from verifier.runtime import timing
+
+T = TypeVar("T")
 
 
-class Request:
-    """`details` and `files` gather what any verdict carries, such as the proofs of the shares."""
+@dataclass(eq=False)
+class BaseRequest:
+    command: str
+    effort: Effort
+    # The method whose turn it is, and in the end the one that has answered.
+    method: str | None = field(default=None, init=False)
+    # Whether no other method is waiting for a turn.
+    is_last_try: bool = field(default=False, init=False)
+    _made: dict[object, Any] = field(default_factory=dict, init=False)
 
-    def __init__(self, instance: Instance, question: Question, effort: Effort, in_hand: InHand | None = None) -> None:
-        self.instance, self.question, self.effort = instance, question, effort
-        self.size, self.in_hand = len(instance.goods), in_hand
-        self.details, self.format = question.flags(), question.format_for(instance)
-        self.files: dict[str, bytes] = {}
-        if question.expression and question.expression.definitions:
-            self.details["definitions"] = question.expression.definitions
+    def once(self, make: Callable[[Self], T]) -> T:
+        """Return `make(self)`, which is made only once. So methods share their work."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        made: T = self._made[make]
+        return made
+
+
+@dataclass(eq=False)
+class ClaimRequest(BaseRequest):
+    """A claim on one `instance`, or else on the cases of a search. Each has `size` goods."""
+
+    claim: Claim
+    size: int
+    # Whether, in some case, all agents have one structure.
+    is_shared: bool
+    instance: Instance | None = None
+    # The checker takes fewer kinds of proof for the paper's conjectures, whose cases stand for many matroids.
+    is_conjecture: bool = False
+
+
+@dataclass(eq=False)
+class Request(BaseRequest):
+    """A question about one instance. `allocation` is the one to certify."""
+
+    instance: Instance
+    question: Question
+    allocation: list[list[int]] = field(default_factory=list)
+    # Whether any fair allocation will do, as the start of a search for the best one.
+    is_start: bool = False
+    # The maximin shares, once they are known. Any verdict states them.
+    shares: Evidence = field(default_factory=dict)
+    # It adds the remarks of a final answer. None if the answer is only a step toward another.
+    finish: Callable[[Result], Result] | None = None
+    # The best allocation so far, and its result if that has been checked.
+    kept: Solution | None = None
+    kept_result: Result | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.instance.goods)
+
+    @property
+    def objective(self) -> str | None:
+        return None if self.is_start else self.question.objective
+
+    @property
+    def needs_a_start(self) -> bool:
+        """Whether more is asked than a fast form, or a definition, can tell of one allocation."""
+        question = self.question
+        is_about_others = question.notion.by_shares or (question.notion.fast and question.pareto)
+        return bool(self.objective or (is_about_others and not self.is_start))
 
     @cached_property
     def judges(self) -> list[Judge]:
-        return judges_of(self.instance, self.question.notion, self.question.partial)
+        """With no fast form, they know the values and the structures, and call every allocation fair."""
+        return judges_of(self.instance, self.question.notion.fast or FEASIBLE, self.question.partial)
 
-    def keep(self, result: Result) -> None:
-        """Let `result` be the answer, if time runs out before a better one is checked."""
-        if self.in_hand:
-            self.in_hand.keep(result)
+    def frame(self, status: str) -> Result:
+        """Return a result that says what is asked, and has no answer yet."""
+        question, notion, details = self.question, self.question.notion, self.question.flags()
+        # With this key, even if it is empty, the checker goes by the definition.
+        if not notion.fast and (notion.definition.definitions or fast_form(self.instance, notion.name)):
+            details["definitions"] = notion.definition.definitions
+        details, version = details | self.shares, question.format_for(self.instance)
+        return Result(status, "", notion.name, self.instance, details=details, _format=version, method=self.method)
 
-    def no(self, status: str) -> Result:
-        """Return the frame of a "no". It shares `details` and `files`, and so sees what is added to them later."""
-        result = Result(status, notion=self.question.name, instance=self.instance, _format=self.format)
-        result.details, result._files = self.details, self.files
-        return result
+    def result(self, solution: Solution, status: str = "found") -> Result:
+        if solution is self.kept and self.kept_result:
+            return self.kept_result
+        return filled_in(self.frame(status), self.question, solution)
 
-    def result(self, solution: Solution, status: str = "found", spare: list[int] | None = None) -> Result:
-        """`spare` are the leftovers of a compact instance."""
-        question, notion = self.question, self.question.notion
-        if status == "found":
-            subject = "This allocation is"
-        else:
-            subject = "The allocation is" if question.name == "feasible" else "The allocation is feasible and"
-        # A remark on witnesses may follow, so the notion comes last.
-        title = f"Pareto optimal and {notion.title}" if question.pareto else notion.title
-        title = question.title if question.expression else title
-        result = Result(status, f"{subject} {title}", details=dict(self.details), _files=dict(self.files))
-        with_allocation(result, self.instance, notion, solution.allocation, solution.witnesses)
-        result.notion, result._format = question.name, self.format
-        if solution.evidence:
-            result.details["evidence"] = solution.evidence
-        if question.partial or self.instance.rules.closable:
-            spare = leftover(self.size, solution.allocation) if spare is None else spare
-            result.details["leftover"], count = self.instance.labelled(spare), sum(map(len, solution.allocation))
-            cause = "which no bundle can take" if question.partial else "which are closed"
-            result.message += f" Left over: {len(spare)} of {count + len(spare)}, {cause}." if spare else ""
-        return result
+    def keep(self, solution: Solution) -> None:
+        """Let this be the answer if no better one comes. Under a time limit it is checked at once."""
+        clock = timing.current()
+        if math.isfinite(clock.remaining()) and self.finish:
+            self.kept_result = checked(self.result(solution))
+            clock.hand_over(self.finish(replace(self.kept_result)))
+        self.kept = solution

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ef1_encodings.cuts import CutPool
 from verifier.answers.evidence import Impossible
-from verifier.methods.by_solver import find_witness
+from verifier.methods.exact import find_witness
 from verifier.model.numbers import Exact
 from verifier.notions import Allocation, Judge, leftover, wasted_good
 from verifier.paper.oracles import Oracles, outweighed

@@ -2,13 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Protocol, SupportsFloat
 
 from verifier.model.names import Name, distinct, listed, mapping, quoted, unknown
 from verifier.model.numbers import Exact, exact, shown, whole
 from verifier.model.structures import Structure, as_structure
+from verifier.model.structures.structure import Graph
 from verifier.runtime.errors import InputError, at
+
+
+class SageMatroid(Protocol):
+    def groundset(self) -> Iterable[OwnName]: ...
+
+
+class Frame(Protocol):
+    """A data frame of pandas, with an agent a row."""
+
+    @property
+    def columns(self) -> Iterable[OwnName]: ...
+
+
+# An agent or a good is any hashable value. Results come back in the caller's own, whose type is not known here.
+OwnName = Any
+Number = SupportsFloat | str
+# One agent's values: by good, in the order of the goods, or as a monotone function of a set of goods.
+Values = Mapping[OwnName, Number] | Iterable[Number] | Callable[[frozenset[OwnName]], Number]
+Valuations = Mapping[OwnName, Values] | Iterable[Values] | Frame
+Independence = Structure | Graph | SageMatroid | Mapping[str, object] | Callable[[frozenset[OwnName]], object]
+Structures = Mapping[OwnName, Independence | None] | None
+Bundles = Mapping[OwnName, Iterable[OwnName]]
+Goods = Iterable[OwnName] | None
+Entitlements = Mapping[OwnName, Number] | Iterable[Number] | None
 
 
 class SetValues(list[tuple[list[Name], Exact]]):

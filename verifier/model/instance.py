@@ -10,7 +10,17 @@ from typing import Any, Unpack
 
 from verifier.model import limits
 from verifier.model.copies import copied_structure, copied_valuation, copy_names, restricted
-from verifier.model.given import SetValues, ground_set, named_structures, read_entitlements, read_rows
+from verifier.model.given import (
+    Entitlements,
+    Independence,
+    SetValues,
+    Structures,
+    Valuations,
+    ground_set,
+    named_structures,
+    read_entitlements,
+    read_rows,
+)
 from verifier.model.names import Name, distinct, labels, listed, mapping, quoted, unknown
 from verifier.model.numbers import Exact, all_plain, item_value, to_json
 from verifier.model.rules import GivenRules, read_rules
@@ -44,15 +54,15 @@ class Instance:
 
     def __init__(
         self,
-        valuations: Any = None,
-        structure: Any = None,
+        valuations: Valuations | None = None,
+        structure: Independence | None = None,
         *,
-        structures: Mapping[Any, Any] | None = None,
+        structures: Structures = None,
         goods: Iterable[Name] | None = None,
         chores: bool = False,
         order: Iterable[Name] | None = None,
         description: str = "",
-        entitlements: Mapping[Name, Any] | Iterable[Any] | None = None,
+        entitlements: Entitlements = None,
         mixed: bool = False,
         **rules: Unpack[GivenRules],
     ) -> None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from verifier.model.assignment import Assignment
-from verifier.notions import Allocation
+from verifier.model.instance import Allocation
 from verifier.runtime import timing
 
 # The notions that are decided here. An EF1 allocation is its own witness.

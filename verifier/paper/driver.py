@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from verifier.model.instance import Instance
 from verifier.model.packed import packed
 from verifier.notions import Allocation, Judge
 from verifier.paper.hall import hall_step
@@ -30,6 +31,17 @@ class Level:
     deficient: list[int]
     leaving: dict[int, int]
     repairs: list[tuple[int, int]]
+
+    def to_json(self, instance: Instance) -> dict[str, object]:
+        agent = instance.agent_labels
+        return {
+            "divider": agent[self.divider],
+            "split": [instance.labelled(bundle) for bundle in self.split],
+            "graph": {agent[a]: bundles for a, bundles in self.graph.items()},
+            "deficient": self.deficient,
+            "leaving": {agent[a]: bundle for a, bundle in sorted(self.leaving.items())},
+            "repairs": [[agent[a], bundle] for a, bundle in self.repairs],
+        }
 
 
 @dataclass

@@ -12,6 +12,7 @@ from verifier.model.names import unknown
 from verifier.model.numbers import exact, magnitude, shown
 from verifier.model.structures import Graphic
 from verifier.notions import EF1, FEASIBLE, Allocation, judges_of
+from verifier.notions.notion import fast_form
 from verifier.pictures.discs import winding_scene
 from verifier.pictures.layout import on_circle
 from verifier.pictures.scene import (
@@ -32,7 +33,6 @@ from verifier.pictures.scene import (
     tint,
 )
 from verifier.pictures.structure_pictures import bundle_bars, structure_scene
-from verifier.questions.question import known_notion
 from verifier.runtime.errors import at
 
 
@@ -112,7 +112,7 @@ def envy(subject: Subject) -> Scene | None:
     if subject.bundles is None:
         return None
     instance, bundles, cells = subject.instance, subject.bundles[:61], []
-    notion = known_notion(instance, subject.data.get("notion")) or FEASIBLE
+    notion = fast_form(instance, subject.data.get("notion")) or FEASIBLE
     notion, weights = EF1 if notion.epistemic else notion, instance.numbered_entitlements()
     for agent, judge in enumerate(judges_of(instance, notion)[:61]):
         values, row = [judge.valuation.unscaled(judge.valuation.value(bundle)) for bundle in bundles], []

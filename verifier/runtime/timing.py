@@ -93,6 +93,10 @@ def current() -> Clock:
     return _current.get() or Clock()
 
 
+def has_passed(deadline: float) -> bool:
+    return time.monotonic() >= deadline
+
+
 @contextmanager
 def limited(seconds: float | None) -> Iterator[Clock]:
     """Run the body under a time limit. An inner limit never extends an outer one."""

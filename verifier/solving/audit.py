@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from verifier.answers.result import Result, checked
-from verifier.methods.by_definition.judging import NoValue
+from verifier.answers.result import Result, as_a_part, checked
+from verifier.methods.judging import NoValue
 from verifier.model.instance import Instance
 from verifier.notions.definitions.parsing import Text
-from verifier.questions.question import Effort, NoMeaning, Question, ask, own_notions
+from verifier.notions.notion import library_with
+from verifier.questions.question import Effort, NoMeaning, Question, ask
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 from verifier.solving.certify import certify
@@ -25,15 +26,15 @@ EPISTEMIC = ("eef", "eefx", "eef1")
 # The part of the time that is kept for the whole; and with no time limit, what each notion gets.
 RESERVE, SECONDS = 0.1, 10
 # The keys of a verdict that the audit holds once for all.
-SHARED = ("format", "status", "notion", "instance", "allocation", "partial", "vertices", "stats")
+SHARED = ("format", "status", "notion", "instance", "allocation", "partial", "vertices")
 
 
 def audit(instance: Instance, allocation: Any, texts: Sequence[Text], partial: bool, effort: Effort) -> Result:
     questions: dict[str, Question] = {}
     refused: dict[str, str] = {}
-    for name in ["feasible", *AUDITED, *own_notions(texts)]:
+    for name in ["feasible", *AUDITED, *library_with(texts).own_notions()]:
         try:
-            questions[name] = ask(instance, name, definitions=texts, partial=partial)
+            questions[name] = ask(instance, name, texts, partial=partial)
         except NoMeaning as error:
             refused[name] = str(error)
     with timing.limited(effort.time_limit) as clock:
@@ -77,11 +78,9 @@ def _together(whole: Result, verdicts: dict[str, Result], refused: dict[str, str
         "question": "audit",
         **({"partial": True} if "partial" in whole.details else {}),
         "notions": {name: verdict.status for name, verdict in verdicts.items()},
-        "verdicts": {name: verdict._without(SHARED) for name, verdict in decided.items()},
+        "verdicts": {name: as_a_part(verdict, SHARED) for name, verdict in decided.items()},
         "table": [["Notion", "Verdict", "Why"], *table],
     }
-    for verdict in decided.values():
-        result._files |= verdict._files
     if whole:
         met = sum(map(bool, decided.values())) - 1
         result.message = f"The allocation is feasible, and meets {met} of {len(verdicts) - 1} notions."

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from verifier.answers.answering import answer
 from verifier.answers.evidence import Impossible
 from verifier.answers.result import Result, checked
-from verifier.methods.by_solver import find_witness
+from verifier.methods.exact import find_witness
 from verifier.methods.feasibility import require_room
-from verifier.methods.solution import found, level_to_json
+from verifier.methods.solution import Solution, filled_in, with_levels
 from verifier.model.instance import Instance
 from verifier.model.names import distinct, listed
 from verifier.model.valuations import Additive, Listed
-from verifier.notions import EF1, EPISTEMIC_EF1, judges_of
+from verifier.notions import EF1, EPISTEMIC_EF1, FastForm, Notion, judges_of
 from verifier.paper.driver import Driver, NoColoring, with_witnesses
 from verifier.paper.oracles import Oracles, outweighed
-from verifier.questions.question import Effort, ask
+from verifier.questions.question import Effort, Question, ask
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, OutOfTime, at
 from verifier.solving.solve import solve
@@ -30,6 +31,14 @@ def _oracles(instance: Instance, oracle: str) -> Oracles:
     if instance.mixed or instance.has_entitlements():
         raise InputError("The paper's routines are for equal entitlements and values of one sign. Use solve.")
     return Oracles(structure, len(instance.goods), oracle)
+
+
+def _frame(instance: Instance, form: FastForm, status: str) -> Result:
+    return Result(status, notion=form.name, instance=instance, method="hall")
+
+
+def _found(instance: Instance, form: FastForm, solution: Solution) -> Result:
+    return filled_in(_frame(instance, form, "found"), Question(Notion(form.name, form)), solution)
 
 
 def _parts(result: Result) -> list[list[Any]] | None:
@@ -46,7 +55,7 @@ def ef1_color(instance: Instance, effort: Effort) -> list[list[Any]] | None:
         # An oracle's "no" is only believed once it has a checked proof.
         if split is None:
             return _parts(solve(instance, ask(instance, "ef1"), effort))
-        return _parts(checked(found(instance, EF1, split, {})))
+        return _parts(checked(_found(instance, EF1, Solution(split))))
 
 
 def is_epi_bundle(instance: Instance, bundle: Iterable[Any], effort: Effort) -> list[list[Any]] | None:
@@ -67,7 +76,7 @@ def is_epi_bundle(instance: Instance, bundle: Iterable[Any], effort: Effort) -> 
             raise Impossible("", {"reason": "counting"})
         if others is None:
             others = find_witness(judges, size, 0, own, [oracles.pool] * parts, effort.oracle)[1:]
-        return found(instance, EPISTEMIC_EF1, [own, *others], {})
+        return _found(instance, EPISTEMIC_EF1, Solution([own, *others]))
 
     def blamed() -> Result:
         try:
@@ -76,8 +85,8 @@ def is_epi_bundle(instance: Instance, bundle: Iterable[Any], effort: Effort) -> 
             impossible.evidence["agent"] = instance.agent_labels[0]
             raise
 
-    no = Result("unfair", notion=EPISTEMIC_EF1.name, instance=instance, allocation=instance.named([own]))
-    witness = _parts(answer(no, blamed, effort.time_limit))
+    no = replace(_frame(instance, EPISTEMIC_EF1, "unfair"), allocation=instance.named([own]))
+    witness = _parts(answer(lambda: no, blamed, effort.time_limit))
     return witness and witness[1:]
 
 
@@ -95,11 +104,10 @@ def build_epi_ef1_partition(instance: Instance, split: Any, effort: Effort) -> R
 
     def work() -> Result:
         try:
-            result = found(instance, EPISTEMIC_EF1, *with_witnesses(judges, driver.run(goods, first)))
+            solution = Solution(*with_witnesses(judges, driver.run(goods, first)), levels=driver.levels)
         except NoColoring:
             require_room(instance, instance.numbered_structures())
             raise InputError("EF1Color has no answer here, so Theorem 1 does not apply. Use solve.") from None
-        result.details["levels"] = [level_to_json(instance, level) for level in driver.levels]
-        return result
+        return with_levels(_found(instance, EPISTEMIC_EF1, solution), solution, always=True)
 
-    return answer(Result("none", notion=EPISTEMIC_EF1.name, instance=instance), work, effort.time_limit)
+    return answer(lambda: _frame(instance, EPISTEMIC_EF1, "none"), work, effort.time_limit)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
@@ -16,18 +15,15 @@ from ef1_encodings.linear.circuit import ONE, Values
 from ef1_encodings.linear.linear_formula import LinearFormula
 from verifier.claims.hunting import near_ties
 from verifier.claims.hunting.terms import Family, Hunt, NearTies, Symmetry
-from verifier.claims.prove import as_structures
 from verifier.claims.set_systems import SetSystem
 from verifier.claims.symbolic.agent_structures import AgentStructures
-from verifier.claims.symbolic.by_smt import counterexample
+from verifier.claims.symbolic.by_smt import as_structures, counterexample
 from verifier.claims.symbolic.cases import ClaimCase, ClaimFormulas, cases_of, with_values_throughout
 from verifier.claims.symbolic.grounding import Grounding
 from verifier.claims.symbolic.unknowns import Entry, Unknowns
 from verifier.methods.feasibility import any_split
 from verifier.model.structures import Structure
-from verifier.notions import FEASIBLE
-from verifier.notions.definitions.library import Library
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
@@ -38,18 +34,16 @@ DOUBLINGS = 20
 
 
 def attempt_by_definitions(hunt: Hunt, family: Family, budget: int, seed: int) -> dict[str, Any]:
-    question, clock = hunt.question, timing.current()
-    if question.expression is None:
-        question = replace(question, notion=FEASIBLE, expression=Library().expression(question.name))
+    claim, clock = hunt.claim.by_definition(), timing.current()
     # The families near ties have no symmetry to make their allocations few.
-    slowness = min(MOST_SLOWNESS, question.agents**hunt.size / QUICK_ALLOCATIONS) if isinstance(family, NearTies) else 1
+    slowness = min(MOST_SLOWNESS, claim.agents**hunt.size / QUICK_ALLOCATIONS) if isinstance(family, NearTies) else 1
     with timing.limited(budget / BUDGET_A_SECOND * max(1, slowness)), with_values_throughout():
         try:
             structures = _as_masks(family.structures, hunt.size)
             if isinstance(family, NearTies):
-                found = _near_ties(question, structures, family, random.Random(f"{seed}/{family.on}/{family.draw}"))
+                found = _near_ties(claim, structures, family, random.Random(f"{seed}/{family.on}/{family.draw}"))
             else:
-                found = _with_symmetry(question, structures, family.symmetry)
+                found = _with_symmetry(claim, structures, family.symmetry)
         except OutOfTime:
             status, found = "undecided" if clock.remaining() <= 0 else "too large", None
         else:
@@ -69,27 +63,27 @@ def _as_masks(structures: tuple[Structure, ...], size: int) -> AgentStructures:
     return as_structures([systems[structure] for structure in structures])
 
 
-def _formula(claim: ClaimFormulas, first: Sequence[int] = ()) -> LinearFormula:
-    unknowns, later = claim.grounding.unknowns, [] if claim.question.given else [claim.unfair]
+def _formula(formulas: ClaimFormulas, first: Sequence[int] = ()) -> LinearFormula:
+    unknowns, later = formulas.grounding.unknowns, [] if formulas.claim.given else [formulas.unfair]
     premises = unknowns.axioms() | dict.fromkeys(first, ("case",))
-    return LinearFormula(timing.current(), unknowns.translation, premises, later, claim.first_turn, proves=False)
+    return LinearFormula(timing.current(), unknowns.translation, premises, later, formulas.first_turn, proves=False)
 
 
-def _with_symmetry(question: Question, structures: AgentStructures, symmetry: Symmetry) -> Found | None:
+def _with_symmetry(claim: Claim, structures: AgentStructures, symmetry: Symmetry) -> Found | None:
     twins, blocks = list(map(mask_of, symmetry.twins)), symmetry.block_of
-    claim = ClaimFormulas(
-        Grounding(question, Unknowns(question, structures.size, _leaders(symmetry)), twins).on(structures)
+    formulas = ClaimFormulas(
+        Grounding(claim, Unknowns(claim, structures.size, _leaders(symmetry)), twins).on(structures)
     )
     refutes: dict[int, ClaimCase] = {}
-    if question.given:
-        for case in chain(*cases_of(question, structures, twins, [blocks[agent] for agent in claim.agents])):
-            refutes.setdefault(claim.refutes(case), case)
-    formula = _formula(claim, [claim.circuit.any_of(refutes)] if question.given else [])
+    if claim.given:
+        for case in chain(*cases_of(claim, structures, twins, [blocks[agent] for agent in formulas.agents])):
+            refutes.setdefault(formulas.refutes(case), case)
+    formula = _formula(formulas, [formulas.circuit.any_of(refutes)] if claim.given else [])
     if (values := formula.solve()) is None:
         return None
-    holds = claim.circuit.truth_at(values)
+    holds = formulas.circuit.truth_at(values)
     literal = next(filter(holds, refutes), FALSE)
-    return claim, _formula(claim, [literal]) if refutes else formula, values, refutes.get(literal, ClaimCase())
+    return formulas, _formula(formulas, [literal]) if refutes else formula, values, refutes.get(literal, ClaimCase())
 
 
 def _leaders(symmetry: Symmetry) -> Callable[[Entry], Entry]:
@@ -108,28 +102,28 @@ def _leaders(symmetry: Symmetry) -> Callable[[Entry], Entry]:
     return leader
 
 
-def _near_ties(question: Question, structures: AgentStructures, family: Family, rng: random.Random) -> Found | None:
-    assert question.expression is not None and family.structures is not None
+def _near_ties(claim: Claim, structures: AgentStructures, family: Family, rng: random.Random) -> Found | None:
+    assert family.structures is not None
     size, witnesses, base = structures.size, list[near_ties.Bundles](), near_ties.few_values(structures.size, rng)
-    if "mms" in question.expression.uses and len(structures.kinds) == 1:
-        start = any_split(family.structures[0], size, question.agents, False)
+    if "mms" in claim.uses and len(structures.kinds) == 1:
+        start = any_split(family.structures[0], size, claim.agents, False)
         witnesses = near_ties.crossing_splits(structures, tuple(map(mask_of, start)), rng) if start else []
         if witnesses and not (
-            base := near_ties.even_values(witnesses, question.entitlements or [1] * question.agents, size, rng) or []
+            base := near_ties.even_values(witnesses, claim.entitlements or [1] * claim.agents, size, rng) or []
         ):
             return None
 
-    def claim_on(unknowns: Unknowns) -> ClaimFormulas:
-        claim = ClaimFormulas(Grounding(question, unknowns).on(structures))
-        claim.demanded.witnesses = witnesses
-        return claim
+    def formulas_on(unknowns: Unknowns) -> ClaimFormulas:
+        formulas = ClaimFormulas(Grounding(claim, unknowns).on(structures))
+        formulas.demanded.witnesses = witnesses
+        return formulas
 
-    if (tiny := _formula(claim_on(Unknowns(question, size, base=base))).solve()) is None:
+    if (tiny := _formula(formulas_on(Unknowns(claim, size, base=base))).solve()) is None:
         return None
-    claim = claim_on(unknowns := Unknowns(question, size))
+    formulas = formulas_on(unknowns := Unknowns(claim, size))
     formula, entries = (
-        _formula(claim),
-        [(agent, good) for agent in claim.agents for good in goods_of(structures.everything)],
+        _formula(formulas),
+        [(agent, good) for agent in formulas.agents for good in goods_of(structures.everything)],
     )
     for doubling in range(DOUBLINGS):
         values = defaultdict(lambda: 1, {ONE: 1})
@@ -137,5 +131,5 @@ def _near_ties(question: Question, structures: AgentStructures, family: Family, 
             number = unknowns.number(agent, 1 << good)
             values[number] = (base[good] * max(map(abs, [1, *tiny.values()])) << doubling) + tiny[number]
         if formula.is_met_by(values):
-            return claim, formula, values, ClaimCase()
+            return formulas, formula, values, ClaimCase()
     return None

@@ -29,32 +29,28 @@ TIES = 8
 
 
 def tops(hunt: Hunt) -> Sequence[int]:
-    if hunt.question.expression:
+    if not hunt.claim.notion.fast:
         return (0, 0)
-    return ADDITIVE_TOPS if hunt.question.valuations.additive else MONOTONE_TOPS
+    return ADDITIVE_TOPS if hunt.claim.valuations.additive else MONOTONE_TOPS
 
 
 def on_any_matroid(hunt: Hunt) -> list[Family]:
-    every = symmetries.of_any_goods(hunt.question.agents, hunt.size, hunt.question.valuations.identical)
+    every = symmetries.of_any_goods(hunt.claim.agents, hunt.size, hunt.claim.valuations.identical)
     return [Family(symmetry, _first_top(hunt, symmetry)) for symmetry in every]
 
 
 def on_structures(
     hunt: Hunt, structures: Sequence[Structure], name: str, rng: random.Random, count: int = SYMMETRIES
 ) -> list[Family]:
-    identical, goods = hunt.question.valuations.identical, range(hunt.size)
+    identical, goods = hunt.claim.valuations.identical, range(hunt.size)
     if len(set(structures)) == 1 and len(set(map(structures[0].profile, goods))) == 1:
         # Without a constraint, a counterexample stays one when worthless goods are added.
         fewest = (
-            max(1, hunt.size - WORTHLESS)
-            if isinstance(structures[0], Free) and not hunt.question.expression
-            else hunt.size
+            max(1, hunt.size - WORTHLESS) if isinstance(structures[0], Free) and hunt.claim.notion.fast else hunt.size
         )
         sizes = range(fewest, hunt.size + 1)
-        found = [
-            symmetry for size in sizes for symmetry in symmetries.of_any_goods(hunt.question.agents, size, identical)
-        ]
-        if hunt.question.expression and hunt.question.valuations.additive:
+        found = [symmetry for size in sizes for symmetry in symmetries.of_any_goods(hunt.claim.agents, size, identical)]
+        if not hunt.claim.notion.fast and hunt.claim.valuations.additive:
             # Moves that fix all agents make additive goods twins, and that family is quicker.
             found = [each for each in found if not each.moves or any(cycles(agents) for agents, _ in each.moves)]
     else:
@@ -65,19 +61,19 @@ def on_structures(
 
 def _near_ties(hunt: Hunt, structures: tuple[Structure, ...], name: str, count: int) -> list[Family]:
     """These are for additive existence claims. A notion with a method of its own needs them only for shares."""
-    question, kind = hunt.question, hunt.question.valuations
-    if question.given or question.partial or not kind.additive or kind.words & {"binary", "bivalued"}:
+    claim, kind = hunt.claim, hunt.claim.valuations
+    if claim.given or claim.partial or not kind.additive or kind.words & {"binary", "bivalued"}:
         return []
-    if not (question.expression or question.notion.by_shares):
+    if claim.notion.fast and not claim.notion.by_shares:
         return []
-    agents, goods = (tuple((member,) for member in range(size)) for size in (question.agents, hunt.size))
-    draws = range(min(TIES * count, question.agents**hunt.size // TIES))
+    agents, goods = (tuple((member,) for member in range(size)) for size in (claim.agents, hunt.size))
+    draws = range(min(TIES * count, claim.agents**hunt.size // TIES))
     return [NearTies(Symmetry(goods, agents), 0, structures, name, draw) for draw in draws]
 
 
 def on_drawn_matroids(hunt: Hunt, rng: random.Random) -> list[Family]:
     """A definition may depend on bundles that no allocation has, so the matroids are of any rank that splits."""
-    agents, families = hunt.question.agents, []
+    agents, families = hunt.claim.agents, []
 
     def draw() -> Structure:
         least = -(-hunt.size // agents)
@@ -99,16 +95,16 @@ def on_graphs(hunt: Hunt, rng: random.Random) -> list[Family]:
     families = []
     for edges in _graphs(hunt, rng):
         name = " ".join(f"{u}-{v}" for u, v in edges)
-        families += on_structures(hunt, [Graphic(dict(enumerate(edges)))] * hunt.question.agents, name, rng, 40)
+        families += on_structures(hunt, [Graphic(dict(enumerate(edges)))] * hunt.claim.agents, name, rng, 40)
     return families
 
 
 def on_minimal_matroids(hunt: Hunt, rng: random.Random) -> list[Family]:
     families = []
-    for matroid in minimal_matroids(rng, hunt.size, hunt.question.agents, DRAWS, MINIMAL):
+    for matroid in minimal_matroids(rng, hunt.size, hunt.claim.agents, DRAWS, MINIMAL):
         # A resumed hunt knows the matroid by its name, so the name depends on every basis.
         name = f"{in_words(matroid)} #{zlib.crc32(repr(matroid.bases).encode()):08x}"
-        families += on_structures(hunt, [matroid] * hunt.question.agents, name, rng)
+        families += on_structures(hunt, [matroid] * hunt.claim.agents, name, rng)
     return families
 
 
@@ -116,7 +112,7 @@ def _graphs(hunt: Hunt, rng: random.Random) -> Iterator[list[tuple[int, int]]]:
     """Yield different multigraphs that just split into forests, each made of orbits of a random permutation."""
     import networkx
 
-    vertices, seen = 1 + -(-hunt.size // hunt.question.agents), list[networkx.MultiGraph]()
+    vertices, seen = 1 + -(-hunt.size // hunt.claim.agents), list[networkx.MultiGraph]()
     for _ in range(100 * GRAPHS):
         timing.current().tick()
         images, edges = rng.sample(range(vertices), vertices), list[tuple[int, int]]()
@@ -130,7 +126,7 @@ def _graphs(hunt: Hunt, rng: random.Random) -> Iterator[list[tuple[int, int]]]:
         graph = networkx.MultiGraph(edges)
         if len(edges) == hunt.size and not any(networkx.is_isomorphic(graph, other) for other in seen):
             with suppress(Stuck):
-                partition([Graphic(dict(enumerate(edges)))] * hunt.question.agents, range(hunt.size))
+                partition([Graphic(dict(enumerate(edges)))] * hunt.claim.agents, range(hunt.size))
                 seen.append(graph)
                 yield sorted(edges)
         if len(seen) == GRAPHS:
@@ -153,16 +149,16 @@ def ranked(hunt: Hunt, families: Sequence[Family]) -> Iterator[tuple[float, Fami
 
 def _freedom(hunt: Hunt, family: Family) -> float:
     """Estimate how much is left to choose."""
-    symmetry, agents = family.symmetry, hunt.question.agents
-    if hunt.question.expression:
+    symmetry, agents = family.symmetry, hunt.claim.agents
+    if not hunt.claim.notion.fast:
         allocations = math.prod(math.comb(len(twins) + agents - 1, agents - 1) for twins in symmetry.twins)
         return float(allocations * _unknowns(symmetry) ** 2 * len(symmetry.alike))
-    rank = _rank(family.structures[0], hunt.size) if family.structures else -(-hunt.size // hunt.question.agents)
+    rank = _rank(family.structures[0], hunt.size) if family.structures else -(-hunt.size // hunt.claim.agents)
     bundles = _bundles(tuple(sorted(map(len, symmetry.twins))), rank)
     # Agents who agree make a formula smaller, but no easier, and seldom make a counterexample.
-    agreement = hunt.question.agents / len(symmetry.alike)
-    if hunt.question.valuations.additive:
-        return float(_unknowns(symmetry) ** 2 * bundles * (4 if agreement == hunt.question.agents else 1))
+    agreement = hunt.claim.agents / len(symmetry.alike)
+    if hunt.claim.valuations.additive:
+        return float(_unknowns(symmetry) ** 2 * bundles * (4 if agreement == hunt.claim.agents else 1))
     return agreement * bundles / symmetry.order
 
 
@@ -180,7 +176,7 @@ def _unknowns(symmetry: Symmetry) -> int:
 
 def _first_top(hunt: Hunt, symmetry: Symmetry) -> int:
     """A few additive values can be large from the start."""
-    return tops(hunt)[hunt.question.valuations.additive and _unknowns(symmetry) <= FEW_UNKNOWNS]
+    return tops(hunt)[hunt.claim.valuations.additive and _unknowns(symmetry) <= FEW_UNKNOWNS]
 
 
 @lru_cache(maxsize=1)

@@ -18,8 +18,8 @@ class FamilyFormula:
     """Variables are made when a clause first needs them."""
 
     def __init__(self, space: Space, top: int) -> None:
-        self.space, self.chores, clock = space, space.hunt.question.chores, timing.current()
-        self.is_additive = space.hunt.question.valuations.additive
+        self.space, self.chores, clock = space, space.hunt.claim.chores, timing.current()
+        self.is_additive = space.hunt.claim.valuations.additive
         # For each block of agents and class of twins, the unknown that is the value of one such good.
         singles = space.node[:, [space.index.get(int(unit), 0) for unit in space.units]]
         self.unknown = np.unique(singles, return_inverse=True)[1].reshape(singles.shape)
@@ -107,7 +107,7 @@ class FamilyFormula:
             clause = list(map(self.unwitnessed, own))
         else:
             clause = [literal for node, view in zip(own, views) for literal in self._envies(node, view)]
-        if space.hunt.question.pareto:
+        if space.hunt.claim.pareto:
             clause += self._dominated(own)
         self.exclude(allocation, clause)
 

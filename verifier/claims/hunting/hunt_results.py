@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from verifier.answers.result import Result
+from verifier.claims.counterexamples import bare_for, refuted, with_rows
 from verifier.claims.hunting.attempt import sets_with
 from verifier.claims.hunting.terms import Blocks, Family, Hunt, Permutation, cycles
-from verifier.claims.prove import bare_for, refuted, with_rows
 from verifier.claims.targets.findings import splits_of
 from verifier.model.instance import Instance
 from verifier.model.structures import Bases
@@ -22,24 +22,24 @@ Tried = Iterable[tuple[Family, dict[str, Any]]]
 
 def counterexample(hunt: Hunt, family: Family, outcome: dict[str, Any], given: Instance | None) -> Result:
     """Write the values out, and solve that instance again for its certificate."""
-    question, block = hunt.question, family.symmetry.block_of
-    bare = bare_for(given or _structure(hunt, family, outcome, block), question)
+    claim, block = hunt.claim, family.symmetry.block_of
+    bare = bare_for(given or _structure(hunt, family, outcome, block), claim)
     if found := outcome.get("found"):
-        result = refuted(example := with_rows(bare, found["rows"], question), question, found["allocation"])
+        result = refuted(example := with_rows(bare, found["rows"], claim), claim, found["allocation"])
     else:
         made = [_valuation(hunt, family, row) for row in outcome["rows"]]
-        result = refuted(example := bare.with_valuations([made[block[a]] for a in range(question.agents)]), question)
-    result.instance, result.details = bare, result.details | question.claim_keys()
+        result = refuted(example := bare.with_valuations([made[block[a]] for a in range(claim.agents)]), claim)
+    result.instance, result.method, result.details = bare, "hunt", result.details | claim.claim_keys()
     if given is None:
         result.details["splits"] = splits_of(example)
     _describe(result, example, family)
-    if not (question.valuations.additive or found):
+    if not (claim.valuations.additive or found):
         result.details["table"] = _table(example, family, outcome["rows"])
     return result
 
 
 def _valuation(hunt: Hunt, family: Family, row: list[Any]) -> Valuation:
-    if not hunt.question.valuations.additive:
+    if not hunt.claim.valuations.additive:
         return Listed((goods, value) for counts, value in row for goods in sets_with(counts, family))
     home = {good: index for index, goods in enumerate(family.symmetry.twins) for good in goods}
     return Additive([row[home[good]] if good in home else 0 for good in range(hunt.size)])
@@ -54,11 +54,11 @@ def _structure(hunt: Hunt, family: Family, outcome: dict[str, Any], block: dict[
             Bases([[names[good] for good in goods] for counts in bases for goods in sets_with(counts, family)], names)
             for bases in outcome["bases"]
         ]
-        matroids = [made[block[agent] if hunt.per_agent else 0] for agent in range(hunt.question.agents)]
+        matroids = [made[block[agent] if hunt.per_agent else 0] for agent in range(hunt.claim.agents)]
     if not hunt.per_agent:
-        return Instance(None, matroids[0], goods=names, chores=hunt.question.chores)
+        return Instance(None, matroids[0], goods=names, chores=hunt.claim.chores)
     structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)}
-    return Instance(structures=structures, goods=names, chores=hunt.question.chores)
+    return Instance(structures=structures, goods=names, chores=hunt.claim.chores)
 
 
 def _describe(result: Result, example: Instance, family: Family) -> None:

@@ -20,7 +20,8 @@ from verifier.claims.hunting.terms import Family, Hunt
 from verifier.claims.prove import prove
 from verifier.claims.running.store import SCRATCH, Store
 from verifier.claims.running.workers import Call, Workers
-from verifier.claims.winding.by_winding import is_tried
+from verifier.methods.choice import serves
+from verifier.methods.request import ClaimRequest
 from verifier.model.instance import Instance
 from verifier.model.structures import Structure
 from verifier.questions.question import Effort
@@ -53,20 +54,20 @@ def run_hunt(
         queue = _Queue(hunt, store, effort, has_drawn=given is None)
 
         def work() -> Result:
-            if given and queue.winds("as given", given.numbered_structures(hunt.question.agents)):
-                raise OutOfTime
+            if given and queue.winds("as given", given.numbered_structures(hunt.claim.agents)):
+                raise OutOfTime("There is nothing to hunt for, since the structure winds. ef1 prove gives that proof.")
             timing.current().begin("Listing symmetries")
             if not (found := queue.run(families(random.Random(seed)), workers)):
                 raise OutOfTime("No families are left to try.")
             return checked(hunt_results.counterexample(hunt, *found, given))
 
         try:
-            result = answer(Result("unknown", notion=hunt.question.name), work, effort.time_limit)
+            result = answer(lambda: Result("unknown", notion=hunt.claim.notion.name), work, effort.time_limit)
         finally:
             queue.write_lists()
     if (skipped := sum(queue.wound.values())) and given:
-        result.message = "There is nothing to hunt for, since the structure winds. ef1 prove gives that proof."
-    elif result.counterexample is None:
+        return result
+    if result.counterexample is None:
         result.message += f" Skipped, since they wind: {skipped} structure{'s' * (skipped > 1)}." if skipped else ""
         result.message = f"No counterexample in {len(queue.tried):,} families. {result.message} A hunt proves nothing."
         result.details["table"] = hunt_results.summary(queue.tried.values()) if queue.tried else []
@@ -97,11 +98,12 @@ class _Queue:
 
     def winds(self, name: str, structures: Sequence[Structure]) -> bool:
         """Tell whether a checked winding is found quickly. There is then no counterexample on these structures."""
-        question = self.hunt.question
-        if name not in self.wound and is_tried(question, self.effort, len(set(structures)) == 1):
-            instance = Instance(None, structures[0], goods=range(self.hunt.size), chores=question.chores)
+        claim = self.hunt.claim
+        request = ClaimRequest("prove", self.effort, claim, self.hunt.size, len(set(structures)) == 1)
+        if name not in self.wound and self.effort.method == "auto" and serves("winding", request):
+            instance = Instance(None, structures[0], goods=range(self.hunt.size), chores=claim.chores)
             seconds = WINDING_SECONDS_IN_A_MATROID if structures[0].is_matroid else WINDING_SECONDS
-            self.wound[name] = bool(prove(instance, question, Effort(seconds, method="winding", seed=self.effort.seed)))
+            self.wound[name] = bool(prove(instance, claim, Effort(seconds, method="winding", seed=self.effort.seed)))
         return self.wound.get(name, False)
 
     def _push(self, rank: float, family: Family, budget: int) -> None:

@@ -44,18 +44,18 @@ class Space:
 
     def __init__(self, hunt: Hunt, family: Family) -> None:
         self.hunt, self.symmetry, self.structures = hunt, family.symmetry, family.structures
-        self.notion, self.agents = hunt.question.notion, range(hunt.question.agents)
+        self.notion, self.agents = hunt.claim.notion.form, range(hunt.claim.agents)
         goods, self.tick = range(hunt.size), timing.current().tick
         self.rank = (
             max(kind.most(goods) for kind in self.structures)
             if self.structures
-            else -(-len(goods) // hunt.question.agents)
+            else -(-len(goods) // hunt.claim.agents)
         )
         self._list_bundles()
         self.block = self.symmetry.block_of
         self._label_orbits()
         allocations = self._allocations()
-        if hunt.question.pareto and len(allocations) > MOST_RIVALS:
+        if hunt.claim.pareto and len(allocations) > MOST_RIVALS:
             raise FamilyTooLarge
         # Each allocation's own nodes, as a rival; and the views of one allocation from each orbit.
         self.rivals = np.stack([self.node[self.block[a]][allocations[:, a]] for a in self.agents], axis=1)
@@ -126,7 +126,7 @@ class Space:
         )
 
     def _allocations(self) -> Array:
-        kinds, bundles = self.structures or [Free()] * self.hunt.question.agents, range(len(self.counts))
+        kinds, bundles = self.structures or [Free()] * self.hunt.claim.agents, range(len(self.counts))
         allowed = {
             kind: self.packed[[isinstance(kind, Free) or kind.is_independent(self.goods(b)) for b in bundles]]
             for kind in set(kinds)
@@ -134,13 +134,13 @@ class Space:
         given, left = np.zeros((1, 0), dtype=np.int64), np.array([self.sizes], dtype=np.int64) @ self.units
         held = np.zeros(1, dtype=np.int64)
         for agent, kind in enumerate(kinds):
-            later = self.hunt.size if self.hunt.question.partial else self.rank * (len(kinds) - 1 - agent)
+            later = self.hunt.size if self.hunt.claim.partial else self.rank * (len(kinds) - 1 - agent)
             rows, taken = (
                 self._choices(left, allowed[kind], held, later) if later else self._the_rest(left, allowed[kind])
             )
             given, left = np.column_stack([given[rows], np.searchsorted(self.packed, taken)]), left[rows] - taken
             held = held[rows] + self.counts.sum(axis=1)[given[:, -1]]
-        for agent, kind in enumerate(kinds) if self.hunt.question.partial else ():
+        for agent, kind in enumerate(kinds) if self.hunt.claim.partial else ():
             for unit in self.units:
                 is_left = ((left | self.spare) - unit) & self.spare == self.spare
                 keep = ~(is_left & np.isin(self.packed[given[:, agent]] + unit, allowed[kind]))
@@ -169,7 +169,7 @@ class Space:
 
     def _one_of_each_kind(self, allocations: Array) -> Array:
         """Allocations in which the agents have the same views are fair or unfair together. A hash tells them apart."""
-        if self.hunt.question.pareto:
+        if self.hunt.claim.pareto:
             # Who dominates an allocation depends on more than its views.
             return np.arange(len(allocations))
         hashes = np.zeros(len(allocations), dtype=np.uint64)
@@ -198,15 +198,15 @@ class Space:
 
     def always_fair(self) -> Array:
         """Return allocations that the symmetry alone makes as the question asks, whatever the values."""
-        if self.hunt.question.pareto or self.notion.by_shares:
+        if self.hunt.claim.pareto or self.notion.by_shares:
             return np.arange(0)
         own, width = np.diagonal(self.views, axis1=1, axis2=2)[:, :, None], self.node.size
-        pairs = self.views * width + own if self.hunt.question.chores else own * width + self.views
+        pairs = self.views * width + own if self.hunt.claim.chores else own * width + self.views
         return np.flatnonzero(np.isin(pairs, [light * width + heavy for light, heavy in self.safe]).all(axis=(1, 2)))
 
     def fair(self, values: Array, feasible: Array | None = None) -> Array:
         """Return the allocations that are as the question asks, under these values of the nodes."""
-        diagonal, chores = np.arange(self.hunt.question.agents), self.hunt.question.chores
+        diagonal, chores = np.arange(self.hunt.claim.agents), self.hunt.claim.chores
         own_nodes, seen = self.views[:, diagonal, diagonal], values[self.views]
         own = values[own_nodes]
         if self.notion.by_shares:
@@ -224,7 +224,7 @@ class Space:
         if self.notion.epistemic:
             content = np.isin(own_nodes, own_nodes[content])
         found = np.flatnonzero(content.all(axis=1) if feasible is None else content.all(axis=1) & feasible)
-        if not self.hunt.question.pareto:
+        if not self.hunt.claim.pareto:
             return found
         gains = (values[self.rivals][None] - own[found, None]) * (-1 if chores else 1)
         return np.asarray(found[~((gains >= 0).all(axis=2) & (gains > 0).any(axis=2)).any(axis=1)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from verifier.model.structures import Structure
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 
 Permutation = tuple[int, ...]
 Blocks = tuple[tuple[int, ...], ...]
@@ -15,16 +15,16 @@ Blocks = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class Hunt:
-    question: Question
+    claim: Claim
     size: int
     # Where the solver chooses the matroid: whether each agent has her own.
     per_agent: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """Return the keys by which a folder knows this hunt."""
-        question = self.question
-        keys = {"size": self.size, "notion": question.name, "chores": question.chores} | question.claim_keys()
-        return keys | {"pareto": question.pareto, "partial": question.partial, "per_agent": self.per_agent}
+        claim = self.claim
+        keys = {"size": self.size, "notion": claim.notion.name, "chores": claim.chores} | claim.claim_keys()
+        return keys | {"pareto": claim.pareto, "partial": claim.partial, "per_agent": self.per_agent}
 
 
 @dataclass(frozen=True)

@@ -53,15 +53,14 @@ def fingerprint(job: Job) -> str:
     return hashlib.sha256(repr(job).encode()).hexdigest()[:24]
 
 
-def refutation(formula: Refutable, files: dict[str, bytes]) -> dict[str, Any]:
+def refutation(formula: Refutable) -> dict[str, Any]:
     """Return the evidence of a formula that has just been found to have no model."""
-    proof = store_proof(*formula.proof(), files)
+    proof = store_proof(*formula.proof())
     return {"sequence": formula.sequence, "symmetries": formula.symmetries, "proof": proof}
 
 
-def attack(job: Job, cube: Cube, conflicts: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+def attack(job: Job, cube: Cube, conflicts: int) -> dict[str, Any]:
     """Return one of: evidence; {"found": an object}; {"split": a way into smaller cubes}."""
-    files: dict[str, bytes] = {}
     timing.current().count("cubes")
     with job.formula() as formula:
         formula.assume(cube)
@@ -70,11 +69,11 @@ def attack(job: Job, cube: Cube, conflicts: int) -> tuple[dict[str, Any], dict[s
                 model = formula.solve(conflicts)
             except GaveUp:
                 if split := formula.split():
-                    return {"split": split}, files
+                    return {"split": split}
                 model = formula.solve()
         except GaveUp:
             raise OutOfTime("The linear programme could not be solved exactly.") from None
-        return (refutation(formula, files) if model is None else {"found": formula.realised(model)}), files
+        return refutation(formula) if model is None else {"found": formula.realised(model)}
 
 
 def conquer(jobs: Sequence[Job], stage: str, store: Store, workers: Workers) -> list[dict[str, Any]]:
@@ -108,8 +107,8 @@ def conquer(jobs: Sequence[Job], stage: str, store: Store, workers: Workers) -> 
     # Callers list the small jobs first. Starting with the large ones keeps all workers busy to the end.
     for job in reversed(range(len(jobs))):
         visit(job, "", ())
-    for (job, path, cube), (outcome, files) in workers.run(tasks):
-        store.put(SCRATCH, stems[job] + path, outcome, files)
+    for (job, path, cube), outcome in workers.run(tasks):
+        store.put(SCRATCH, stems[job] + path, outcome)
         clock.done += 1
         visit(job, path, cube)
     return [found.get(job) or assemble(stems[job]) for job in range(len(jobs))]

@@ -13,6 +13,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
+from verifier.answers.evidence import files_in, proof_file
 from verifier.claims.running.workers import Call, Workers
 from verifier.model.instance import FORMAT
 from verifier.runtime import timing
@@ -78,16 +79,16 @@ class Store:
         row = self.database.execute(f"SELECT value FROM {table} WHERE name = ?", [name]).fetchone()
         return row and json.loads(row[0])
 
-    def put(self, table: str, name: str, value: Any, files: dict[str, bytes] | None = None) -> None:
-        self.put_all(table, {name: value}, files)
+    def put(self, table: str, name: str, value: Any) -> None:
+        self.put_all(table, {name: value})
 
-    def put_all(self, table: str, rows: dict[str, Any], files: dict[str, bytes] | None = None) -> None:
-        for name, data in (files or {}).items():
+    def put_all(self, table: str, rows: dict[str, Any]) -> None:
+        texts = [(name, json.dumps(value, separators=(",", ":"))) for name, value in rows.items()]
+        for name, data in files_in([rows[name] for name, text in texts if '"proof-' in text]).items():
             if self.folder:
                 write_atomically(self.folder / name, data)
             else:
                 self.files[name] = data
-        texts = [(name, json.dumps(value, separators=(",", ":"))) for name, value in rows.items()]
         try:
             with self.database:
                 self.database.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?)", texts)
@@ -97,15 +98,23 @@ class Store:
                 raise
             raise OutOfTime(f"{self.folder}: the disk is full, or cannot be written ({error}).") from None
 
+    def with_files(self, value: Any) -> Any:
+        """Give each long proof that a stored value names its content again."""
+        if isinstance(value, dict):
+            return {key: self.with_files(part) for key, part in value.items()}
+        if isinstance(value, str) and value.startswith("proof-"):
+            return proof_file(value, (self.folder / value).read_bytes() if self.folder else self.files[value])
+        return list(map(self.with_files, value)) if isinstance(value, list) else value
+
     def run(self, table: str, stage: str, tasks: Iterable[Call], workers: Workers) -> list[Any]:
-        """Return the value of each task, running those not yet stored. A task returns a value and its files."""
+        """Return the value of each task, running those not yet stored."""
         tasks = list(tasks)
         values = {name: self.get(table, name) for name, _, _ in tasks}
         waiting = deque(task for task in tasks if values[task[0]] is None)
         clock = timing.current()
         clock.begin(stage, len(tasks), len(tasks) - len(waiting))
-        for name, (value, files) in workers.run(waiting):
-            self.put(table, name, value, files)
+        for name, value in workers.run(waiting):
+            self.put(table, name, value)
             # As JSON gives it back, so that a first run and a resumed one see the same.
             values[name] = self.get(table, name)
             clock.done += 1

@@ -61,6 +61,13 @@ class Workers:
 
     def run(self, tasks: deque[Call], local: bool = False) -> Iterator[tuple[Any, Any]]:
         """Yield (name, result) as tasks end. The caller may add to `tasks` meanwhile."""
+        try:
+            yield from self._run(tasks, local)
+        except OutOfTime:
+            self.abandon()
+            raise
+
+    def _run(self, tasks: deque[Call], local: bool) -> Iterator[tuple[Any, Any]]:
         clock = timing.current()
         running: dict[Future[Any], Any] = {}
         while tasks or running:

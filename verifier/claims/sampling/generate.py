@@ -73,10 +73,10 @@ def _orderable(matroid: Structure, first: Sequence[int], second: Sequence[int]) 
 def colourable_structure(rng: random.Random, scope: Scope, size: int) -> Structure:
     """Return a structure of the scope's class, on named goods, that has a colouring planted in it."""
     colours = [
-        good % scope.question.agents if scope.target == "problem-4" else rng.randrange(scope.question.agents)
+        good % scope.claim.agents if scope.target == "problem-4" else rng.randrange(scope.claim.agents)
         for good in range(size)
     ]
-    parts = [mask_of(good for good in range(size) if colours[good] == c) for c in range(scope.question.agents)]
+    parts = [mask_of(good for good in range(size) if colours[good] == c) for c in range(scope.claim.agents)]
     if scope.structure_class == "budgets":
         sizes = [rng.randint(0, 20) for _ in range(size)]
         return Budget(dict(zip(good_names(size), sizes)), max(sum(sizes[g] for g in goods_of(part)) for part in parts))

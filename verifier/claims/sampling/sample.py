@@ -11,16 +11,17 @@ from verifier.claims.running.workers import Workers
 from verifier.claims.sampling.climb import Landscape, climb
 from verifier.claims.sampling.generate import colourable_structure, random_matroid, splitting_matroid
 from verifier.claims.sampling.minimal import in_words, minimal_matroid
-from verifier.claims.set_systems import SetSystem
+from verifier.claims.set_systems import systems_of
 from verifier.claims.targets.findings import good_names
 from verifier.claims.targets.scope import Scope
 from verifier.matroids.density import denser_set
-from verifier.methods.orderings import order
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
 from verifier.model.structures import Structure
 from verifier.model.valuations import Additive, Listed, Valuation
+from verifier.questions.question import Effort
 from verifier.runtime.errors import OutOfTime
+from verifier.solving.order import order
 
 STEPS, BATCH = 1500, 32
 
@@ -53,43 +54,40 @@ def run_samples(scope: Scope, store: Store, workers: Workers) -> tuple[list[dict
     return table, instance_from_json(found["counterexample"]) if found else None
 
 
-def _sample(scope: Scope, number: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _sample(scope: Scope, number: int) -> dict[str, Any]:
     """Half the samples have the largest size, and the rest any size from half of it."""
     rng, most = random.Random(f"{scope.seed}/{number}"), scope.max_goods
     size = rng.choice([most, rng.randint(-(-most // 2), most)])
     if scope.target == "conjecture-3":
-        return _sample_ordering(rng, size), {}
+        return _sample_ordering(rng, size)
     names, twisted, described = good_names(size), False, {}
     if scope.target.startswith("problem"):
-        instance = Instance(None, colourable_structure(rng, scope, size), goods=names, chores=scope.question.chores)
+        instance = Instance(None, colourable_structure(rng, scope, size), goods=names, chores=scope.claim.chores)
     else:
         # Only a multiple of the agents is tight.
-        size = size // scope.question.agents * scope.question.agents if scope.question.agents <= size < most else size
+        size = size // scope.claim.agents * scope.claim.agents if scope.claim.agents <= size < most else size
         names, many = good_names(size), scope.target == "conjecture-4"
         drawn: list[tuple[Structure, bool]]
         if scope.structure_class == "minimal":
-            smallest = minimal_matroid(rng, size, scope.question.agents)
+            smallest = minimal_matroid(rng, size, scope.claim.agents)
             drawn, described = [(smallest, False)], {"on": in_words(smallest)}
         else:
-            drawn = [
-                splitting_matroid(rng, size, scope.question.agents) for _ in range(scope.question.agents if many else 1)
-            ]
+            drawn = [splitting_matroid(rng, size, scope.claim.agents) for _ in range(scope.claim.agents if many else 1)]
         matroids, twisted = [matroid.renamed(dict(enumerate(names))) for matroid, _ in drawn], drawn[0][1]
         structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)} if many else None
         instance = Instance(
-            None, None if many else matroids[0], structures=structures, goods=names, chores=scope.question.chores
+            None, None if many else matroids[0], structures=structures, goods=names, chores=scope.claim.chores
         )
-    numbered = instance.numbered_structures(scope.question.agents)
-    systems = {structure: SetSystem.of(structure, size) for structure in set(numbered)}
-    additive, identical = scope.question.valuations.additive, scope.question.valuations.identical
-    land = Landscape([systems[structure] for structure in numbered], scope.question.chores, additive)
+    systems = systems_of(instance, scope.claim.agents)
+    additive, identical = scope.claim.valuations.additive, scope.claim.valuations.identical
+    land = Landscape(systems, scope.claim.chores, additive)
     fewest, rows = climb(land, identical, STEPS, rng)
     sample: dict[str, Any] = {"goods": size, "twisted": twisted, "fewest": fewest, "total": land.total, **described}
     if not fewest:
-        sets = sorted({mask for system in systems.values() for mask in system.sets})
+        sets = sorted({mask for system in systems for mask in system.sets})
         valuations = [Additive(row) if additive else _listed(land.features, row, sets) for row in rows]
         sample["counterexample"] = instance.with_valuations(valuations).to_json()
-    return sample, {}
+    return sample
 
 
 def _listed(features: list[int], row: list[int], sets: list[int]) -> Valuation:
@@ -101,7 +99,7 @@ def _sample_ordering(rng: random.Random, size: int) -> dict[str, Any]:
         matroid = random_matroid(rng, size, rng.randint(max(1, size // 4), max(1, 3 * size // 4)))
         if denser_set(matroid, size) is None:
             instance = Instance(None, matroid.renamed(dict(enumerate(good_names(size)))))
-            result = order(instance)
+            result = order(instance, Effort())
             if result.status == "unknown":
                 raise OutOfTime(result.message)
             return {"goods": size, "dense": True} | ({} if result else {"counterexample": instance.to_json()})

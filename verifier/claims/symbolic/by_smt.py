@@ -1,4 +1,4 @@
-"""Settling a claim on some structures: all cases with little patience, then the hard ones by cube and conquer."""
+"""The method `smt`: all cases with little patience, then the hard ones by cube and conquer."""
 
 from __future__ import annotations
 
@@ -16,10 +16,12 @@ from ef1_encodings.linear.circuit import Values
 from ef1_encodings.linear.clauses import Proof
 from ef1_encodings.linear.linear_formula import LinearFormula
 from ef1_encodings.linear.whole import small_values
-from verifier.answers.evidence import store_proof
+from verifier.answers.evidence import Evidence, store_proof
+from verifier.claims.proving import Outcomes, Proving
 from verifier.claims.running.cubes import conquer, fingerprint
 from verifier.claims.running.store import SCRATCH, Store
 from verifier.claims.running.workers import Call, Workers
+from verifier.claims.set_systems import SetSystem
 from verifier.claims.symbolic.agent_structures import AgentStructures
 from verifier.claims.symbolic.cases import (
     ClaimCase,
@@ -31,7 +33,7 @@ from verifier.claims.symbolic.cases import (
 )
 from verifier.claims.symbolic.grounding import Grounding
 from verifier.claims.symbolic.unknowns import Unknowns
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 
 # A case that takes more conflicts is left for later. One of Z3's conflicts costs as much as this many of CaDiCaL's.
@@ -43,19 +45,19 @@ MOST_KEPT = 400_000
 _kept = threading.local()
 
 
-def _claim(question: Question, structures: AgentStructures) -> ClaimFormulas:
-    key = json.dumps([question.name, question.chores, question.claim_keys(), structures.size])
-    if getattr(_kept, "key", None) != key or len(_kept.claim.circuit.nodes) > MOST_KEPT:
-        _kept.key = _kept.claim = None
-        _kept.claim, _kept.key = ClaimFormulas(Grounding(question, Unknowns(question, structures.size))), key
-    claim: ClaimFormulas = _kept.claim
-    claim.grounding.on(structures)
-    return claim
+def _formulas(claim: Claim, structures: AgentStructures) -> ClaimFormulas:
+    key = json.dumps([claim.notion.name, claim.chores, claim.claim_keys(), structures.size])
+    if getattr(_kept, "key", None) != key or len(_kept.formulas.circuit.nodes) > MOST_KEPT:
+        _kept.key = _kept.formulas = None
+        _kept.formulas, _kept.key = ClaimFormulas(Grounding(claim, Unknowns(claim, structures.size))), key
+    formulas: ClaimFormulas = _kept.formulas
+    formulas.grounding.on(structures)
+    return formulas
 
 
 @dataclass(frozen=True, repr=False)
 class SmtJob:
-    question: Question
+    claim: Claim
     structures: AgentStructures
     case: ClaimCase
 
@@ -75,9 +77,9 @@ class _CaseFormula:
     sequence = symmetries = ()
 
     def __init__(self, job: SmtJob) -> None:
-        self.case, self.claim = job.case, _claim(job.question, job.structures)
+        self.case, self.formulas = job.case, _formulas(job.claim, job.structures)
         with with_values_throughout():
-            self.formula, self.keys = self.claim.formula(job.case)
+            self.formula, self.keys = self.formulas.formula(job.case)
 
     def __enter__(self) -> Self:
         return self
@@ -99,33 +101,33 @@ class _CaseFormula:
         return self.formula.proof()
 
     def realised(self, values: Values) -> dict[str, Any]:
-        return {} if self.case.alone else counterexample(self.claim, self.formula, values, self.case)
+        return {} if self.case.alone else counterexample(self.formulas, self.formula, values, self.case)
 
 
-def counterexample(claim: ClaimFormulas, formula: LinearFormula, values: Values, case: ClaimCase) -> dict[str, Any]:
-    small = small_values(claim.circuit, formula.reasons(values), values, timing.current())
-    return {"rows": claim.grounding.unknowns.rows(small), "allocation": case.allocation}
+def counterexample(formulas: ClaimFormulas, formula: LinearFormula, values: Values, case: ClaimCase) -> dict[str, Any]:
+    small = small_values(formulas.circuit, formula.reasons(values), values, timing.current())
+    return {"rows": formulas.grounding.unknowns.rows(small), "allocation": case.allocation}
 
 
-def _groups(question: Question, structures: AgentStructures) -> list[list[ClaimCase]]:
-    return cases_of(question, structures, structures.twins, [0] * question.agents)
+def _groups(claim: Claim, structures: AgentStructures) -> list[list[ClaimCase]]:
+    return cases_of(claim, structures, structures.twins, [0] * claim.agents)
 
 
-def _first_pass(job: SmtJob, start: int, step: int) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _first_pass(job: SmtJob, start: int, step: int) -> Evidence:
     """No proof is written until none of these cases has a counterexample. A hard case gets none.
 
     One case for her bundle alone is tried in place of each group, if the notions see no more than that.
     """
-    question, structures, files = job.question, job.structures, dict[str, bytes]()
-    groups = _groups(question, structures)
-    if sees_her_bundle_alone(question):
+    claim, structures = job.claim, job.structures
+    groups = _groups(claim, structures)
+    if sees_her_bundle_alone(claim):
         waiting = deque((group[0]._replace(alone=True), group) for group in groups[start::step])
     else:
         waiting = deque((case, []) for case in list(chain(*groups))[start::step])
     attempts: list[tuple[dict[str, Any], LinearFormula | None]] = []
     while waiting:
         case, group = waiting.popleft()
-        attempt = _CaseFormula(SmtJob(question, structures, case))
+        attempt = _CaseFormula(SmtJob(claim, structures, case))
         timing.current().count("cases")
         try:
             values = attempt.solve(FIRST_CONFLICTS * DEARER)
@@ -137,29 +139,33 @@ def _first_pass(job: SmtJob, start: int, step: int) -> tuple[dict[str, Any], dic
         elif group:
             waiting.extendleft((each, []) for each in reversed(group))
         else:
-            return {"found": attempt.realised(values)}, files
-    cases = [keys | ({"proof": store_proof(*solved.proof(), files)} if solved else {}) for keys, solved in attempts]
-    return {"cases": cases}, files
+            return {"found": attempt.realised(values)}
+    cases = [keys | ({"proof": store_proof(*solved.proof())} if solved else {}) for keys, solved in attempts]
+    return {"cases": cases}
 
 
-def settle(
-    question: Question, each: Sequence[AgentStructures], stage: str, store: Store, workers: Workers
-) -> list[Any]:
-    """Return the evidence for each structure; or for one of them {"found": a counterexample}, and None for the rest."""
+def as_structures(systems: Sequence[SetSystem]) -> AgentStructures:
+    kinds = list(dict.fromkeys(systems))
+    bundles = tuple(tuple(kind.bundles) for kind in kinds)
+    return AgentStructures(kinds[0].size, bundles, tuple(map(kinds.index, systems)))
+
+
+def by_smt(request: Proving) -> Outcomes | None:
+    cases, claim = request.unsettled(), request.claim.by_definition()
     try:
-        return _settle(question, each, stage, store, workers)
+        each = list(map(as_structures, cases.values()))
+        return request.settle(zip(cases, _settle(claim, each, request.stage, request.store, request.workers)))
     finally:
-        _kept.key = _kept.claim = None
+        _kept.key = _kept.formulas = None
 
 
-def _settle(
-    question: Question, each: Sequence[AgentStructures], stage: str, store: Store, workers: Workers
-) -> list[Any]:
+def _settle(claim: Claim, each: Sequence[AgentStructures], stage: str, store: Store, workers: Workers) -> list[Any]:
+    """Return the evidence for each structure; or for one of them {"found": a counterexample}, and None for the rest."""
     clock, tasks, outcomes = timing.current(), deque[Call](), dict[tuple[int, str], Any]()
     for index, structures in enumerate(each):
         clock.tick()
-        job, allocations = SmtJob(question, structures, ClaimCase()), question.agents**structures.size
-        step = max(1, min(MOST_TASKS, allocations // ALLOCATIONS_A_TASK)) if question.given else 1
+        job, allocations = SmtJob(claim, structures, ClaimCase()), claim.agents**structures.size
+        step = max(1, min(MOST_TASKS, allocations // ALLOCATIONS_A_TASK)) if claim.given else 1
         for start in range(step):
             name = f"cases/{fingerprint(job)}/{start}"
             outcomes[index, name] = store.get(SCRATCH, name)
@@ -173,13 +179,13 @@ def _settle(
         if outcome and "found" in outcome:
             return only(index, outcome)
     clock.begin(stage, len(outcomes), len(outcomes) - len(tasks))
-    for (index, name), (outcome, files) in workers.run(tasks):
-        store.put(SCRATCH, name, outcome, files)
+    for (index, name), outcome in workers.run(tasks):
+        store.put(SCRATCH, name, outcome)
         outcomes[index, name], clock.done = outcome, clock.done + 1
         if "found" in outcome:
             workers.abandon()
             return only(index, outcome)
-    evidence: list[Any] = [{"places": has_places(question), "cases": []} for _ in each]
+    evidence: list[Any] = [{"places": has_places(claim), "cases": []} for _ in each]
     for (index, _), outcome in outcomes.items():
         evidence[index]["cases"] += outcome["cases"]
     jobs = []
@@ -188,7 +194,7 @@ def _settle(
         proved["cases"] = [keys for keys in proved["cases"] if "proof" in keys]
         for keys in hard:
             case = ClaimCase(tuple(keys.get("allocation", ())), keys.get("agent", 0), "alone" in keys)
-            jobs.append((index, SmtJob(question, each[index], case)))
+            jobs.append((index, SmtJob(claim, each[index], case)))
     while jobs:
         outcomes_now, pending = conquer([job for _, job in jobs], f"{stage}: the hard cases", store, workers), jobs
         jobs = []
@@ -196,7 +202,7 @@ def _settle(
             if "found" not in outcome:
                 evidence[index]["cases"].append(job.formula().keys | {"proof": outcome["proof"]})
             elif job.case.alone:
-                (group,) = [group for group in _groups(question, job.structures) if group[0][:2] == job.case[:2]]
+                (group,) = [group for group in _groups(claim, job.structures) if group[0][:2] == job.case[:2]]
                 jobs += [(index, replace(job, case=case)) for case in group]
             else:
                 return only(index, outcome)

@@ -14,11 +14,12 @@ from ef1_encodings.linear.linear_formula import LinearFormula
 from verifier.claims.symbolic.agent_structures import AgentStructures, Split, parted, singly
 from verifier.claims.symbolic.analysis import is_about_her_bundle, kinds_in
 from verifier.claims.symbolic.grounding import Grounding, Quantifier, refusal
+from verifier.notions import Notion
 from verifier.notions.definitions.library import Library
 from verifier.notions.definitions.parsing import mistake
-from verifier.notions.definitions.syntax import Expression, Procedure
+from verifier.notions.definitions.syntax import Procedure
 from verifier.notions.evaluation.drafts import Undefined
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 
 
@@ -31,12 +32,12 @@ class ClaimCase(NamedTuple):
     alone: bool = False
 
 
-def functions_of(question: Question) -> list[Procedure]:
-    return [part.function for each in (question.expression, question.given) if each for part in each.parts]
+def functions_of(claim: Claim) -> list[Procedure]:
+    return [part.function for each in (claim.notion, claim.given) if each for part in each.definition.parts]
 
 
-def has_places(question: Question) -> bool:
-    return any("places" in kinds_in(function) for function in functions_of(question))
+def has_places(claim: Claim) -> bool:
+    return any("places" in kinds_in(function) for function in functions_of(claim))
 
 
 def even_first(splits: Iterable[Split]) -> list[Split]:
@@ -49,18 +50,18 @@ def _allocations(structures: AgentStructures, twins: tuple[int, ...], leftovers:
 
 
 def cases_of(
-    question: Question, structures: AgentStructures, twins: Sequence[int], alike: Sequence[object]
+    claim: Claim, structures: AgentStructures, twins: Sequence[int], alike: Sequence[object]
 ) -> list[list[ClaimCase]]:
     """Return one case of each shape, grouped by her bundle.
 
     Agents can swap if they have one structure, one entitlement and one entry of `alike`.
     """
-    if question.given is None:
+    if claim.given is None:
         return [[ClaimCase()]]
-    agents, shapes = range(question.agents), dict[object, dict[object, ClaimCase]]()
-    kinds = list(zip(structures.kind_of, question.entitlements or [1 for _ in agents], alike))
-    teams = agents if has_places(question) else list(map(kinds.index, kinds))
-    for X in _allocations(structures, tuple(twins), question.partial):
+    agents, shapes = range(claim.agents), dict[object, dict[object, ClaimCase]]()
+    kinds = list(zip(structures.kind_of, claim.entitlements or [1 for _ in agents], alike))
+    teams = agents if has_places(claim) else list(map(kinds.index, kinds))
+    for X in _allocations(structures, tuple(twins), claim.partial):
         timing.current().tick()
         holdings = [(team, *[((own or 0) & goods).bit_count() for goods in twins]) for team, own in zip(teams, X)]
         for agent in agents:
@@ -68,10 +69,10 @@ def cases_of(
     return [list(group.values()) for group in shapes.values()]
 
 
-def sees_her_bundle_alone(question: Question) -> bool:
-    if question.given is None or question.flags() or question.agents < 3:
+def sees_her_bundle_alone(claim: Claim) -> bool:
+    if claim.given is None or claim.flags() or claim.agents < 3:
         return False
-    return all(map(is_about_her_bundle, functions_of(question)))
+    return all(map(is_about_her_bundle, functions_of(claim)))
 
 
 @contextmanager
@@ -85,18 +86,17 @@ def with_values_throughout() -> Iterator[None]:
 
 
 class NotionFormulas:
-    """An expression as formulas. With `pareto`, it demands Pareto optimality too.
+    """A notion as formulas. With `pareto`, it demands Pareto optimality too.
 
     A hunt may give each agent one of `witnesses`. A search over the splits of all goods then fails on that one alone.
     """
 
-    def __init__(self, grounding: Grounding, expression: Expression | None, pareto: bool = False) -> None:
-        assert expression is not None
+    def __init__(self, grounding: Grounding, notion: Notion, pareto: bool = False) -> None:
         self.grounding, self.circuit = grounding, grounding.circuit
         self.witnesses: Sequence[Split] = ()
-        self.parts = [part.function for part in expression.parts]
+        self.parts = [part.function for part in notion.definition.parts]
         self.optimal = [part.function for part in Library().expression("pareto").parts] if pareto else []
-        self._by_bundle = set() if grounding.question.partial else set(filter(is_about_her_bundle, self.parts))
+        self._by_bundle = set() if grounding.claim.partial else set(filter(is_about_her_bundle, self.parts))
         self._known: dict[object, int] = {}
         grounding.memories.append(self._known.clear)
         for function in [*self.parts, *self.optimal]:
@@ -130,12 +130,12 @@ class ClaimFormulas:
     """The two notions of a question, on one set of unknowns."""
 
     def __init__(self, grounding: Grounding) -> None:
-        question = self.question = grounding.question
-        self.grounding, self.circuit, self.agents = grounding, grounding.circuit, range(question.agents)
-        self.demanded = NotionFormulas(grounding, question.expression, question.pareto)
-        self.supposed = NotionFormulas(grounding, question.given) if question.given else self.demanded
+        claim = self.claim = grounding.claim
+        self.grounding, self.circuit, self.agents = grounding, grounding.circuit, range(claim.agents)
+        self.demanded = NotionFormulas(grounding, claim.notion, claim.pareto)
+        self.supposed = NotionFormulas(grounding, claim.given) if claim.given else self.demanded
         # An existence claim has the unknowns of all agents in each clause, which suits CaDiCaL.
-        self.first_turn = 4_000 if question.given else 100
+        self.first_turn = 4_000 if claim.given else 100
 
     def formula(self, case: ClaimCase) -> tuple[LinearFormula, dict[str, Any]]:
         """Also return the keys that name the case in a certificate."""
@@ -143,7 +143,7 @@ class ClaimFormulas:
         formula = partial(LinearFormula, timing.current(), unknowns.translation, first_turn=self.first_turn)
         X, agent, alone = case
         classes = parted(structures.twins, [X[agent]] if alone else X)
-        if self.question.given is None:
+        if self.claim.given is None:
             return formula({self._sorted(0, classes): ("renamed",)} | unknowns.axioms(), [self.unfair]), {}
         first, later, keys = dict(unknowns.axioms()), [], dict[str, Any](allocation=X, agent=agent)
         sides = (("fails",), self.demanded, -1), (("meets", agent), self.supposed, 1)
@@ -168,7 +168,7 @@ class ClaimFormulas:
 
     def unfair(self) -> Premises:
         grounding, found = self.grounding, Premises()
-        for X in _allocations(grounding.structures, tuple(grounding.twins), self.question.partial):
+        for X in _allocations(grounding.structures, tuple(grounding.twins), self.claim.partial):
             grounding.tick()
             fails = grounding.some(self.agents, partial(self.fails, X))
             found.setdefault(fails, ("unfair", X))

@@ -21,7 +21,7 @@ from verifier.notions.definitions.parsing import mistake
 from verifier.notions.definitions.syntax import SEARCHES, Loop, Node, Procedure, Sort
 from verifier.notions.evaluation.drafts import Undefined, places, subsets
 from verifier.notions.evaluation.evaluator import ON_SETS, Code, Frame, applied
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError
 
@@ -47,15 +47,15 @@ class Quantifier:
 class Grounding:
     """`twins` are the classes of goods that the unknowns and the structures do not tell apart."""
 
-    def __init__(self, question: Question, unknowns: Unknowns, twins: Sequence[int] | None = None) -> None:
-        self.question, self.unknowns, self.circuit, self.amounts = (
-            question,
+    def __init__(self, claim: Claim, unknowns: Unknowns, twins: Sequence[int] | None = None) -> None:
+        self.claim, self.unknowns, self.circuit, self.amounts = (
+            claim,
             unknowns,
             unknowns.circuit,
             unknowns.amounts,
         )
         self.twins = twins or singly((1 << unknowns.size) - 1)
-        self.has_one_sign = question.valuations.additive and "mixed" not in question.valuations.words
+        self.has_one_sign = claim.valuations.additive and "mixed" not in claim.valuations.words
         self.function, self.code, self._searcher = cache(self._function), cache(self._code), cache(self._new_searcher)
         self.written_out, self._splits = cache(self._written_out), cache(self._listed_splits)
         # The memories of the answers that depend on the structures.
@@ -105,7 +105,7 @@ class Grounding:
     def _code(self, node: Node, singles: bool = False) -> Code:
         kind, parts = node.kind, node.parts
         if kind in ("constant", "chores", "notion"):
-            value = self.question.chores if kind == "chores" else parts[0]
+            value = self.claim.chores if kind == "chores" else parts[0]
             value = _literal(value) if node.sort is Sort.TRUTH else value
             return lambda frame: value
         if kind == "variable":
@@ -166,8 +166,8 @@ class Grounding:
         operations: dict[str, Callable[..., Any]] = ON_SETS | {
             "set": lambda *members: reduce(operator.or_, map(as_mask, members)),
             "in": lambda member, whole: _literal(as_mask(member) & whole),
-            "v": self._utility if self.question.chores else self.unknowns.value,
-            "w": (self.question.entitlements or (1,) * self.question.agents).__getitem__,
+            "v": self._utility if self.claim.chores else self.unknowns.value,
+            "w": (self.claim.entitlements or (1,) * self.claim.agents).__getitem__,
             "independent": lambda agent, goods: _literal(self.structures.allows(agent, goods)),
             "bundle": _bundle,
             "agents": _agents,
@@ -267,7 +267,7 @@ class Grounding:
 
     def _range(self, kind: str, X: Split) -> tuple[tuple[int, ...], int, bool]:
         """Return the agents and the items of `splits(X)` or `rivals(X)`, and whether items may stay out."""
-        leftovers = kind == "rivals" and self.question.partial and None not in X
+        leftovers = kind == "rivals" and self.claim.partial and None not in X
         return tuple(places(_agents(X))), self.structures.everything if leftovers else _items(X), leftovers
 
     def _every(self, agents: tuple[int, ...], items: int, leftovers: bool) -> list[Split]:

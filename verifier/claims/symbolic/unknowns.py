@@ -16,7 +16,7 @@ from ef1_encodings.linear.smt import Z3Terms
 from verifier.claims.symbolic.agent_structures import singly
 from verifier.claims.symbolic.amounts import Amount, Amounts, Form
 from verifier.model.numbers import Exact, to_json
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
@@ -34,10 +34,10 @@ class Unknowns:
     """
 
     def __init__(
-        self, question: Question, size: int, leader: Callable[[Entry], Entry] | None = None, base: Sequence[int] = ()
+        self, claim: Claim, size: int, leader: Callable[[Entry], Entry] | None = None, base: Sequence[int] = ()
     ) -> None:
-        self.kind, self.agents, self.size = question.valuations, range(question.agents), size
-        self.leader, self.base, words = leader, base, question.valuations.words
+        self.kind, self.agents, self.size = claim.valuations, range(claim.agents), size
+        self.leader, self.base, words = leader, base, claim.valuations.words
         if not self.kind.additive and size > MOST_TABULATED:
             raise OutOfTime(f"Valuations that are not additive are handled on up to {MOST_TABULATED} goods.")
         signs = Signs.ANY if "mixed" in words else Signs.POSITIVE if "positive" in words else Signs.NON_NEGATIVE

@@ -5,12 +5,11 @@ Every rank is looked at, and no matroid stands for another. The reductions of `m
 
 from __future__ import annotations
 
-from functools import partial
 from itertools import permutations, product
 from typing import Any
 
 from ef1_encodings.bits import moved
-from verifier.claims.prove import settle_each, with_rows
+from verifier.claims.counterexamples import with_rows
 from verifier.claims.running.store import EVIDENCE, Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem
@@ -18,7 +17,6 @@ from verifier.claims.targets import catalogue
 from verifier.claims.targets.findings import Finding, good_names
 from verifier.claims.targets.matroid_sweep import CHUNK, matroid_instance
 from verifier.claims.targets.scope import Scope
-from verifier.claims.winding.by_winding import wind_or_else
 from verifier.model.instance import Instance
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
@@ -27,23 +25,18 @@ MOST_CASES = 300_000
 
 
 def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:
-    question, lists = scope.question, dict[str, list[Any]]()
-    listed = (
-        [SetSystem(size, [(1 << size) - 1])] if scope.target == "free" else _splitting(size, question.agents, lists)
-    )
-    cases = (
-        _tuples(listed, question.agents) if scope.target == "own-matroids" else [(m,) * question.agents for m in listed]
-    )
-    others = partial(settle_each, question, stage=f"{size} goods", store=store, workers=workers)
-    outcomes = lists[f"proofs/{size}"] = wind_or_else(others, question, cases, scope.effort, store, workers)
+    claim, lists = scope.claim, dict[str, list[Any]]()
+    listed = [SetSystem(size, [(1 << size) - 1])] if scope.target == "free" else _splitting(size, claim.agents, lists)
+    cases = _tuples(listed, claim.agents) if scope.target == "own-matroids" else [(m,) * claim.agents for m in listed]
+    outcomes = lists[f"proofs/{size}"] = scope.settle(cases, f"{size} goods", store, workers)
     counts = {"structures": len(cases)}
     for case, outcome in zip(cases, outcomes):
         if outcome and (found := outcome.get("found")):
             if scope.target == "free":
-                bare = Instance(goods=good_names(size), chores=question.chores)
+                bare = Instance(goods=good_names(size), chores=claim.chores)
             else:
                 bare = matroid_instance(scope, size, [system.bundles for system in case])
-            return Finding(counts, with_rows(bare, found["rows"], question), False, found.get("allocation"))
+            return Finding(counts, with_rows(bare, found["rows"], claim), False, found.get("allocation"))
     rows = {f"{name}/{k:08}": each[k : k + CHUNK] for name, each in lists.items() for k in range(0, len(each), CHUNK)}
     store.put_all(EVIDENCE, rows)
     return Finding(counts)

@@ -68,12 +68,12 @@ def first_records(size: int, agents: int) -> tuple[dict[str, Any], ...]:
     return ({"families": [sorted(arcs)]},)
 
 
-def discover(job: Coverage, conflicts: int, seconds: float | None = None) -> tuple[dict[str, Any], dict[str, bytes]]:
+def discover(job: Coverage, conflicts: int, seconds: float | None = None) -> dict[str, Any]:
     """Add a minimal matroid for each one that is not covered. Return the set systems, and a proof if one came.
 
     With no `seconds`, a long run pauses after a new matroid, so that those found so far can be stored.
     """
-    reduction, files, pause = job.reduction(), dict[str, bytes](), time.monotonic() + PAUSE_SECONDS
+    reduction, pause = job.reduction(), time.monotonic() + PAUSE_SECONDS
     plain = Uncovered(timing.current(), job.size, job.agents, lambda bases: ())
     with job.formula(reduction) as formula, plain:
         try:
@@ -82,16 +82,16 @@ def discover(job: Coverage, conflicts: int, seconds: float | None = None) -> tup
                     reduction.add([SetSystem(job.size, plain.shrink(formula.realised(model)))])
                     if seconds is None and time.monotonic() > pause:
                         reduction.prune()
-                        return {"records": reduction.records, "paused": True}, files
+                        return {"records": reduction.records, "paused": True}
         except (GaveUp, OutOfTime):
             timing.current().tick()
             reduction.prune()
-            return {"records": reduction.records}, files
+            return {"records": reduction.records}
         within = reduction.prune()
         formula.steps = [
             (*step[:2], *through(within, *step[2:])) if step[0] == "covered" else step for step in formula.steps
         ]
-        return {"records": reduction.records, "evidence": cubes.refutation(formula, files)}, files
+        return {"records": reduction.records, "evidence": cubes.refutation(formula)}
 
 
 def cover_all(job: Coverage, store: Store, workers: Workers) -> tuple[list[dict[str, Any]], dict[str, Any]]:

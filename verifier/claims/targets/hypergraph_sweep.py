@@ -10,6 +10,8 @@ from typing import Any
 
 from ef1_encodings.bits import colex, goods_of, mask_of, maximal
 from ef1_encodings.valuations.farkas import realise, worth
+from verifier.answers.evidence import Evidence
+from verifier.answers.result import as_a_part
 from verifier.claims.prove import prove
 from verifier.claims.running.store import EVIDENCE, Store
 from verifier.claims.running.workers import Workers
@@ -58,11 +60,11 @@ def possible_edges(scope: Scope, size: int) -> list[int]:
     return colex(size, scope.uniform) if scope.uniform else [m for m in range(1 << size) if m.bit_count() > 1]
 
 
-def _list_all(scope: Scope, size: int) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
+def _list_all(scope: Scope, size: int) -> list[dict[str, Any]]:
     """Add one hyperedge at a time while a colouring is left, and record which listed one each step gives."""
     colourings = {
-        frozenset(mask_of(good for good in range(size) if colours[good] == c) for c in range(scope.question.agents))
-        for colours in product(range(scope.question.agents), repeat=size)
+        frozenset(mask_of(good for good in range(size) if colours[good] == c) for c in range(scope.claim.agents))
+        for colours in product(range(scope.claim.agents), repeat=size)
         if scope.target != "problem-4" or abs(2 * sum(colours) - size) < 2
     }
     cases: list[dict[str, Any]] = [{"edges": [], "next": {}}]
@@ -80,7 +82,7 @@ def _list_all(scope: Scope, size: int) -> tuple[list[dict[str, Any]], dict[str, 
                 if not match:
                     rivals.append((len(cases), larger))
                     cases.append({"edges": larger.bundles, "next": {}})
-    return cases, {}
+    return cases
 
 
 def _shape(hypergraph: SetSystem) -> Any:
@@ -90,21 +92,19 @@ def _shape(hypergraph: SetSystem) -> Any:
     return tuple(sorted(edges))
 
 
-def _decide(scope: Scope, size: int, cases: list[list[int]]) -> tuple[list[Any], dict[str, bytes]]:
-    verdicts, files = [], dict[str, bytes]()
+def _decide(scope: Scope, size: int, cases: list[list[int]]) -> list[Evidence]:
+    verdicts: list[Evidence] = []
     for edges in cases:
         structure = structure_of(scope, size, edges)
         if structure is None:
             verdicts.append({"no_budget": _trade(size, edges)})
             continue
-        instance = Instance(None, structure, goods=good_names(size), chores=scope.question.chores)
-        result = prove(instance, scope.question, scope.effort)
+        instance = Instance(None, structure, goods=good_names(size), chores=scope.claim.chores)
+        result = prove(instance, scope.claim, scope.effort)
         if result.status == "unknown":
             raise OutOfTime(result.message)
-        result.stats = {}
-        verdicts.append(result.to_json())
-        files |= result._files
-    return verdicts, files
+        verdicts.append(as_a_part(result))
+    return verdicts
 
 
 def _independent(size: int, edges: Sequence[int]) -> list[int]:

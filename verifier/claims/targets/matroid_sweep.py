@@ -11,8 +11,8 @@ from itertools import combinations_with_replacement, permutations, product
 from typing import Any
 
 from ef1_encodings.bits import goods_of, moved
-from verifier.claims.by_sat import SatJob, settle
-from verifier.claims.prove import with_rows
+from verifier.claims.by_sat import SatJob
+from verifier.claims.counterexamples import with_rows
 from verifier.claims.running.store import EVIDENCE, SCRATCH, Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem
@@ -21,10 +21,9 @@ from verifier.claims.targets.coverage import Coverage, cover_all, first_records
 from verifier.claims.targets.findings import Finding, good_names
 from verifier.claims.targets.reduction import Covering, through
 from verifier.claims.targets.scope import Scope
-from verifier.claims.winding.by_winding import wind_or_else
 from verifier.model.instance import Instance
 from verifier.model.structures import Bases
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
@@ -37,44 +36,40 @@ def uses_catalogue(scope: Scope, size: int) -> bool:
     """Tell whether the matroids of this size come from the catalogue. Warn if they were meant to, and cannot."""
     if scope.target == "conjecture-4":
         return True
-    reason = catalogue.why_not(size, -(-size // scope.question.agents))
+    reason = catalogue.why_not(size, -(-size // scope.claim.agents))
     if scope.catalogue and reason:
         timing.current().warn(f"{reason} Going on without the catalogue for {size} goods.")
     return scope.catalogue and not reason
 
 
-def _can_add(question: Question, count: int, rank: int) -> bool:
+def _can_add(claim: Claim, count: int, rank: int) -> bool:
     """Tell whether the extension lemma of docs/soundness.md adds `count` items to bundles of at most `rank`."""
     if count == 1:
         return True
-    kind = question.valuations
-    return kind.additive and count > 1 and (not question.chores or kind.identical or rank <= 1 or count <= 4)
+    kind = claim.valuations
+    return kind.additive and count > 1 and (not claim.chores or kind.identical or rank <= 1 or count <= 4)
 
 
 def start(scope: Scope, size: int, settled: int, listed: bool, even: bool = True) -> Coverage:
     """Return the job of covering one size, before any set system is known. `listed` says that the catalogue is used."""
-    agents = scope.question.agents
+    agents = scope.claim.agents
     counts = () if scope.target == "conjecture-4" else range(size - settled, agents + 1)
     smaller_rank = -(-size // agents) - 1
-    peelable = tuple(count for count in counts if _can_add(scope.question, count, smaller_rank))
+    peelable = tuple(count for count in counts if _can_add(scope.claim, count, smaller_rank))
     return Coverage(size, agents, even, peelable, () if listed else first_records(size, agents))
 
 
 def _systems(scope: Scope, size: int, case: Case) -> list[SetSystem]:
-    return [SetSystem(size, each) for each in case] * (scope.question.agents // len(case))
+    return [SetSystem(size, each) for each in case] * (scope.claim.agents // len(case))
 
 
-def claim_of(scope: Scope, size: int, case: Case) -> SatJob:
-    return SatJob.about(_systems(scope, size, case), scope.question)
+def job_of(scope: Scope, size: int, case: Case) -> SatJob:
+    return SatJob.about(_systems(scope, size, case), scope.claim)
 
 
 def _settle(scope: Scope, size: int, cases: list[Case], store: Store, workers: Workers) -> list[Any]:
-    def by_sat(left: list[Sequence[SetSystem]]) -> list[Any]:
-        claims = [SatJob.about(systems, scope.question) for systems in left]
-        return settle(claims, f"{size} goods: proving the minimal cases", store, workers)
-
     each = [_systems(scope, size, case) for case in cases]
-    return wind_or_else(by_sat, scope.question, each, scope.effort, store, workers)
+    return scope.settle(each, f"{size} goods: proving the minimal cases", store, workers)
 
 
 def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:
@@ -99,7 +94,7 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
             return Finding(counts)
         for source, outcome in zip(sources, _settle(scope, size, sources, store, workers)):
             if "found" in outcome:
-                example = with_rows(matroid_instance(scope, size, source), outcome["found"], scope.question)
+                example = with_rows(matroid_instance(scope, size, source), outcome["found"]["rows"], scope.claim)
                 return Finding(counts, example, complete=False)
     raise AssertionError("A family of all useful bundles has the same allocations as its matroid.")
 
@@ -108,9 +103,9 @@ def matroid_instance(scope: Scope, size: int, case: Case) -> Instance:
     names = good_names(size)
     matroids = [Bases([[names[good] for good in goods_of(basis)] for basis in bases], names) for bases in case]
     if scope.target not in ("conjecture-4", "own-matroids"):
-        return Instance(None, matroids[0], goods=names, chores=scope.question.chores)
+        return Instance(None, matroids[0], goods=names, chores=scope.claim.chores)
     structures = {f"a{agent + 1}": matroid for agent, matroid in enumerate(matroids)}
-    return Instance(structures=structures, goods=names, chores=scope.question.chores)
+    return Instance(structures=structures, goods=names, chores=scope.claim.chores)
 
 
 def from_catalogue(
@@ -152,9 +147,9 @@ def _tuples(matroids: list[Sequence[int]], size: int, agents: int) -> list[Case]
     return cases
 
 
-def _cover_chunk(job: Coverage, cases: list[Case]) -> tuple[list[Covering | None], dict[str, bytes]]:
+def _cover_chunk(job: Coverage, cases: list[Case]) -> list[Covering | None]:
     reduction = job.reduction()
-    return [reduction.cover([SetSystem(job.size, bases) for bases in case]) for case in cases], {}
+    return [reduction.cover([SetSystem(job.size, bases) for bases in case]) for case in cases]
 
 
 def _reduce(job: Coverage, cases: list[Case], store: Store, workers: Workers) -> tuple[list[Any], list[Covering]]:

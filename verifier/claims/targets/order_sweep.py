@@ -68,7 +68,7 @@ def _from_catalogue(size: int, ranks: list[int], store: Store, workers: Workers)
     return Finding(counts)
 
 
-def _decide(size: int, rank: int, matroids: list[str]) -> tuple[list[dict[str, Any]], dict[str, bytes]]:
+def _decide(size: int, rank: int, matroids: list[str]) -> list[dict[str, Any]]:
     find_dense, clock = catalogue.dense_finder(size, rank, size, rank), timing.current()
     cases: list[dict[str, Any]] = []
     for bits in matroids:
@@ -78,7 +78,7 @@ def _decide(size: int, rank: int, matroids: list[str]) -> tuple[list[dict[str, A
         else:
             order = cyclic_order(size, rank, set(catalogue.bases_of(size, rank, bits)))
             cases.append({"bits": bits, "order": order} if order else {"bits": bits})
-    return cases, {}
+    return cases
 
 
 def cyclic_order(size: int, rank: int, bases: set[int]) -> list[int] | None:

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from verifier.claims.proving import Outcomes, Proving, Systems
+from verifier.claims.running.store import Store
+from verifier.claims.running.workers import Workers
+from verifier.methods.choice import chosen, first_answer
+from verifier.methods.request import ClaimRequest
 from verifier.model import limits
-from verifier.model.instance import Instance
 from verifier.model.names import choose
 from verifier.model.numbers import whole
-from verifier.notions import EF1
-from verifier.questions.question import Effort, Question, ask_for_all
+from verifier.notions import EF1, Notion
+from verifier.questions.claim import Claim
+from verifier.questions.question import Effort
 from verifier.questions.valuation_classes import class_named
 from verifier.runtime.errors import InputError, at
 
@@ -52,7 +58,7 @@ class Scope:
     """The question, and the structures on which it is asked."""
 
     target: str
-    question: Question
+    claim: Claim
     max_goods: int
     structure_class: str | None = None
     uniform: int = 0
@@ -66,22 +72,32 @@ class Scope:
         """How each case is tried. That is no part of the question, so a folder may be resumed with another."""
         return Effort(method=self.method, seed=self.seed)
 
+    def settle(self, cases: Sequence[Systems], stage: str, store: Store, workers: Workers) -> Outcomes:
+        """Hand the cases of one size to the provers."""
+        if not cases:
+            return []
+        size, is_shared = cases[0][0].size, any(len(set(case)) == 1 for case in cases)
+        subject = self.claim, size, is_shared, None, self.target not in GENERAL_TARGETS
+        request = Proving("prove", self.effort, *subject, store=store, workers=workers, stage=stage, listed=cases)
+        outcomes: Outcomes = first_answer(request)
+        return outcomes
+
     def to_json(self) -> dict[str, Any]:
-        question = self.question
+        claim = self.claim
         if self.target in GENERAL_TARGETS:
-            asked = {"target": self.target, "max_goods": self.max_goods, "notion": question.name}
-            return asked | {"chores": question.chores} | question.claim_keys()
-        asked = {"target": self.target, "agents": question.agents, "max_goods": self.max_goods}
-        asked |= {"valuations": question.valuations.name, "chores": question.chores, "class": self.structure_class}
+            asked = {"target": self.target, "max_goods": self.max_goods, "notion": claim.notion.name}
+            return asked | {"chores": claim.chores} | claim.claim_keys()
+        asked = {"target": self.target, "agents": claim.agents, "max_goods": self.max_goods}
+        asked |= {"valuations": claim.valuations.name, "chores": claim.chores, "class": self.structure_class}
         asked |= {"uniform": self.uniform, "catalogue": self.catalogue, "sample": self.sample}
         return asked | {"seed": self.seed if self.sample else 0}
 
     def title(self) -> str:
-        name, question = self.target.replace("-", " ").capitalize(), self.question
+        name, claim = self.target.replace("-", " ").capitalize(), self.claim
         if self.target == "conjecture-3":
             return name
-        words = [f"{question.agents} agents", f"{question.valuations.name} valuations"]
-        words.append("chores" if question.chores else "goods")
+        words = [f"{claim.agents} agents", f"{claim.valuations.name} valuations"]
+        words.append("chores" if claim.chores else "goods")
         if self.structure_class:
             words.append(self.structure_class)
         if self.target == "problem-4":
@@ -89,31 +105,28 @@ class Scope:
         return f"{name} ({', '.join(words)})"
 
 
+def defaults_of(target: str, agents: int | None, valuations: object, entitlements: object) -> tuple[int | None, str]:
+    """Return the number of agents and the class of valuations as the target means them."""
+    usual_agents, shared = choose(target, TARGETS, "The target")
+    if target == "problem-4" and agents not in (None, 2):
+        raise InputError(f"--agents other than 2 has no meaning for {target}. Leave it out.")
+    is_left_open = agents is None and entitlements is None and target not in GENERAL_TARGETS
+    return usual_agents if is_left_open else agents, class_named(valuations, *["identical"] * shared).name
+
+
 def scope_of(
     target: str,
-    agents: int | None = None,
-    max_goods: int = 6,
-    valuations: str = "additive",
-    chores: bool = False,
-    structure_class: str | None = None,
-    uniform: int | None = None,
-    catalogue: bool = True,
-    sample: int | None = None,
-    seed: int = 0,
-    notion: str = "ef1",
-    method: str = "auto",
-    **claim: Any,
+    claim: Claim,
+    max_goods: int,
+    structure_class: str | None,
+    uniform: int | None,
+    catalogue: bool,
+    sample: int | None,
+    seed: int,
+    method: str,
 ) -> Scope:
-    """Fill in the defaults, and refuse what the target would ignore. `claim` has further arguments of `ask_for_all`."""
-    usual_agents, shared = choose(target, TARGETS, "The target")
-    kind = class_named(valuations, *["identical"] * shared)
-    with at("--agents"):
-        if agents is not None and whole(agents, 1) > limits.CLAIM_SIZE:
-            raise InputError(f"is past the limit of {limits.CLAIM_SIZE} agents in a search.")
-    count = usual_agents if agents is None and claim.get("entitlements") is None else agents
-    bare = Instance(goods=[0], chores=chores)
-    question = ask_for_all(bare, notion, agents=count, valuations=kind.name, method=method, **claim)
-    is_plain = question.notion is EF1 and not question.flags()
+    """Fill in the defaults, and refuse what the target would ignore."""
+    is_plain = claim.notion.fast is EF1 and not claim.flags()
     target = target if is_plain else AS_GENERAL.get(target, target)
     misfits = {
         "A claim other than the existence of EF1": not is_plain and target not in GENERAL_TARGETS,
@@ -123,14 +136,16 @@ def scope_of(
         "--class minimal without --sample": structure_class == "minimal" and not sample,
         "--uniform": uniform and target != "problem-4",
         "--no-catalogue": not catalogue and target not in ("conjecture-1", "conjecture-2", "conjecture-3"),
-        "--method": method == "winding" and target in ("conjecture-3", "conjecture-4", "own-matroids"),
-        "--method with --sample": method == "winding" and sample,
-        "--chores": chores and target == "conjecture-3",
-        "--agents other than 2": agents not in (None, 2) and target == "problem-4",
+        "--method": method not in ("auto", "sat") and target == "conjecture-3",
+        "--method with --sample": method != "auto" and sample,
+        "--chores": claim.chores and target == "conjecture-3",
     }
     for option, misfit in misfits.items():
         if misfit:
             raise InputError(f"{option} has no meaning for {target}. Leave it out.")
+    if method != "auto":
+        is_shared = target not in ("conjecture-4", "own-matroids")
+        chosen(ClaimRequest("prove", Effort(method=method), claim, 1, is_shared, None, target in AS_GENERAL))
     with at("--max-goods"):
         if whole(max_goods, 1) > limits.CLAIM_SIZE:
             raise InputError(f"is past the limit of {limits.CLAIM_SIZE} goods in a search.")
@@ -141,7 +156,7 @@ def scope_of(
         with at("--uniform"):
             uniform = whole(uniform or 2, 2)
     if target == "conjecture-3":
-        question = Question(EF1, 2)
+        claim = Claim(Notion(EF1.name, EF1), agents=2, valuations=class_named("additive"))
     with at("--sample"):
         sample = whole(sample or 0)
-    return Scope(target, question, max_goods, structure_class, uniform or 0, bool(catalogue), sample, seed, method)
+    return Scope(target, claim, max_goods, structure_class, uniform or 0, bool(catalogue), sample, seed, method)

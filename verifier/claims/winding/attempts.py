@@ -17,7 +17,7 @@ from verifier.claims.winding.shrinking import shrink
 from verifier.claims.winding.splits import Split, Splits
 from verifier.matroids.partition import Stuck
 from verifier.model import limits
-from verifier.questions.question import Question
+from verifier.questions.claim import Claim
 from verifier.runtime import timing
 
 # What an attempt returns: {"winding": its splits as masks, and its cells}; {"none": why there is none}; or {}.
@@ -33,31 +33,31 @@ class WindingJob:
     """A structure that all agents share. A folder knows it by its `name`."""
 
     name: str
-    question: Question
+    claim: Claim
     exchanges: Exchanges
 
 
-def attempt(goal: WindingJob, seed: int, number: int) -> tuple[Outcome, dict[str, bytes]]:
+def attempt(job: WindingJob, seed: int, number: int) -> Outcome:
     timing.current().count("attempts at a winding")
-    question, rng = goal.question, random.Random(f"{seed}/{number}")
-    splits, flat = Splits(goal.exchanges, question.agents, question.is_balanced_ef1), question.valuations.additive
+    claim, rng = job.claim, random.Random(f"{seed}/{number}")
+    splits, flat = Splits(job.exchanges, claim.agents, claim.is_balanced_ef1), claim.valuations.additive
     try:
         start = some_split(splits, rng)
     except Stuck:
-        return {"none": NO_SPLIT}, {}
+        return {"none": NO_SPLIT}
     if start and (path := path_to_turn(splits, start, rng)):
-        if question.agents == 2:
-            return _written(splits, path, []), {}
+        if claim.agents == 2:
+            return _written(splits, path, [])
         if cells := shrink(splits, path, flat, rng):
-            return _written(splits, [], cells), {}
+            return _written(splits, [], cells)
     work = FIRST_WORK * (number + 1) ** 2
     if number & (number + 1) or work > 2 * MOST_WORK or splits.size > limits.CLAIM_SIZE:
-        return {}, {}
+        return {}
     try:
         found = decide(splits, flat, work)
     except TooMany:
-        return {}, {}
-    return _written(splits, *found) if found else {"none": NO_WINDING}, {}
+        return {}
+    return _written(splits, *found) if found else {"none": NO_WINDING}
 
 
 def _written(splits: Splits, path: list[Split], cells: list[Cell]) -> Outcome:
@@ -66,15 +66,15 @@ def _written(splits: Splits, path: list[Split], cells: list[Cell]) -> Outcome:
     return {"winding": {"splits": list(map(splits.bundles, path or places)), "cells": corners}}
 
 
-def wind(goals: Sequence[WindingJob], attempts: int, seed: int, store: Store, workers: Workers) -> list[Outcome]:
-    """Make up to so many attempts at each goal. If one goal is left, the workers make different attempts at it."""
-    outcomes, made = [Outcome() for _ in goals], 0
+def wind(jobs: Sequence[WindingJob], attempts: int, seed: int, store: Store, workers: Workers) -> list[Outcome]:
+    """Make up to so many attempts at each job. If one job is left, the workers make different attempts at it."""
+    outcomes, made = [Outcome() for _ in jobs], 0
     while made < attempts and (waiting := [place for place, outcome in enumerate(outcomes) if not outcome]):
         # The first attempt is often over before a process could be started.
-        pool = Workers(1) if len(goals) == 1 and not made else workers
+        pool = Workers(1) if len(jobs) == 1 and not made else workers
         numbers = range(made, min(attempts, made + max(1, pool.width() // len(waiting))))
         tries = [(place, number) for place in waiting for number in numbers]
-        tasks = [(f"winding/{goals[p].name}/{seed}/{n}", attempt, (goals[p], seed, n)) for p, n in tries]
+        tasks = [(f"winding/{jobs[p].name}/{seed}/{n}", attempt, (jobs[p], seed, n)) for p, n in tries]
         for (place, _), outcome in zip(tries, store.run(SCRATCH, f"Winding, attempt {made + 1}", tasks, pool)):
             outcomes[place] = outcomes[place] or outcome
         made = numbers.stop

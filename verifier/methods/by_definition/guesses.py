@@ -1,22 +1,101 @@
-"""Allocations that are likely to meet a notion, and a local search that follows its definition."""
+"""The methods that try allocations which are likely to meet a definition."""
 
 from __future__ import annotations
 
 import heapq
-import random
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 
-from verifier.model.numbers import Exact, magnitude
+from verifier.answers.evidence import Impossible
+from verifier.methods.by_definition.candidates import Candidates, has_flows
+from verifier.methods.by_definition.guided_search import local_search
+from verifier.methods.efficiency.market import by_market
+from verifier.methods.judging import (
+    draft_of,
+    must_decide,
+)
+from verifier.methods.quick.envy_cycles import ordered_values
+from verifier.methods.request import Request
+from verifier.methods.solution import Solution
+from verifier.model.numbers import Exact
 from verifier.notions import Allocation
 from verifier.notions.definitions.syntax import Part
-from verifier.notions.evaluation.drafts import Draft, Undecided, places
-from verifier.notions.evaluation.evaluator import Evaluator
-from verifier.notions.evaluation.shortcuts import NoShortcut
-from verifier.notions.evaluation.shortfall import Shortfalls
+from verifier.notions.evaluation.drafts import BeyondReach, Draft
 from verifier.notions.evaluation.world import World
-from verifier.runtime.turns import Task
+from verifier.runtime import timing, turns
+
+# The steps of the search for an allocation that needs no witnesses.
+STEPS = 150
+
+
+def by_ordered_values(request: Request) -> Solution | None:
+    candidates = request.once(Candidates)
+    if candidates.by_owners:
+        return None
+    allocation, witnesses = ordered_values(request.judges, request.size)
+    if not candidates.is_feasible(X := draft_of(allocation)):
+        return None
+    candidates.world.likely = {a: Y for a, Y in enumerate(map(draft_of, witnesses)) if candidates.is_feasible(Y)}
+    with must_decide(candidates.definition):
+        return candidates.solution(X) if candidates.passes(X) else None
+
+
+def by_guesses(request: Request) -> Solution | None:
+    timing.current().begin("Trying likely allocations")
+    candidates = request.once(Candidates)
+    guesses = list(filter(candidates.is_feasible, map(draft_of, _guesses(request, candidates))))
+    candidates.likely_start = guesses[0] if guesses else None
+    start = candidates.start(request)
+    with must_decide(candidates.definition):
+        if stronger := _without_witnesses(candidates.parts):
+            # An allocation that is its own witness is far quicker to recognise than one that has none.
+            search = local_search(candidates.world, stronger, start, candidates.is_feasible, 0)
+            guesses[:0] = filter(None, [turns.run(search, STEPS)])
+        found = _first_to_pass(candidates, guesses)
+    return None if found is None else candidates.solution(found)
+
+
+def _guesses(request: Request, candidates: Candidates) -> Iterator[Allocation]:
+    if has_flows(request) and request.effort.method == "auto":
+        from verifier.methods.assignments.by_flows import WrittenOut
+
+        try:
+            yield from islice(request.once(WrittenOut).guesses(), 1)
+        except Impossible:
+            request.method = "flows"
+            raise
+    wants_efficiency = candidates.by_owners or any("pareto" in part.uses for part in candidates.parts)
+    if wants_efficiency and not request.instance.mixed and (market := by_market(request.judges, request.size)):
+        yield market
+    for guess in (by_picking(candidates.world), poorest_first(candidates.world)):
+        yield guess
+        if candidates.by_owners and candidates.is_feasible(draft_of(guess)):
+            while isinstance(better := candidates.rival(guess), list):
+                guess = better
+            yield guess
+
+
+def _without_witnesses(parts: list[Part]) -> list[Part] | None:
+    """Return the parts with F for each `epistemic(F)` and `least(F)`, if that leaves nothing costly."""
+    stronger = [Part(part.inner, frozenset()) if part.inner else part for part in parts]
+    is_nested = any(part.inner and part.uses & {"mms", "aps", "pareto"} for part in parts)
+    return None if stronger == parts or is_nested or any(part.is_costly for part in stronger) else stronger
+
+
+def _first_to_pass(candidates: Candidates, guesses: list[Draft]) -> Draft | None:
+    """A guess that needs a search through many splits must not hold up one that a shortcut accepts."""
+    put_off, candidates.world.is_hasty = [], True
+    try:
+        for guess in guesses:
+            try:
+                if candidates.is_as_asked(guess):
+                    return guess
+            except BeyondReach:
+                put_off.append(guess)
+    finally:
+        candidates.world.is_hasty = False
+    return next(filter(candidates.passes, put_off), None)
 
 
 def picking_sequence(world: World) -> list[int]:
@@ -74,62 +153,3 @@ def poorest_first(world: World) -> Allocation:
             gain = Fraction(picking.rows[agent][good], world.valuations[agent].scale * world.entitlements[agent])
             heapq.heappush(waiting, (had + gain, agent))
     return picking.finished()
-
-
-def local_search(
-    world: World, guide: Sequence[Part], start: Draft, is_feasible: Callable[[Draft], bool], seed: int
-) -> Task[Draft]:
-    """Give away and swap items so that the agents fall short of the notion `guide` by less, until none does."""
-    evaluator, rng = Evaluator(world), random.Random(seed)
-    shortfalls = Shortfalls(evaluator)
-    units = [sum(magnitude(world.utility(a, 1 << g)) for g in range(world.size)) or 1 for a in world.agents]
-
-    def wrongs(X: Draft) -> Iterator[tuple[int, int, Exact]]:
-        """Yield each wronged agent, the others concerned, and her shortfall in thousandths of an average item."""
-        for agent in world.agents:
-            for part in guide:
-                with suppress(Undecided):
-                    if not evaluator.is_fair_to(agent, [part], X):
-                        gap, others, _ = shortfalls.of(agent, [part], X)
-                        yield agent, others, 100 + (gap or 0) * 1000 * world.size // units[agent]
-
-    is_share = any(part.is_costly for part in guide)
-    current, wronged = start, list(wrongs(start))
-    best, idle = sum(wrong[2] for wrong in wronged), 0
-    while wronged and idle < 100 + 10 * world.size * len(world.agents) and len(world.agents) > 1:
-        yield
-        idle += 1
-        agent, others, _ = rng.choice(wronged)
-        anyone = [other for other in world.agents if other != agent]
-        other = rng.choice(places(others) if others and rng.random() < 0.6 else anyone)
-        evened = _evened(evaluator, current, agent, other) if is_share and rng.random() < 0.5 else None
-        if is_feasible(trial := evened or _traded(current, agent, other, rng)):
-            after = list(wrongs(trial))
-            total = sum(wrong[2] for wrong in after)
-            if total <= sum(wrong[2] for wrong in wronged) or rng.random() < (0.5 if evened else 0.02):
-                current, wronged = trial, after
-            if total < best:
-                best, idle = total, 0
-    return None if wronged else current
-
-
-def _evened(evaluator: Evaluator, X: Draft, a: int, b: int) -> Draft | None:
-    """Split the bundles of two agents anew, so that `a` likes both better than the one that she has."""
-    with suppress(NoShortcut):
-        own = evaluator.world.utility(a, X.bundle(a))
-        if better := evaluator.shares.better_split(a, X.among(1 << a | 1 << b), own):
-            bundles = X.bundles.copy()
-            bundles[a], bundles[b] = better.bundle(a), better.bundle(b)
-            return Draft(X.agents, bundles, X.items())
-    return None
-
-
-def _traded(X: Draft, a: int, b: int, rng: random.Random) -> Draft:
-    def some_of(agent: int, count: int) -> int:
-        held = places(X.bundle(agent))
-        return sum(1 << item for item in rng.sample(held, min(count, len(held))))
-
-    given, taken = rng.choice([(0, 1), (1, 0), (1, 1), (1, 1), (1, 2), (2, 1)])
-    moved, bundles = some_of(a, given) | some_of(b, taken), X.bundles.copy()
-    bundles[a], bundles[b] = X.bundle(a) ^ moved, X.bundle(b) ^ moved
-    return Draft(X.agents, bundles, X.items())

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
+from verifier.methods import needs, when
 from verifier.methods.efficiency.market import by_market, is_small
 from verifier.methods.efficiency.trades import traded
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
-from verifier.methods.table import is_a_crowd
 from verifier.notions import envious_pair
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
@@ -23,16 +24,19 @@ AMPLE_SECONDS, SECONDS_A_VALUE = 2.0, 2e-5
 
 def improved(request: Request, solution: Solution) -> Solution:
     """A time limit never costs the answer. Half of the time left is kept for its check, or it is checked first."""
-    clock = timing.current()
-    if solution.is_by_flows and (request.instance.has_one_each() or not is_small(request.judges, request.size)):
+    clock, effort, instance = timing.current(), request.effort, request.instance
+    is_unasked = (effort.method, effort.oracle, effort.explain) == ("auto", "auto", False) and not request.needs_a_start
+    if not (is_unasked and needs.fast_form.is_met(request)) or when.is_a_crowd(request):
         return solution
-    if is_a_crowd(request):
+    # The best flow leaves trades little to add.
+    if request.method == "flows" and (instance.has_one_each() or not is_small(request.judges, request.size)):
         return solution
     if clock.remaining() < AMPLE_SECONDS + request.size * len(request.judges) * SECONDS_A_VALUE:
-        request.keep(request.result(solution))
+        request.keep(solution)
     clock.begin("Improving the allocation")
     with suppress(OutOfTime), timing.limited(max(0.0, clock.remaining() / 2)):
-        return _improved(request, solution)
+        better = _improved(request, solution)
+        return replace(better, levels=solution.levels, is_improved=better is not solution)
     return solution
 
 
@@ -44,5 +48,5 @@ def _improved(request: Request, solution: Solution) -> Solution:
     if is_small(judges, size):
         from verifier.methods.efficiency.branch_and_bound import undominated_if_any
 
-        return undominated_if_any(request, solution, None if request.question.notion.follows_from_ef1 else NODES)
+        return undominated_if_any(request, solution, None if request.question.notion.form.follows_from_ef1 else NODES)
     return solution

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from operator import ge
-from typing import Any
 
 from ef1_encodings.bits import mask_of
-from verifier.answers.evidence import Impossible
+from verifier.answers.evidence import Evidence, Impossible
 from verifier.methods.efficiency.pareto import dominating
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.methods.witnesses import Witnesses
+from verifier.model.numbers import Exact
 from verifier.notions import Allocation, envious_pair
 from verifier.optima.branch import Branch
 from verifier.optima.goals import Dominating
@@ -33,7 +33,7 @@ class LazyConstraints:
         self.witnesses: dict[tuple[int, int], Allocation] = {}
         self.unwitnessed: dict[tuple[int, int], Impossible] = {}
         self.rivals: list[tuple[Utilities, Allocation]] = []
-        self.undominated: dict[tuple[Any, ...], tuple[dict[str, Any], dict[str, bytes]]] = {}
+        self.undominated: dict[tuple[Exact, ...], Evidence] = {}
 
     def remember(self, solution: Solution) -> None:
         self.witnesses |= {(a, mask_of(solution.allocation[a])): witness for a, witness in solution.witnesses.items()}
@@ -48,7 +48,7 @@ class LazyConstraints:
 
     def object_to(self, node: Branch) -> str | None:
         self._spend(node)
-        is_epistemic, held = self.request.question.notion.epistemic, node.held()
+        is_epistemic, held = self.request.question.notion.form.epistemic, node.held()
         for agent in self.problem.agents if self.unwitnessed else ():
             if held[agent] == node.maybe[agent] and (agent, held[agent]) in self.unwitnessed:
                 return f'["witness",{agent}]'
@@ -84,22 +84,22 @@ class LazyConstraints:
         utilities = tuple(self.problem.utilities(allocation))
         if not self.pareto or utilities in self.undominated:
             return None
-        files: dict[str, bytes] = {}
-        found = dominating(self.judges, self.request.size, allocation, files, self._spend)
+        found = dominating(self.judges, self.request.size, allocation, self._spend)
         if isinstance(found, dict):
-            self.undominated[utilities] = found, files
+            self.undominated[utilities] = found
             return None
         self.rivals = [(self.problem.utilities(found), found), *self.rivals[: RIVALS_KEPT - 1]]
         return found
 
     def solution(self, allocation: Allocation) -> Solution:
-        """Add the witnesses to an allocation that has passed."""
+        """Add the witnesses to an allocation that has passed, and any proof of Pareto optimality that is asked for."""
         envious = [a for a, judge in enumerate(self.judges) if not judge.content(allocation[a], allocation)]
-        return Solution(allocation, {agent: self.witnesses[agent, mask_of(allocation[agent])] for agent in envious})
+        found = Solution(allocation, {agent: self.witnesses[agent, mask_of(allocation[agent])] for agent in envious})
+        if self.pareto and self.request.question.pareto:
+            found.pareto_evidence = self.undominated[tuple(self.problem.utilities(allocation))]
+        return found
 
-    def lemmas(self, files: dict[str, bytes]) -> dict[str, Any]:
+    def lemmas(self) -> Evidence:
         """Return the part of a search's evidence that shows which bundles have no witness."""
-        for impossible in self.unwitnessed.values():
-            files |= impossible.files
         lemmas = [{"agent": a, "goods": goods, "evidence": no.evidence} for (a, goods), no in self.unwitnessed.items()]
         return {"unwitnessed": lemmas} if lemmas else {}

@@ -10,11 +10,10 @@ import math
 from bisect import bisect_left
 from contextlib import suppress
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ef1_encodings.protocols import LeftOut
-from verifier.answers.evidence import Impossible
-from verifier.answers.log import TooLarge
+from verifier.answers.evidence import Evidence, Impossible
 from verifier.bundles import tasks
 from verifier.matroids.balance import balance
 from verifier.methods.request import Request
@@ -41,7 +40,7 @@ class Share(NamedTuple):
     split: Allocation
     least: Exact
     most: Exact
-    evidence: dict[str, Any]
+    evidence: Evidence
 
 
 class Shares:
@@ -75,7 +74,7 @@ class Shares:
             if twin := next((self.known[other] for other in range(agent) if judges[other].same_as(judge)), None):
                 split, evidence = twin.split, twin.evidence
             else:
-                split, evidence = _best_split(judge, self.request.size, self.start, self.request.files)
+                split, evidence = _best_split(judge, self.request.size, self.start)
             share = min(map(judge.utility, split))
             self.known[agent] = Share(split, share, share, evidence)
 
@@ -83,30 +82,28 @@ class Shares:
         """Bounds will do. Still try for the shares themselves, and with few items go on until time runs short."""
         clock, size = timing.current(), self.request.size
         seconds = math.inf if size <= PATIENT_UP_TO else SECONDS + SECONDS_A_VALUE * size * len(self.judges)
-        with suppress(OutOfTime, TooLarge), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
+        with suppress(OutOfTime), timing.limited(max(0.0, min(seconds, clock.remaining() / 3))):
             self.find()
         self.known |= {agent: self._bounded(agent) for agent in range(len(self.judges)) if agent not in self.known}
 
     def state(self) -> list[Share]:
-        instance, details = self.request.instance, self.request.details
+        instance, stated = self.request.instance, self.request.shares
         shares = [self.known[agent] for agent in range(len(self.judges))]
         if all(share.least == share.most for share in shares):
-            details["shares"] = {a: to_json(magnitude(share.most)) for a, share in zip(instance.agent_labels, shares)}
+            stated["shares"] = {a: to_json(magnitude(share.most)) for a, share in zip(instance.agent_labels, shares)}
         else:
             bounds = (sorted([magnitude(share.least), magnitude(share.most)]) for share in shares)
-            details["share_bounds"] = {a: list(map(to_json, ends)) for a, ends in zip(instance.agent_labels, bounds)}
-        details["share_evidence"] = {
+            stated["share_bounds"] = {a: list(map(to_json, ends)) for a, ends in zip(instance.agent_labels, bounds)}
+        stated["share_evidence"] = {
             label: {"split": list(map(instance.labelled, share.split))} | share.evidence
             for label, share in zip(instance.agent_labels, shares)
         }
         return shares
 
 
-def _best_split(
-    judge: Judge, size: int, split: Allocation, files: dict[str, bytes]
-) -> tuple[Allocation, dict[str, Any]]:
+def _best_split(judge: Judge, size: int, split: Allocation) -> tuple[Allocation, Evidence]:
     if judge.weights is not None:
-        split, evidence = _by_bundles(judge, size, _evened_out(judge, split), files)
+        split, evidence = _by_bundles(judge, size, _evened_out(judge, split))
         if evidence is not None:
             return split, evidence
     problem, goal = Problem([judge] * len(split), size, fair=False), Leximin(depth=1)
@@ -115,12 +112,10 @@ def _best_split(
     for better in tree.solutions():
         split = better if judge.weights is None else _evened_out(judge, better)
         goal.aim_above(problem.utilities(split))
-    return split, {"reason": "tree", "proof": tree.log.store(files)}
+    return split, {"reason": "tree", "proof": tree.log.store()}
 
 
-def _by_bundles(
-    judge: Judge, size: int, split: Allocation, files: dict[str, bytes]
-) -> tuple[Allocation, dict[str, Any] | None]:
+def _by_bundles(judge: Judge, size: int, split: Allocation) -> tuple[Allocation, Evidence | None]:
     """Probe downward from what sums allow, since few bundles fit near that. If a list is too long, give no evidence."""
     sign, values = -1 if judge.chores else 1, sorted(judge.weights or (), reverse=True)
     # In signed units. The worst good bundle is the cheapest, as with chores; and the other way round.
@@ -136,7 +131,6 @@ def _by_bundles(
             layers = turns.run(tasks.better_split(judge, size, len(split), sign * probe))
         except Impossible as impossible:
             if probe == reached:
-                files |= impossible.files
                 return split, impossible.evidence
             ceiling, stride = probe, stride * 3
             continue

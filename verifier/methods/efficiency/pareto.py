@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
+from verifier.answers.evidence import Evidence
 from verifier.answers.log import Log
 from verifier.methods.efficiency.market import clearing_rates
 from verifier.methods.efficiency.trades import traded
 from verifier.methods.solution import Solution
 from verifier.model import limits
-from verifier.notions import FAST_FORMS, Allocation, Judge
+from verifier.notions import FEASIBLE, Allocation, Judge
 from verifier.optima.branch import Branch
 from verifier.optima.goals import Dominating
 from verifier.optima.problem import Problem
@@ -20,23 +20,19 @@ from verifier.optima.tree import Tree
 
 
 def dominating(
-    judges: Sequence[Judge],
-    size: int,
-    allocation: Allocation,
-    files: dict[str, bytes],
-    watch: Callable[[Branch], None] | None = None,
-) -> Allocation | dict[str, Any]:
+    judges: Sequence[Judge], size: int, allocation: Allocation, watch: Callable[[Branch], None] | None = None
+) -> Allocation | Evidence:
     """Return a feasible allocation that dominates `allocation`, or the evidence that there is none."""
     if weights := _weights(judges, allocation):
         log = Log()
         log.lines += [f'["bound",{weights},[]]', '["end"]']
-        return {"reason": "tree", "proof": log.store(files)}
+        return {"reason": "tree", "proof": log.store()}
     start = Solution(allocation)
-    if (better := traded([replace(judge, form=FAST_FORMS["feasible"]) for judge in judges], size, start)) is not start:
+    if (better := traded([replace(judge, form=FEASIBLE) for judge in judges], size, start)) is not start:
         return better.allocation
     problem = Problem(judges, size, fair=False)
     tree = Tree(problem, Dominating(problem.utilities(allocation)), watch, lambda guess: True)
-    return next(tree.solutions(), None) or {"reason": "tree", "proof": tree.log.store(files)}
+    return next(tree.solutions(), None) or {"reason": "tree", "proof": tree.log.store()}
 
 
 def _weights(judges: Sequence[Judge], allocation: Allocation) -> list[int] | None:

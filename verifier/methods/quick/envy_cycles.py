@@ -8,10 +8,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from verifier.methods.feasibility import if_fair
+from verifier.methods.request import Request
+from verifier.methods.solution import Solution
 from verifier.model.structures import Free
 from verifier.model.valuations import Additive
 from verifier.notions import Allocation, Judge, leftover
 from verifier.runtime import timing
+
+
+def by_envy_cycles(request: Request) -> Solution | None:
+    return if_fair(request.judges, request.size, eliminate_envy_cycles(request.judges, request.size))
 
 
 def eliminate_envy_cycles(judges: Sequence[Judge], size: int) -> Allocation | None:
@@ -48,7 +55,7 @@ def eliminate_envy_cycles(judges: Sequence[Judge], size: int) -> Allocation | No
     return allocation if all(j.structure.is_independent(b) for j, b in zip(judges, allocation)) else None
 
 
-def by_ordered_values(judges: Sequence[Judge], size: int) -> tuple[Allocation, list[Allocation]]:
+def ordered_values(judges: Sequence[Judge], size: int) -> tuple[Allocation, list[Allocation]]:
     """Pretend that all agents rank the items alike, eliminate envy cycles there, and let the result be a picking order.
 
     For additive values with no structure this gives 2/3 of each maximin share of goods (Barman and Krishnamurthy,

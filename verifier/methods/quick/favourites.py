@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from verifier.matroids.partition import Stuck, insert_all
+from verifier.methods.request import Request
+from verifier.methods.solution import Solution
 from verifier.model.valuations import Additive
-from verifier.notions import EF1, Allocation, Judge, envious_pair
+from verifier.notions import EF1, Judge, envious_pair
 from verifier.runtime import timing
 
 # The agents disagree, or agree only roughly, if a good's keen owners beat the average one by this share of its value.
@@ -23,8 +25,8 @@ DISAGREEMENT, ROUGH_AGREEMENT = 0.2, 0.02
 TIERS = 8
 
 
-def dealt(judges: Sequence[Judge], size: int) -> Allocation | None:
-    """Return an EF1 allocation on the judges' one matroid, or None."""
+def by_favourites(request: Request) -> Solution | None:
+    judges, size = request.judges, request.size
     if (ranked := _rankings(judges)) is None:
         return None
     (rankings, tiers), agents = ranked, len(judges)
@@ -45,7 +47,7 @@ def dealt(judges: Sequence[Judge], size: int) -> Allocation | None:
     except Stuck:
         return None
     bundles = [list(holder.members) for holder in holders]
-    return None if envious_pair([replace(judge, form=EF1) for judge in judges], bundles) else bundles
+    return None if envious_pair([replace(judge, form=EF1) for judge in judges], bundles) else Solution(bundles)
 
 
 def _rankings(judges: Sequence[Judge]) -> tuple[Any, list[int]] | None:

@@ -9,6 +9,9 @@ from contextlib import suppress
 from ef1_encodings.protocols import LeftOut
 from verifier.matroids.balance import balance
 from verifier.matroids.partition import Stuck, fill_up, insert_all, partition
+from verifier.methods.feasibility import if_fair
+from verifier.methods.request import Request
+from verifier.methods.solution import Solution
 from verifier.model.numbers import Exact
 from verifier.model.structures import Holder
 from verifier.notions import Allocation, Judge, leftover
@@ -18,8 +21,21 @@ from verifier.runtime.turns import Task
 # Agent a gives good x to agent b, and gets y back; either good may be NONE.
 Move = tuple[int, int, int, int]
 NONE = -1
-MOVES_TRIED = 24
+MOVES_TRIED, RESTARTS = 24, 8
 PICKS: dict[LeftOut, Callable[[int, int], int] | None] = {LeftOut.BEST: max, LeftOut.WORST: min, LeftOut.NOTHING: None}
+
+
+def by_local_search(request: Request, seed: int = 0) -> Task[Solution]:
+    if not seed:
+        timing.current().begin("Searching by exchanges")
+    return if_fair(request.judges, request.size, (yield from local_search(request.judges, request.size, seed)))
+
+
+def by_restarts(request: Request) -> Task[Solution]:
+    for seed in range(1, 1 + RESTARTS):
+        if found := (yield from by_local_search(request, seed)):
+            return found
+    return None
 
 
 def local_search(judges: Sequence[Judge], size: int, seed: int = 0) -> Task[Allocation]:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, S
 from typing import Any
 
 from verifier.model.names import distinct, fields, json_names, labels, mapping, quoted
-from verifier.model.structures.structure import Good, Holder, Structure
+from verifier.model.structures.structure import Good, Graph, Holder, Structure
 from verifier.runtime.errors import InputError, at
 
 
@@ -27,15 +27,14 @@ class Graphic(Structure):
     noun = "an edge"
     is_matroid = True
 
-    def __init__(self, edges: Any) -> None:
+    def __init__(self, edges: Graph | Mapping[Good, Sequence[Hashable]] | Iterable[Sequence[Hashable]]) -> None:
         with at("edges"):
-            edges = edges.edges if hasattr(edges, "is_multigraph") else edges
-            if not isinstance(edges, Mapping) or isinstance(edges, Set):
-                edges = distinct(edges)
-                edges = {edge: edge[:2] if isinstance(edge, tuple) else edge for edge in edges}
+            named: Any = edges.edges if isinstance(edges, Graph) else edges
+            if not isinstance(named, Mapping) or isinstance(named, Set):
+                named = {edge: edge[:2] if isinstance(edge, tuple) else edge for edge in distinct(named)}
             number: dict[Hashable, int] = {}
             self.ends: dict[Good, tuple[int, int]] = {}
-            for good, ends in edges.items():
+            for good, ends in named.items():
                 if not isinstance(ends, list | tuple) or len(ends) != 2:
                     with at(good):
                         raise InputError(f"must be two vertices, but is {quoted(ends)}.")

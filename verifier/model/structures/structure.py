@@ -4,12 +4,25 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 from verifier.runtime import timing
 
 # A structure works on any hashable goods: the caller's names at the edge, 0..m-1 inside.
 Good = Any
+
+
+@runtime_checkable
+class Graph(Protocol):
+    """A graph or multigraph of networkx."""
+
+    def is_multigraph(self) -> bool: ...
+
+    @property
+    def edges(self) -> Any: ...
+
+    @property
+    def nodes(self) -> Iterable[Any]: ...
 
 
 class Holder:
