@@ -25,18 +25,8 @@ class Window:
             self.circuits[good] = None if circuit is None else frozenset(circuit)
         return self.circuits[good]
 
-    def circuit(self) -> list[int]:
-        return [self.spare[0], *(self._circuit_of(self.spare[0]) or ())]
-
     def on_a_circuit(self, good: int) -> bool:
         return good in self.spare or any(good in (self._circuit_of(spare) or ()) for spare in self.spare)
-
-    def gain(self, out: int, new: int) -> int:
-        """Return how the rank changes when `new` replaces `out`."""
-        circuit = self._circuit_of(new)
-        if self.on_a_circuit(out):
-            return int(circuit is None)
-        return 0 if circuit is None or out in circuit else -1
 
     def add(self, good: int) -> None:
         self.circuits = {}
@@ -55,9 +45,19 @@ class Window:
             for other in spare:
                 self.add(other)
 
-    def swap(self, out: int, new: int) -> None:
-        self.remove(out)
-        self.add(new)
+
+def bad_segment(matroid: Structure, order: Sequence[int]) -> list[int] | None:
+    """Return `rank` consecutive goods of the cycle that are no basis, if there are any."""
+    rank = matroid.most(order)
+    doubled, holder = [*order, *order], matroid.empty()
+    for end in range(len(order) + rank - 1 if rank else 0):
+        if end >= rank:
+            holder.remove(doubled[end - rank])
+        if not holder.accepts(doubled[end]):
+            start = max(0, end - rank + 1)
+            return doubled[start : start + rank]
+        holder.add(doubled[end])
+    return None
 
 
 def greedy_order(matroid: Structure, size: int, rank: int, rng: random.Random) -> list[int]:

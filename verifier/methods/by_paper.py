@@ -38,7 +38,7 @@ def by_hall_driver(request: Request) -> Solution | None:
 
 def by_cyclic_cut(request: Request) -> Solution:
     """Theorem 2. If the two agents have different values, the first cuts and the second chooses."""
-    from verifier.matroids.hamiltonian import bad_segment
+    from verifier.matroids.windows import bad_segment
 
     instance, (cutter, chooser) = request.instance, request.judges
     order = instance.numbered_order()

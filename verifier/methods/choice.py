@@ -56,8 +56,7 @@ def _try(method: Method, request: Any, unfinished: list[Task[Any]]) -> Any:
     if method.head_start is None and not unfinished:
         return function(request)
     if method.head_start is None:
-        share = when.share_of_unfinished(request) if request.command == "solve" else 1.0
-        return turns.beside(turns.in_turns(*unfinished), lambda: function(request), share)
+        return turns.beside(turns.in_turns(*unfinished), lambda: function(request), when.share_of_unfinished(request))
     task, steps = (
         _named(function(request), method, request),
         None if request.is_last_try else method.head_start(request),

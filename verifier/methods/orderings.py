@@ -6,11 +6,9 @@ from ef1_encodings.cyclic_order import CyclicOrder
 from verifier.answers.evidence import Impossible, store_proof
 from verifier.matroids.blocks import order_by_blocks
 from verifier.matroids.density import denser_set
-from verifier.matroids.hamiltonian import repair_order
 from verifier.methods.request import Request
 from verifier.model.structures import Structure
-from verifier.runtime import timing
-from verifier.runtime.turns import Task
+from verifier.runtime import timing, turns
 
 
 def _matroid(request: Request) -> Structure:
@@ -28,17 +26,9 @@ def by_density(request: Request) -> None:
         raise Impossible(message, {"reason": "dense", "goods": request.instance.labelled(dense)})
 
 
-def by_repair(request: Request) -> Task[list[int]]:
+def by_blocks(request: Request) -> list[int] | None:
     timing.current().begin("Searching for an ordering")
-    for seed in range(3):
-        found = yield from repair_order(_matroid(request), request.size, 20 * request.size**2 + 1, seed)
-        if found is not None:
-            return found
-    return None
-
-
-def by_blocks(request: Request) -> Task[list[int]]:
-    return order_by_blocks(_matroid(request), request.size)
+    return turns.run(order_by_blocks(_matroid(request), request.size))
 
 
 def by_windows(request: Request) -> list[int]:

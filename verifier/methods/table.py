@@ -188,8 +188,7 @@ METHODS = [
     ),
     Method("definition", "certify", "methods.certifying.by_definition", ALWAYS, by_definition=True),
     Method("density", "order", "methods.orderings.by_density", NO),
-    Method("repair", "order", "methods.orderings.by_repair", YES, head_start=lambda request: 0),
-    Method("blocks", "order", "methods.orderings.by_blocks", YES, head_start=lambda request: None),
+    Method("blocks", "order", "methods.orderings.by_blocks", YES),
     Method("windows", "order", "methods.orderings.by_windows", ALWAYS),
     # ef1 prove, and each size of ef1 search.
     Method("winding", "prove", "claims.winding.by_winding.by_winding", YES, WINDING, seconds=when.seconds_to_wind),

@@ -14,7 +14,7 @@ from verifier.claims.running.store import EVIDENCE, Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem
 from verifier.claims.targets import catalogue
-from verifier.claims.targets.findings import Finding, good_names
+from verifier.claims.targets.findings import Finding, good_names, settle
 from verifier.claims.targets.matroid_sweep import CHUNK, matroid_instance
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
@@ -28,7 +28,7 @@ def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Wor
     claim, lists = scope.claim, dict[str, list[Any]]()
     listed = [SetSystem(size, [(1 << size) - 1])] if scope.target == "free" else _splitting(size, claim.agents, lists)
     cases = _tuples(listed, claim.agents) if scope.target == "own-matroids" else [(m,) * claim.agents for m in listed]
-    outcomes = lists[f"proofs/{size}"] = scope.settle(cases, f"{size} goods", store, workers)
+    outcomes = lists[f"proofs/{size}"] = settle(scope, cases, f"{size} goods", store, workers)
     counts = {"structures": len(cases)}
     for case, outcome in zip(cases, outcomes):
         if outcome and (found := outcome.get("found")):

@@ -18,7 +18,7 @@ from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem
 from verifier.claims.targets import catalogue
 from verifier.claims.targets.coverage import Coverage, cover_all, first_records
-from verifier.claims.targets.findings import Finding, good_names
+from verifier.claims.targets.findings import Finding, good_names, settle
 from verifier.claims.targets.reduction import Covering, through
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
@@ -69,7 +69,7 @@ def job_of(scope: Scope, size: int, case: Case) -> SatJob:
 
 def _settle(scope: Scope, size: int, cases: list[Case], store: Store, workers: Workers) -> list[Any]:
     each = [_systems(scope, size, case) for case in cases]
-    return scope.settle(each, f"{size} goods: proving the minimal cases", store, workers)
+    return settle(scope, each, f"{size} goods: proving the minimal cases", store, workers)
 
 
 def sweep_size(scope: Scope, size: int, settled: int, store: Store, workers: Workers) -> Finding:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from verifier.claims.proving import Outcomes, Proving, Systems
-from verifier.claims.running.store import Store
-from verifier.claims.running.workers import Workers
-from verifier.methods.choice import chosen, first_answer
+from verifier.methods.choice import chosen
 from verifier.methods.request import ClaimRequest
 from verifier.model import limits
 from verifier.model.names import choose
@@ -71,16 +67,6 @@ class Scope:
     def effort(self) -> Effort:
         """How each case is tried. That is no part of the question, so a folder may be resumed with another."""
         return Effort(method=self.method, seed=self.seed)
-
-    def settle(self, cases: Sequence[Systems], stage: str, store: Store, workers: Workers) -> Outcomes:
-        """Hand the cases of one size to the provers."""
-        if not cases:
-            return []
-        size, is_shared = cases[0][0].size, any(len(set(case)) == 1 for case in cases)
-        subject = self.claim, size, is_shared, None, self.target not in GENERAL_TARGETS
-        request = Proving("prove", self.effort, *subject, store=store, workers=workers, stage=stage, listed=cases)
-        outcomes: Outcomes = first_answer(request)
-        return outcomes
 
     def to_json(self) -> dict[str, Any]:
         claim = self.claim

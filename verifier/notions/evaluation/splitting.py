@@ -105,6 +105,7 @@ class Splitting:
         return _even_first(grown, free, parts) if free.bit_count() <= MOST_LISTED else grown
 
     def _grown(self, agent: int, bundle: int, later: list[int]) -> Iterator[int]:
+        self.world.tick()
         if self.world.is_enough(agent, bundle):
             yield bundle
         for place, item in enumerate(later):
