@@ -27,7 +27,7 @@ SECONDS, Z3_SECONDS, LADDER_SECONDS = 10, 60, 600
 OWN = """given,notion,agents,valuations,chores,entitlements,structure,answer,goods
 ef1,mms(1/2),2,identical,,,,holds,7
 eefx,mxs,3,positive,,,,holds,5
-mms,prop1,3,additive,yes,,,holds,5
+mms,prop1,3,additive,yes,,,refuted,5
 ,efx,3,"identical,subadditive",,,,holds,4
 """
 # The options of each hunt, and the seconds allowed.

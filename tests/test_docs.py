@@ -6,6 +6,7 @@ import json
 import re
 import shlex
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -41,8 +42,27 @@ def test_examples_and_links(ef1, page, tmp_path, monkeypatch):
     for block in blocks(page, "json"):
         (tmp_path / "shown.json").write_text(block)
         assert verifier.solve(verifier.load("shown.json")).status == "found"
-    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^-\w ]", "", h).lower().replace(" ", "-") for h in headings], anchor
+
+
+def test_each_file_that_the_manual_names_is_there():
+    folders = [ROOT, ROOT / "verifier", ROOT / "encodings"]
+    for page in ("architecture", "paper"):
+        for name in re.findall(r"`(\w+/[\w/.]*)`", (ROOT / "docs" / f"{page}.md").read_text()):
+            assert any((folder / name).exists() for folder in folders), name
+
+
+@pytest.mark.parametrize("in_the_checker", [False, True])
+def test_each_file_and_each_class_has_a_name_of_its_own(in_the_checker):
+    paths = [*(ROOT / "verifier").rglob("*.py"), *(ROOT / "encodings").rglob("*.py")]
+    paths = [path for path in paths if ("checker" in path.relative_to(ROOT).parts) == in_the_checker]
+    names = Counter(path.name for path in paths if path.stem != "__init__")
+    names.update(name for path in paths for name in re.findall(r"^class _?(\w+)", path.read_text(), re.MULTILINE))
+    assert not [name for name, count in names.items() if count > 1]
 
 
 def test_every_option_and_public_name_is_documented():

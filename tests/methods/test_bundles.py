@@ -9,7 +9,7 @@ import pytest
 
 import verifier
 from truth import MATROIDS, NOTIONS, OTHERS, Truth, frozen, random_instance, random_twins
-from verifier.answers import log
+from verifier.answers import evidence
 from verifier.bundles import listing, searcher, tasks
 from verifier.methods import exact, table
 from verifier.paper import oracles
@@ -37,7 +37,7 @@ def forced(request, monkeypatch, without):
     def other_listing(sieve, start, most):
         case = sieve.case
         if request.param == "through" and not start and case.free and len(case.chosen) < 3:
-            raise log.TooLarge
+            raise evidence.TooLarge
         for agent in case.cares if case.left > 1 and len(case.chosen) % 2 == len(case.cares) % 2 else ():
             if span := case.bar_range(agent):
                 return (yield from sieve.in_range(start, agent, span, most)), agent
@@ -114,14 +114,14 @@ def test_a_search_that_outgrows_its_room_hands_over(monkeypatch, limit):
     if limit == "list":
         monkeypatch.setattr(searcher, "MOST_NUMBERS", 8)
     else:
-        monkeypatch.setattr(log, "CHUNK_LINES", 1)
-        monkeypatch.setattr(log, "MOST_BYTES", 1)
+        monkeypatch.setattr(evidence, "CHUNK_LINES", 1)
+        monkeypatch.setattr(evidence, "MOST_BYTES", 1)
         monkeypatch.setattr(searcher, "NODES_A_TURN", 1)
     assert bipartite(3, "ef1").details["evidence"]["reason"] == "proof"
 
 
 def test_a_long_proof_is_packed_as_it_grows(monkeypatch, tmp_path, ef1):
-    monkeypatch.setattr(log, "CHUNK_LINES", 5)
+    monkeypatch.setattr(evidence, "CHUNK_LINES", 5)
     bipartite(5, "ef1").save(tmp_path / "none.json")
     (proof,) = tmp_path.glob("proof-*.gz")
     assert ef1("check", tmp_path / "none.json").code == 0

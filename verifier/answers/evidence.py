@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from verifier.runtime import timing
+from verifier.runtime.errors import OutOfTime
 
 INLINE_BYTES, CHUNK_LINES = 40_000, 20_000
 Evidence = dict[str, Any]
@@ -72,3 +73,43 @@ def store_lines(lines: list[bytes], earlier: Sequence[bytes] = ()) -> Stored:
         members.append(packed(b"\n".join(lines[start : start + CHUNK_LINES])))
     content = b"".join(members)
     return proof_file(f"proof-{hashlib.sha256(content).hexdigest()[:16]}.gz", content)
+
+
+MOST_BYTES = 200 * 2**20
+
+
+class TooLarge(OutOfTime):
+    """A list of bundles or a proof has outgrown its room, so another method must take over."""
+
+    def __str__(self) -> str:
+        return "The proof has outgrown the memory that it may use."
+
+
+class Log:
+    """The steps of a search, packed as they come. The checker replays them."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.chunks: list[bytes] = []
+        self.size = 0
+
+    def pack(self) -> None:
+        """Call this now and then, to keep the lines from filling the memory."""
+        if len(self.lines) >= CHUNK_LINES:
+            self.chunks.append(packed("\n".join(self.lines).encode()))
+            self.size += len(self.chunks[-1])
+            self.lines.clear()
+            if self.size > MOST_BYTES:
+                raise TooLarge
+
+    def extend(self, other: Log) -> None:
+        if other.chunks:
+            self.chunks += [packed("\n".join(self.lines).encode())] if self.lines else []
+            self.chunks += other.chunks
+            self.size += other.size
+            self.lines.clear()
+        self.lines += other.lines
+        self.pack()
+
+    def store(self) -> Stored:
+        return store_lines([line.encode() for line in self.lines], self.chunks)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from verifier.answers.report import Answer, shares_in_words
+from verifier.answers.report import shares_in_words
 from verifier.model.assignment import Assignment
 from verifier.model.instance import Instance
 from verifier.model.names import labels
@@ -14,6 +14,9 @@ from verifier.model.numbers import Exact, magnitude, ratio, shown
 from verifier.notions import Allocation
 from verifier.notions.assignment_envy import PLAIN, AssignmentEnvy
 from verifier.runtime.errors import InputError
+
+if TYPE_CHECKING:
+    from verifier.answers.result import Result
 
 
 class Held(NamedTuple):
@@ -34,7 +37,7 @@ class Portion(NamedTuple):
 class Handout:
     """Goods have the names that the user gave, with no number for a copy. For chores, values are costs."""
 
-    def __init__(self, result: Answer) -> None:
+    def __init__(self, result: Result) -> None:
         instance = result.instance
         if instance is None or result.allocation is None or not result:
             raise InputError("There is no fair allocation to write as a table.")

@@ -3,33 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from verifier.model.assignment import Assignment
-from verifier.model.instance import Instance
 from verifier.model.names import printable
 from verifier.model.numbers import from_json, shown
 from verifier.notions import FEASIBLE, different_bundles, judges_of
 from verifier.notions.assignment_envy import PLAIN
 from verifier.notions.notion import fast_form
 
+if TYPE_CHECKING:
+    from verifier.answers.result import Result
+
 MOST_NAMES = 24
-
-
-class Answer(Protocol):
-    """What a table shows of a result."""
-
-    status: str
-    message: str
-    notion: str | None
-    instance: Instance | None
-    allocation: dict[Any, list[Any]] | None
-    witnesses: dict[Any, dict[Any, list[Any]]]
-    order: list[Any] | None
-    counterexample: Instance | None
-    details: dict[str, Any]
-
-    def __bool__(self) -> bool: ...
 
 
 def some_names(names: list[str]) -> str:
@@ -43,7 +29,7 @@ def shares_in_words(keys: Mapping[str, Any]) -> dict[str, str]:
     return {agent: " to ".join(shown(from_json(end)) for end in dict.fromkeys(ends)) for agent, ends in bounds.items()}
 
 
-def allocation_table(result: Answer) -> list[list[str]]:
+def allocation_table(result: Result) -> list[list[str]]:
     """Return a header and a row for each agent: her bundle, its value, and how near she is to envy or to her share."""
     instance = result.counterexample or result.instance
     if instance is None or result.allocation is None or result.notion is None:
@@ -87,7 +73,7 @@ def allocation_table(result: Answer) -> list[list[str]]:
     return [list(table[0]), *(list(row.values()) for row in table)]
 
 
-def valuation_table(result: Answer) -> list[list[str]]:
+def valuation_table(result: Result) -> list[list[str]]:
     """Return the values of a counterexample."""
     instance = result.counterexample
     if instance is None:
@@ -104,7 +90,7 @@ def valuation_table(result: Answer) -> list[list[str]]:
     ]
 
 
-def html(result: Answer) -> str:
+def html(result: Result) -> str:
     from html import escape
 
     def cells(row: list[str], tag: str) -> str:

@@ -6,9 +6,8 @@ from functools import reduce
 from operator import or_
 
 from ef1_encodings.bits import goods_of
-from verifier.bundles.bundle_table import BundleTable
+from verifier.bundles.bundle_table import BundleTable, places_of
 from verifier.bundles.case import Case
-from verifier.bundles.ranking import places_of
 from verifier.model.numbers import Exact
 
 FEW_BRANCHES = 3

@@ -8,8 +8,7 @@ from typing import NoReturn
 
 from ef1_encodings.bits import goods_of, mask_of
 from ef1_encodings.division import Layers
-from verifier.answers.evidence import Impossible
-from verifier.answers.log import Log, TooLarge
+from verifier.answers.evidence import Impossible, Log, TooLarge
 from verifier.bundles.bundle_views import Views
 from verifier.bundles.case import Case
 from verifier.bundles.epistemic import search_epistemic

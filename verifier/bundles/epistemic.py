@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
-from verifier.answers.log import Log
+from verifier.answers.evidence import Log
 from verifier.bundles.bundle_table import BundleTable
 from verifier.bundles.bundle_views import Views
 from verifier.bundles.case import Case

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator
 from contextlib import suppress
 
 from ef1_encodings.bits import goods_of
-from verifier.answers.log import Log, TooLarge
+from verifier.answers.evidence import Log, TooLarge
 from verifier.bundles.bundle_table import BundleTable
 from verifier.bundles.bundle_views import Bundle
 from verifier.bundles.case import Case

@@ -11,8 +11,7 @@ from pathlib import Path
 from verifier.files.formats import FORMATS, by_ending, format_of, read_object, reader
 from verifier.files.json_text import parse_json
 from verifier.files.options import Options
-from verifier.files.reading import Reading
-from verifier.files.source import PathLike, Source, opened, rest_of
+from verifier.files.source import PathLike, Reading, Source, opened, rest_of
 from verifier.model import limits, rules
 from verifier.model.instance import Instance
 from verifier.model.names import quoted

@@ -10,15 +10,41 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from verifier.files.decoding import decode
 from verifier.files.options import ABOUT_AGENTS, ABOUT_GOODS, Options, flag
 from verifier.model import limits
-from verifier.model.names import quoted
+from verifier.model.instance import Instance
+from verifier.model.names import quoted, some
 from verifier.model.structures import Structure
 from verifier.runtime.errors import InputError, in_file
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`notes` say how the file was read, `left_out` what was not used, and `warnings` what it may mean instead."""
+
+    name: str
+    instance: Instance
+    notes: list[str]
+    left_out: list[str]
+    warnings: list[str]
+
+    def cautions(self) -> list[str]:
+        return [f"Left out: {what}." for what in self.left_out] + [f"Warning: {text}" for text in self.warnings]
+
+    def lines(self) -> list[str]:
+        instance = self.instance.compact()
+        named = ("Agents", instance.agent_labels), ("Chores" if instance.chores else "Goods", instance.good_labels)
+        first = [f"{what}: {some(names, 3)}." for what, names in named if names]
+        return [" ".join([f"Read {self.name}: {self.instance.summary()}.", *first, *self.notes]), *self.cautions()]
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
 
 PathLike = str | os.PathLike[str]
 PIECE_BYTES = 2**22

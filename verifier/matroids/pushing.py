@@ -8,11 +8,62 @@ with a basis at every point. In any other, the goods that never come to rest are
 from __future__ import annotations
 
 import random
+from collections.abc import Sequence
 
-from verifier.matroids.windows import Window, greedy_order
-from verifier.model.structures import Structure
+from verifier.model.structures import Holder, Structure
 from verifier.runtime import timing
 from verifier.runtime.turns import Task
+
+
+class Window:
+    """A set of goods, as a basis of it and the `spare` goods that this basis spans."""
+
+    def __init__(self, matroid: Structure, goods: Sequence[int]) -> None:
+        self.basis: Holder = matroid.empty()
+        self.spare: list[int] = []
+        self.circuits: dict[int, frozenset[int] | None] = {}
+        for good in goods:
+            self.add(good)
+
+    def _circuit_of(self, good: int) -> frozenset[int] | None:
+        if good not in self.circuits:
+            circuit = self.basis.circuit(good)
+            self.circuits[good] = None if circuit is None else frozenset(circuit)
+        return self.circuits[good]
+
+    def on_a_circuit(self, good: int) -> bool:
+        return good in self.spare or any(good in (self._circuit_of(spare) or ()) for spare in self.spare)
+
+    def add(self, good: int) -> None:
+        self.circuits = {}
+        if self.basis.accepts(good):
+            self.basis.add(good)
+        else:
+            self.spare.append(good)
+
+    def remove(self, good: int) -> None:
+        self.circuits = {}
+        if good in self.spare:
+            self.spare.remove(good)
+        else:
+            self.basis.remove(good)
+            spare, self.spare = self.spare, []
+            for other in spare:
+                self.add(other)
+
+
+def greedy_order(matroid: Structure, size: int, rank: int, rng: random.Random) -> list[int]:
+    """Return a cyclic ordering to start from. Where it can, each good is independent of those just before it."""
+    left, order = rng.sample(range(size), size), list[int]()
+    window = Window(matroid, [])
+    while left:
+        timing.current().tick()
+        if rank and len(order) >= rank:
+            window.remove(order[-rank])
+        order.append(left.pop(next((i for i, good in enumerate(left) if window.basis.accepts(good)), 0)))
+        window.add(order[-1])
+    return order
+
 
 # No good bound on the pushes is known, so give up after this many rounds for each good.
 ROUNDS_A_GOOD = 100

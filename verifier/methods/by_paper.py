@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from verifier.answers.evidence import Impossible
@@ -10,6 +11,7 @@ from verifier.methods.feasibility import most_that_fit, require_room
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.names import quoted
+from verifier.model.structures import Structure
 from verifier.paper.cyclic_cut import cyclic_cut
 from verifier.paper.driver import Driver, NoColoring, with_witnesses
 from verifier.paper.oracles import Oracles
@@ -36,13 +38,25 @@ def by_hall_driver(request: Request) -> Solution | None:
         return None
 
 
+def _bad_segment(matroid: Structure, order: Sequence[int]) -> list[int] | None:
+    """Return `rank` consecutive goods of the cycle that are no basis, if there are any."""
+    rank = matroid.most(order)
+    doubled, holder = [*order, *order], matroid.empty()
+    for end in range(len(order) + rank - 1 if rank else 0):
+        if end >= rank:
+            holder.remove(doubled[end - rank])
+        if not holder.accepts(doubled[end]):
+            start = max(0, end - rank + 1)
+            return doubled[start : start + rank]
+        holder.add(doubled[end])
+    return None
+
+
 def by_cyclic_cut(request: Request) -> Solution:
     """Theorem 2. If the two agents have different values, the first cuts and the second chooses."""
-    from verifier.matroids.windows import bad_segment
-
     instance, (cutter, chooser) = request.instance, request.judges
     order = instance.numbered_order()
-    if order is not None and (segment := bad_segment(cutter.structure, order)):
+    if order is not None and (segment := _bad_segment(cutter.structure, order)):
         names = ", ".join(quoted(instance.good_labels[good]) for good in segment[:30])
         raise InputError(f"order is not Hamiltonian: the segment {names} is no basis. Mend it or leave it out.")
     require_room(instance, [cutter.structure] * 2)

@@ -8,7 +8,7 @@ from typing import Any, Protocol, SupportsFloat
 from verifier.model.names import Name, distinct, listed, mapping, quoted, unknown
 from verifier.model.numbers import Exact, exact, shown, whole
 from verifier.model.structures import Structure, as_structure
-from verifier.model.structures.structure import Graph
+from verifier.model.structures.structure import NetworkxGraph
 from verifier.runtime.errors import InputError, at
 
 
@@ -29,7 +29,7 @@ Number = SupportsFloat | str
 # One agent's values: by good, in the order of the goods, or as a monotone function of a set of goods.
 Values = Mapping[OwnName, Number] | Iterable[Number] | Callable[[frozenset[OwnName]], Number]
 Valuations = Mapping[OwnName, Values] | Iterable[Values] | Frame
-Independence = Structure | Graph | SageMatroid | Mapping[str, object] | Callable[[frozenset[OwnName]], object]
+Independence = Structure | NetworkxGraph | SageMatroid | Mapping[str, object] | Callable[[frozenset[OwnName]], object]
 Structures = Mapping[OwnName, Independence | None] | None
 Bundles = Mapping[OwnName, Iterable[OwnName]]
 Goods = Iterable[OwnName] | None

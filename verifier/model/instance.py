@@ -160,6 +160,10 @@ class Instance:
         sizes = [self.rules.copies.get(good, 1) for good in range(len(self._as_given["goods"]))]
         return [range(end - size, end) for size, end in zip(sizes, accumulate(sizes))]
 
+    def originals(self) -> list[int]:
+        """Return, for each copy, the number of its good as it was given."""
+        return [good for good, copies in enumerate(self.copies_of()) for _ in copies]
+
     def _write_out(self) -> None:
         """Replace each good by its copies, and fold the bans and the quotas into the structures."""
         rules, numbers = self.rules, self.copies_of() if self.rules else []

@@ -11,7 +11,7 @@ from verifier.model.numbers import Exact
 from verifier.model.packed import Packed, packed
 from verifier.model.structures import Structure
 from verifier.model.valuations import Valuation
-from verifier.notions.fast_form import Bundle, FastForm
+from verifier.notions.fast_forms import Bundle, FastForm
 from verifier.runtime import timing
 
 

@@ -10,20 +10,12 @@ from typing import TYPE_CHECKING
 from verifier.model.instance import Instance
 from verifier.notions.assignment_envy import PLAIN
 from verifier.notions.definitions.syntax import Expression
-from verifier.notions.fast_form import FastForm
-from verifier.notions.fef1 import FeasibleUpToOne
-from verifier.notions.removals import EnvyFree, EpistemicUpToOne, Feasible, MaximinShare, UpToAny, UpToOne
+from verifier.notions.fast_forms import FAST_FORMS, FastForm
 
 if TYPE_CHECKING:
     from verifier.notions.definitions.library import Library
     from verifier.notions.definitions.parsing import Text
 
-FAST_FORMS: dict[str, FastForm] = {
-    form.name: form
-    for form in (EpistemicUpToOne(), UpToOne(), UpToAny(), EnvyFree(), FeasibleUpToOne(), MaximinShare(), Feasible())
-}
-# The paper's algorithms are about the first two.
-EF1, EPISTEMIC_EF1, FEASIBLE = FAST_FORMS["ef1"], FAST_FORMS["epistemic-ef1"], FAST_FORMS["feasible"]
 # Other ways to write a notion that has a fast form.
 ALIASES = {"eef1": "epistemic-ef1", "epistemic(ef1)": "epistemic-ef1"}
 

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from ef1_encodings.bits import goods_of, mask_of
+from verifier.optima.bounds import Row, envy, limit, standing_rows
 from verifier.optima.branch import Branch
 from verifier.optima.goals import Dominating, Leximin
 from verifier.optima.problem import Problem, Utilities
-from verifier.optima.rows import Row, envy, limit, standing_rows
 from verifier.runtime import timing
 
 # A broken row costs this much for each unit, so that the programme always has a solution and duals.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from ef1_encodings.bits import goods_of
-from verifier.answers.log import Log
+from verifier.answers.evidence import Log
 from verifier.notions import Allocation
 from verifier.optima.bounds import Bound
 from verifier.optima.branch import Branch

@@ -11,7 +11,8 @@ from verifier.model.given import read_entitlements
 from verifier.model.instance import Instance
 from verifier.model.names import listed
 from verifier.model.numbers import Exact, shown, to_json, whole
-from verifier.notions.notion import ALIASES, FAST_FORMS, Notion, library_with, notion_for, read_notion
+from verifier.notions import FAST_FORMS
+from verifier.notions.notion import ALIASES, Notion, library_with, notion_for, read_notion
 from verifier.questions.question import Question, require_meaning
 from verifier.questions.valuation_classes import ValuationClass, class_named
 from verifier.runtime.errors import InputError, at

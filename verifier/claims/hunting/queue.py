@@ -42,11 +42,7 @@ SKIPPED = {"status": "winds", "budget": 0, "seconds": 0}
 
 
 def run_hunt(
-    hunt: Hunt,
-    families: Callable[[random.Random], list[Family]],
-    given: Instance | None,
-    subject: Any,
-    effort: Effort,
+    hunt: Hunt, families: Callable[[random.Random], list[Family]], given: Instance | None, subject: Any, effort: Effort
 ) -> Result:
     """`given` is the structure, if the user gave one. `subject` tells this hunt from others in a folder."""
     folder, seed = effort.folder, effort.seed

@@ -48,12 +48,7 @@ class Grounding:
     """`twins` are the classes of goods that the unknowns and the structures do not tell apart."""
 
     def __init__(self, claim: Claim, unknowns: Unknowns, twins: Sequence[int] | None = None) -> None:
-        self.claim, self.unknowns, self.circuit, self.amounts = (
-            claim,
-            unknowns,
-            unknowns.circuit,
-            unknowns.amounts,
-        )
+        self.claim, self.unknowns, self.circuit, self.amounts = (claim, unknowns, unknowns.circuit, unknowns.amounts)
         self.twins = twins or singly((1 << unknowns.size) - 1)
         self.has_one_sign = claim.valuations.additive and "mixed" not in claim.valuations.words
         self.function, self.code, self._searcher = cache(self._function), cache(self._code), cache(self._new_searcher)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from verifier.answers.evidence import Evidence, Impossible
 from verifier.methods.assignments.best import Flows
-from verifier.methods.assignments.fair import candidates, with_copies
+from verifier.methods.assignments.repair import candidates, with_copies
 from verifier.methods.assignments.shortage import outweighed
 from verifier.methods.choice import fair_start
 from verifier.methods.request import Request
@@ -95,7 +95,7 @@ class WrittenOut:
         if not (worth := self.flows.worth_for(objective)):
             return None
         best = self.flows.optimum(worth)
-        original = [good for good, each in enumerate(self.instance.copies_of()) for _ in each]
+        original = self.instance.originals()
         ((_, _, prices, _),) = self.flows.evidence(best, objective)["cases"]
 
         def is_reached_by(allocation: Allocation) -> bool:

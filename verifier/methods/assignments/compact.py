@@ -6,7 +6,7 @@ from functools import cached_property
 
 from verifier.answers.evidence import Evidence, Impossible
 from verifier.methods.assignments.best import Best, Flows
-from verifier.methods.assignments.fair import candidates
+from verifier.methods.assignments.repair import candidates
 from verifier.methods.assignments.shortage import outweighed
 from verifier.methods.assignments.small_assignments import Verdicts
 from verifier.methods.request import Request

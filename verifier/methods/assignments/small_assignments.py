@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 from operator import ge
 
-from verifier.methods.assignments.fair import with_copies
+from verifier.methods.assignments.repair import with_copies
 from verifier.methods.judging import draft_of, must_decide, reason_in_words
 from verifier.model.assignment import Assignment
 from verifier.model.names import quoted

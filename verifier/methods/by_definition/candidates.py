@@ -9,13 +9,7 @@ from verifier.answers.evidence import Evidence, Impossible
 from verifier.methods import judging, needs, when
 from verifier.methods.choice import answer_on_the_way
 from verifier.methods.efficiency.pareto import dominating
-from verifier.methods.judging import (
-    draft_of,
-    judged,
-    lists_of,
-    must_decide,
-    world_of,
-)
+from verifier.methods.judging import draft_of, judged, lists_of, must_decide, world_of
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.valuations import Additive

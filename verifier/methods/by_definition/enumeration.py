@@ -10,11 +10,7 @@ from verifier.answers.evidence import Impossible
 from verifier.methods import when
 from verifier.methods.by_definition.candidates import Candidates
 from verifier.methods.choice import fair_start, first_answer
-from verifier.methods.judging import (
-    draft_of,
-    evidence_of,
-    must_decide,
-)
+from verifier.methods.judging import draft_of, evidence_of, must_decide
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution, Unbeaten, score_of
 from verifier.model.numbers import Exact

@@ -11,10 +11,7 @@ from verifier.answers.evidence import Impossible
 from verifier.methods.by_definition.candidates import Candidates, has_flows
 from verifier.methods.by_definition.guided_search import local_search
 from verifier.methods.efficiency.market import by_market
-from verifier.methods.judging import (
-    draft_of,
-    must_decide,
-)
+from verifier.methods.judging import draft_of, must_decide
 from verifier.methods.quick.envy_cycles import ordered_values
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution

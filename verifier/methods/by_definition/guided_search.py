@@ -7,9 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from verifier.methods.by_definition.candidates import Candidates
-from verifier.methods.judging import (
-    must_decide,
-)
+from verifier.methods.judging import must_decide
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.numbers import Exact, magnitude

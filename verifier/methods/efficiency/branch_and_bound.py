@@ -7,8 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from verifier.answers.evidence import Evidence, Impossible
-from verifier.answers.log import Log
+from verifier.answers.evidence import Evidence, Impossible, Log
 from verifier.matching import Matching
 from verifier.methods.choice import fair_start
 from verifier.methods.efficiency.lazy import LazyConstraints, OutOfNodes

@@ -6,8 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from verifier.answers.evidence import Evidence
-from verifier.answers.log import Log
+from verifier.answers.evidence import Evidence, Log
 from verifier.methods.efficiency.market import clearing_rates
 from verifier.methods.efficiency.trades import traded
 from verifier.methods.solution import Solution

@@ -20,28 +20,6 @@ from verifier.model.structures.transversal import Transversal
 from verifier.model.structures.uniform import Free, Uniform
 from verifier.runtime.errors import InputError, at
 
-__all__ = [
-    "Bases",
-    "Budget",
-    "Capacities",
-    "Circuits",
-    "Conflicts",
-    "Custom",
-    "Free",
-    "Good",
-    "Graphic",
-    "Holder",
-    "Hypergraph",
-    "Intersection",
-    "Linear",
-    "Revlex",
-    "Structure",
-    "Transversal",
-    "Uniform",
-    "as_structure",
-    "structure_from_json",
-]
-
 
 def _intersection(spec: Any, goods: Sequence[str] | None) -> Structure:
     entries, parts = fields(spec, ["type", "structures"])["structures"], []

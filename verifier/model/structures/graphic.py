@@ -8,7 +8,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, S
 from typing import Any
 
 from verifier.model.names import distinct, fields, json_names, labels, mapping, quoted
-from verifier.model.structures.structure import Good, Graph, Holder, Structure
+from verifier.model.structures.structure import Good, Holder, NetworkxGraph, Structure
 from verifier.runtime.errors import InputError, at
 
 
@@ -27,9 +27,9 @@ class Graphic(Structure):
     noun = "an edge"
     is_matroid = True
 
-    def __init__(self, edges: Graph | Mapping[Good, Sequence[Hashable]] | Iterable[Sequence[Hashable]]) -> None:
+    def __init__(self, edges: NetworkxGraph | Mapping[Good, Sequence[Hashable]] | Iterable[Sequence[Hashable]]) -> None:
         with at("edges"):
-            named: Any = edges.edges if isinstance(edges, Graph) else edges
+            named: Any = edges.edges if isinstance(edges, NetworkxGraph) else edges
             if not isinstance(named, Mapping) or isinstance(named, Set):
                 named = {edge: edge[:2] if isinstance(edge, tuple) else edge for edge in distinct(named)}
             number: dict[Hashable, int] = {}

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from verifier.model.names import distinct, fields, json_names, listed
-from verifier.model.structures.structure import Good, Graph, Holder, QuickHolder, Structure
+from verifier.model.structures.structure import Good, Holder, NetworkxGraph, QuickHolder, Structure
 from verifier.runtime.errors import InputError, at
 
 
@@ -97,9 +97,9 @@ class Conflicts(Hypergraph):
     type = "conflicts"
     key = "pairs"
 
-    def __init__(self, pairs: Graph | Iterable[Iterable[Good]]) -> None:
-        super().__init__(pairs.edges() if isinstance(pairs, Graph) else pairs)
-        if isinstance(pairs, Graph):
+    def __init__(self, pairs: NetworkxGraph | Iterable[Iterable[Good]]) -> None:
+        super().__init__(pairs.edges() if isinstance(pairs, NetworkxGraph) else pairs)
+        if isinstance(pairs, NetworkxGraph):
             self.goods = list(pairs.nodes)
 
     def _edge(self, goods: list[Good]) -> list[Good]:

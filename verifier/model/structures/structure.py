@@ -13,7 +13,7 @@ Good = Any
 
 
 @runtime_checkable
-class Graph(Protocol):
+class NetworkxGraph(Protocol):
     """A graph or multigraph of networkx."""
 
     def is_multigraph(self) -> bool: ...

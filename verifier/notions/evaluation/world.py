@@ -84,8 +84,7 @@ class World:
 
     @cached_property
     def _goods(self) -> list[int]:
-        """The good of which each item is a copy."""
-        return [good for good, copies in enumerate(self.instance.copies_of()) for _ in copies]
+        return self.instance.originals()
 
     def has_other_rivals(self, X: Draft) -> bool:
         """Tell whether `rivals(X)` may be other than `splits(X)`."""
