@@ -17,13 +17,14 @@ from verifier.model import limits, promises
 from verifier.model.given import Bundles, Entitlements, Goods, Independence, OwnName, Structures, Valuations, Values
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
-from verifier.model.names import choose, distinct
+from verifier.model.names import choose, distinct, good_names
 from verifier.model.numbers import whole
 from verifier.model.rules import GivenRules, require_known
 from verifier.questions.claim import PAST_THE_LIMIT, Claim, ask_for_all
 from verifier.questions.question import Effort, ask, form_for
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
+from verifier.runtime.storage import write_atomically
 from verifier.solving.solve import solve as solve_instance
 
 PathLike = str | os.PathLike[str]
@@ -388,7 +389,7 @@ def _subject(subject: Any, structures: Any, goods: Goods | int, chores: bool, ta
     with at("--goods"):
         if goods is None or (size := whole(goods, 1)) > limits.CLAIM_SIZE:
             raise InputError(f"must give the number of goods for {subject}, up to {limits.CLAIM_SIZE}.")
-    return Instance(goods=[f"g{good + 1}" for good in range(size)], chores=chores)
+    return Instance(goods=good_names(size), chores=chores)
 
 
 def hunt(
@@ -479,11 +480,39 @@ def draw(certificate: Result | PathLike, path: PathLike, *, view: str = "auto", 
 
     if isinstance(certificate, Result) and certificate.instance and agent in certificate.instance.agents:
         agent = certificate.instance.agent_labels[certificate.instance.agents.index(agent)]
+    data, verdict = _valid(certificate, "drawn")
+    draw_certificate(data, verdict.message, Path(path), view, agent)
+
+
+def export(certificate: Result | PathLike, path: PathLike) -> None:
+    """Write the claim of a result as a file that needs none of this package: a script as .py, or a theorem as .lean."""
+    from verifier.exports.lean.lean_file import to_lean
+    from verifier.exports.script.script_file import to_script
+    from verifier.exports.statement import read_statement
+
+    write = choose(Path(path).suffix.lower(), {".py": to_script, ".lean": to_lean}, "The ending of -o")
+    write_atomically(path, write(read_statement(_valid(certificate, "exported")[0])).encode())
+
+
+def explain(certificate: Result | PathLike) -> str:
+    """Return what `--explain` prints: why an allocation is unfair, why none is fair, or how the paper found one.
+
+    >>> print(explain(certify({"Ann": [1, 2], "Bo": [1, 2]}, allocation={"Ann": [0], "Bo": [1]}, notion="ef")))
+    Ann objects: beside Bo, v({0}) = 1 < 2 = v({1}).
+    ef: Envy-free.
+    v is the value to the agent who objects.
+    """
+    from verifier.reasons import reasons_for
+
+    return str(reasons_for(_valid(certificate, "explained")[0]))
+
+
+def _valid(certificate: Result | PathLike, done: str) -> tuple[Any, Verdict]:
     if isinstance(certificate, Result):
         data, verdict = certificate.to_json(), check_result(certificate)
     else:
         data, folder = read_certificate(certificate)
         verdict = check_certificate(data, folder)
     if not verdict:
-        raise InputError(f"Only a valid certificate is drawn. {verdict.message}")
-    draw_certificate(data, verdict.message, Path(path), view, agent)
+        raise InputError(f"Only a valid certificate is {done}. {verdict.message}")
+    return data, verdict

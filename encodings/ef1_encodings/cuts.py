@@ -16,6 +16,8 @@ class CutPool:
         self.structure, self.ground = structure, ground
         self.cuts: list[Cut] = []
         self._known: set[Cut] = set()
+        # Each circuit that a solver proposed, with the size of the set on which it was cut.
+        self.separated: list[tuple[Collection[int], int]] = []
         for goods, most in structure.stated_limits():
             self._add(goods, most)
         if structure.is_matroid:
@@ -44,4 +46,5 @@ class CutPool:
         for circuit in circuits:
             flat = self.structure.closure(circuit, self.ground) if self.structure.is_matroid else circuit
             self._add(flat, len(circuit) - 1)
+            self.separated.append((circuit, len(flat)))
         return bool(circuits)

@@ -18,6 +18,7 @@ from .enumeration import in_words
 from .errors import Invalid, Refused, TooLarge
 from .files import Files
 from .reading import loads, long_integers
+from .rules import noting_rules
 from .verdicts import check_claim
 
 __all__ = ["Files", "Invalid", "Refused", "TooLarge", "Verdict", "check", "loads", "long_integers"]
@@ -37,6 +38,8 @@ class Verdict(_Pair):
 
     # For a valid one: whether enumeration was asked too, which looks at no evidence and uses no rule.
     second_opinion = ""
+    # For a valid one: the names of the rules that it rests on, as in docs/rules.md.
+    rules: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status == "valid"
@@ -47,7 +50,7 @@ def check(certificate: Any, files: Files | None = None, tick: Callable[[], None]
     files = files or Files()
     files.tick, files.opinions = tick or files.tick, []
     try:
-        with long_integers():
+        with long_integers(), noting_rules() as used:
             proved = _proved(certificate, files)
     except Invalid as error:
         return Verdict("invalid", f"The certificate fails: {error}.")
@@ -56,7 +59,7 @@ def check(certificate: Any, files: Files | None = None, tick: Callable[[], None]
     except UNREADABLE as error:
         return Verdict("invalid", f"Evidence is missing or damaged: {error}.")
     verdict = Verdict("valid", f"Proved: {proved}{_assumed(certificate)}.")
-    verdict.second_opinion = in_words(files.opinions)
+    verdict.second_opinion, verdict.rules = in_words(files.opinions), tuple(sorted(used))
     return verdict
 
 

@@ -24,10 +24,12 @@ from .files import Files
 from .instance import Instance
 from .notions import LeftOut
 from .reading import Entries, only
+from .rules import rule
 from .structures import as_budget
 from .weighing import best_bundle, is_outweighed
 
 
+@rule("check_fair")
 def check_fair(claim: Fair, files: Files) -> None:
     """The allocation is feasible, and no agent envies: in her witness if she has one, else in the allocation."""
     instance, bundles = claim.question.instance, claim.bundles
@@ -86,6 +88,7 @@ def check_none(instance: Instance, evidence: Evidence, files: Files) -> None:
             raise Invalid("the reason is none for this verdict")
 
 
+@rule("dense")
 def dense(instance: Instance, goods: list[int]) -> None:
     """No allocation is feasible, because all bundles together can hold fewer of `goods` than there are."""
     assume(instance, ALL_GIVEN_OUT)
@@ -94,6 +97,7 @@ def dense(instance: Instance, goods: list[int]) -> None:
     need(len(goods) > room, "the set is not too dense")
 
 
+@rule("over_budget")
 def over_budget(instance: Instance) -> None:
     """No allocation is feasible, because the sizes add up to more than all the agents' limits."""
     assume(instance, ONE_STRUCTURE, ALL_GIVEN_OUT)
@@ -101,6 +105,7 @@ def over_budget(instance: Instance) -> None:
     need(sum(budget.sizes) > len(instance.agents) * budget.limit, "the budgets suffice")
 
 
+@rule("indivisible")
 def indivisible(instance: Instance) -> None:
     """No allocation is envy-free, because the total of the one valuation has no equal shares.
 
@@ -121,6 +126,7 @@ def outweighed(instance: Instance, agent: int) -> None:
     too_light_for_ef1(instance, agent)
 
 
+@rule("outweighed")
 def too_light_for_ef1(instance: Instance, agent: int) -> None:
     """The same for EF1 by its definition, which knows entitlements."""
     assume(instance, ADDITIVE, GOODS, ALL_GIVEN_OUT)
@@ -129,6 +135,7 @@ def too_light_for_ef1(instance: Instance, agent: int) -> None:
     need(is_outweighed(best, values, agent, instance.entitlements), "she may hold enough")
 
 
+@rule("check_unfair")
 def check_unfair(instance: Instance, bundles: Bundles, evidence: Evidence, files: Files) -> None:
     """The allocation is not feasible, or one agent breaks the notion."""
     if evidence["reason"] == "infeasible":
@@ -173,6 +180,7 @@ def check_no_witness(instance: Instance, agent: int, own: set[int], evidence: Ev
             raise Invalid("the reason is none for this verdict")
 
 
+@rule("counting")
 def counting(instance: Instance, agent: int, own: set[int]) -> None:
     """`agent` has no EF1 witness for the bundle `own`, by the sum of her values for the rest.
 

@@ -16,6 +16,7 @@ from .errors import Invalid, need
 from .files import Files
 from .lrat import Clause, replay
 from .reading import index, only
+from .rules import uses
 
 Atom = tuple[Any, ...]
 
@@ -37,6 +38,9 @@ Given = set[frozenset[Fact]]
 class Theory(ABC):
     """A kind of object, with its atoms, its symmetries, and the clauses that all its objects satisfy."""
 
+    # What the manual calls this kind of proof.
+    system: str
+
     @abstractmethod
     def fact(self, atom: Any) -> Fact:
         """Read an atom, and return the one form of what it states."""
@@ -54,6 +58,7 @@ class Theory(ABC):
         only(evidence, "sequence", "symmetries", "proof")
         given: Given = set()
         for number, spec in enumerate(evidence["symmetries"]):
+            uses("symmetry")
             given.update(self.greatest(evidence["sequence"], self.symmetry(spec), number))
         self._refute_cases(evidence["proof"], given, files)
 
@@ -95,6 +100,7 @@ class Theory(ABC):
             replay(proof, files, Steps(self, given).justify)
             return
         only(proof, "split", "cases")
+        uses("cases")
         for facts, part in zip(self.cases(proof["split"]), proof["cases"], strict=True):
             self._refute_cases(part, given | {frozenset([fact]) for fact in facts}, files)
 
@@ -115,6 +121,8 @@ class Steps:
         sound = frozenset(facts) in self.given if rule == "given" else self.theory.sound(rule, facts, hints)
         if not sound:
             raise Invalid(f"the clause {str(step)[:80]} is not sound")
+        if rule != "given":
+            uses(f"{self.theory.system}.{rule}")
         return [clause]
 
     def _declare(self, variable: int, atom: list[Any]) -> None:

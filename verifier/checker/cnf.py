@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .lrat import Clause
+from .rules import rule, uses
 
 # A literal is a variable's number, or minus that for its negation. Variable 1 is true.
 TRUE, FALSE = 1, -1
@@ -23,6 +24,9 @@ Unary = list[int]
 
 
 class Cnf(ABC):
+    # What the manual calls this kind of proof.
+    system = "clauses"
+
     def __init__(self, tick: Callable[[], object]) -> None:
         self.tick = tick
         self.last_variable = TRUE
@@ -36,6 +40,7 @@ class Cnf(ABC):
     def justify(self, step: list[Any]) -> list[Clause]:
         """Apply a step, and hand over the clauses that were not yet handed over."""
         self.apply(step)
+        uses(f"{self.system}.{step[0]}")
         clauses, self.clauses = self.clauses, []
         return clauses
 
@@ -67,6 +72,7 @@ class Cnf(ABC):
     def at_most(self, literals: Iterable[int], count: int) -> None:
         self.sum_at_most([(1, literal) for literal in literals], count)
 
+    @rule("sum_at_most")
     def sum_at_most(self, terms: list[Term], bound: int) -> None:
         """The weights of the true literals sum to at most `bound`. No weight may be negative."""
         bound -= sum(weight for weight, literal in terms if literal == TRUE)

@@ -15,6 +15,7 @@ from .errors import Invalid, TooLarge, need
 from .files import Files
 from .instance import Instance
 from .reading import Number
+from .rules import noting_rules
 from .scores import score
 from .sets import mask, members
 from .splits import Allocation, feasible_allocations
@@ -46,7 +47,9 @@ def again(check: Callable[[Callable[[], object]], object], is_small: bool, files
 
     try:
         if is_small:
-            check(step)
+            # No verdict rests on a second opinion, so its rules are not named.
+            with noting_rules():
+                check(step)
         files.opinions.append(AGREES if is_small else TOO_LARGE)
     except (_OutOfSteps, TooLarge):
         files.opinions.append(f"enumeration was begun, but dropped after {MOST_WORK // 10:,} steps")

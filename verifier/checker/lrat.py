@@ -9,6 +9,7 @@ from typing import Any
 
 from .errors import Invalid, need
 from .files import Files
+from .rules import rule
 
 Clause = list[int]
 
@@ -33,6 +34,7 @@ def _is_step(line: str) -> bool:
     return line.startswith("[")
 
 
+@rule("refute")
 def refute(clauses: list[Clause], lines: Iterable[str], tick: Callable[[], object]) -> None:
     """The clauses, numbered from 1, have no satisfying assignment.
 

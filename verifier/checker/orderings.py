@@ -11,6 +11,7 @@ from .files import Files
 from .instance import Instance
 from .lrat import replay
 from .reading import index, only
+from .rules import rule
 from .structures import Structure
 
 
@@ -20,6 +21,7 @@ def the_matroid(instance: Instance) -> Structure:
     return matroid
 
 
+@rule("check_ordering")
 def check_ordering(instance: Instance, order: list[int], files: Files) -> None:
     """The goods, in this order, are a Hamiltonian cyclic ordering."""
     matroid = the_matroid(instance)
@@ -44,6 +46,7 @@ def check_no_ordering(instance: Instance, evidence: Any, files: Files) -> None:
         replay(evidence["proof"], files, Ordering(matroid, size, files.tick).justify)
 
 
+@rule("is_denser")
 def is_denser(set_size: int, set_rank: int, size: int, rank: int) -> bool:
     """Tell whether a set has more goods for each unit of rank than its matroid, which rules out an ordering.
 
@@ -55,6 +58,8 @@ def is_denser(set_size: int, set_rank: int, size: int, rank: int) -> bool:
 
 class Ordering(Cnf):
     """Clauses that every Hamiltonian ordering satisfies, once it is rotated to start with good 0."""
+
+    system = "ordering"
 
     def __init__(self, matroid: Structure, size: int, tick: Callable[[], object]) -> None:
         super().__init__(tick)

@@ -51,6 +51,8 @@ class WithTies(Theory):
     Each rule returns one clause. A proof may offer any clause that holds all its facts.
     """
 
+    system = "ties"
+
     def __init__(self, claim: Existence, tick: Callable[[], object]) -> None:
         self.claim, self.tick = claim, tick
         self.agents, self.share = range(len(claim.structures)), 1 << claim.size

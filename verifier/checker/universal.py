@@ -17,6 +17,7 @@ from .errors import Invalid, need, within
 from .files import Files
 from .notions import Notion
 from .reading import index, only
+from .rules import rule
 from .sets import is_subset, mask, members, permutation, read_mask, relabelling, subsets
 from .splits import is_maximal
 from .structures import Structure
@@ -63,6 +64,7 @@ def check_for_all(claim: Existence, evidence: Any, files: Files) -> None:
         Counterexamples(claim).refute(evidence, files)
 
 
+@rule("picking")
 def picking(claim: Existence, pairings: Any) -> None:
     """With two goods for each agent the claim holds, if every half of the goods can be paired with the other.
 
@@ -88,6 +90,8 @@ class Counterexamples(Theory):
 
     Where all agents must give one answer, the atom is written for agent 0.
     """
+
+    system = "valuations"
 
     def __init__(self, claim: Existence) -> None:
         self.claim, self.agents = claim, range(len(claim.structures))

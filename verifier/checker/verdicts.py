@@ -12,6 +12,7 @@ from .files import Files
 from .for_all import ForAll
 from .instance import Instance
 from .orderings import check_no_ordering, check_ordering
+from .rules import rule
 from .structures import Structure
 from .winding import Winding, check_winding
 
@@ -135,6 +136,7 @@ def _refuted(refuted: Refuted, files: Files) -> None:
         check_splits(example, refuted.splits)
 
 
+@rule("check_splits")
 def check_splits(example: Instance, splits: list[Bundles]) -> None:
     """For each agent, the goods fall into as many sets of her structure as there are agents."""
     for structure, parts in zip(example.structures, splits, strict=True):

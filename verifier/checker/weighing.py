@@ -7,6 +7,7 @@ from heapq import nlargest
 
 from .errors import need, within
 from .reading import Number
+from .rules import rule
 from .structures import Structure
 
 MOST_LEVELS = 1_000
@@ -14,6 +15,7 @@ MOST_LEVELS = 1_000
 Worth = Callable[[Number], Number]
 
 
+@rule("leximin_worth")
 def leximin_worth(utilities: Iterable[Number], agents: int) -> Worth:
     """If each agent holds one good at most, an allocation that is better for leximin has a greater total of this.
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from .errors import need
 from .for_all import ForAll
 from .reading import Entries, index
+from .rules import rule
 from .sets import Goods, mask
 from .structures import Structure
 
@@ -39,6 +40,7 @@ def read_winding(data: Any, read_bundle: Callable[[Any], Goods]) -> Winding:
     return Winding([list(map(read_bundle, split)) for split in splits], corners)
 
 
+@rule("check_winding")
 def check_winding(
     claim: ForAll, structures: list[Structure], size: int, winding: Winding, tick: Callable[[], object]
 ) -> None:

@@ -152,7 +152,7 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
         made = commands.add_parser(name, help=question, description=question, epilog=EXIT_CODES, allow_abbrev=False)
         if asked is not None and asked != name and asked.isalpha():
             return _NotAsked(made.prog)
-        if name != "draw":
+        if name not in ("draw", "export"):
             made.add_argument("--json", action="store_true", help="print the result as one JSON object")
             made.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="then the answer is unknown")
         return made
@@ -167,7 +167,6 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
     _method(certify, "certify")
     solve.add_argument("--objective", choices=OBJECTIVES, help="the best of the fair allocations, with a proof")
     solve.add_argument("--table", metavar="FILE", help="write who got what, as .csv, .xlsx or .html")
-    solve.add_argument("--explain", action="store_true", help="show each level of the Hall driver")
     certify.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")
 
     audit = command("audit", "Judge an allocation by every notion")
@@ -230,9 +229,18 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
     _fairness(hunt, "ef1")
     _all_valuations(hunt, proves=False)
 
+    for each in (solve, certify, check, prove, search, hunt):
+        each.add_argument(
+            "--explain", action="store_true", help="give the reason, or show the paper's algorithm at work"
+        )
+
     draw = command("draw", "Draw a certificate")
     draw.add_argument("certificate", help="a file or a search folder")
     draw.add_argument("-o", "--output", required=True, metavar="FILE", help=".svg, .png, .pdf, or .tex for TikZ")
     draw.add_argument("--view", choices=VIEWS, default="auto", help="default: the one that suits the certificate")
     draw.add_argument("--agent", metavar="NAME", help="whose witness to show")
+
+    export = command("export", "Write a certificate's claim as a file that needs none of this program")
+    export.add_argument("certificate", help="a file, or a search folder with a counterexample")
+    export.add_argument("-o", "--output", required=True, metavar="FILE", help=".py for a script, or .lean")
     return main

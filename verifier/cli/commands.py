@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -30,10 +31,7 @@ MOST_EXPORTED = 10
 def solve(args: Namespace, reading: Reading) -> Result:
     options = _options(args, "notion", "oracle", "method", "explain", "objective", "pareto", "partial")
     with in_file(reading.name):
-        result = api.solve(reading.instance, define=_files_of(args), **options)
-    if args.explain and result and "levels" not in result.details:
-        note("There are no levels to explain: this answer did not come from the Hall driver.")
-    return result
+        return api.solve(reading.instance, define=_files_of(args), **options)
 
 
 def _allocation(args: Namespace, reading: Reading) -> dict[str, list[str]]:
@@ -63,6 +61,7 @@ def audit(args: Namespace, reading: Reading) -> Result:
 def check(args: Namespace) -> Result:
     timing.current().begin("Checking")
     certificate, folder = read_certificate(args.certificate)
+    args.checked = certificate
     with in_file(file_name(args.certificate)):
         verdict = check_certificate(certificate, folder, Path(args.export) if args.export else None)
         if args.export and verdict and _reason(certificate) in ("bundles", "packing"):
@@ -72,7 +71,18 @@ def check(args: Namespace) -> Result:
     if args.export:
         note(f"Proofs written to {args.export}: {timing.current().counts['exported proofs']}.")
     opinion = f" Second opinion: {verdict.second_opinion}." if verdict else ""
-    return Result(verdict.status, verdict.message + opinion)
+    return Result(verdict.status, verdict.message + opinion, details={"rules": list(verdict.rules)} if verdict else {})
+
+
+def explain(args: Namespace, result: Result) -> None:
+    """With `--explain`, print the reason for an answer or a valid certificate. With `--json` it goes to stderr."""
+    if not getattr(args, "explain", False) or result.status in ("unknown", "invalid"):
+        return
+    from verifier.reasons import reasons_for
+
+    # A certificate from standard input can be read only once.
+    reasons = reasons_for(args.checked if args.command == "check" else result.to_json())
+    print(f"\n{reasons}", file=sys.stderr if args.json else sys.stdout)
 
 
 def _reason(certificate: Any) -> object:
@@ -176,11 +186,18 @@ def draw(args: Namespace) -> None:
     note(f"Wrote {args.output}.")
 
 
+def export(args: Namespace) -> None:
+    with in_file(file_name(args.certificate)):
+        api.export(args.certificate, args.output)
+    command = "lean" if args.output.lower().endswith(".lean") else "python -I"
+    note(f"Wrote {args.output}. Check it with: {command} {args.output}")
+
+
 ON_AN_INSTANCE: dict[str, Callable[[Namespace, Reading], Result | None]] = {
     command.__name__: command for command in (solve, certify, audit, order, prove, show)
 }
 OTHERS: dict[str, Callable[[Namespace], Result | None]] = {
-    command.__name__: command for command in (check, prove, search, hunt, draw)
+    command.__name__: command for command in (check, prove, search, hunt, draw, export)
 }
 
 

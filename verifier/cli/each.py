@@ -10,7 +10,7 @@ from pathlib import Path
 
 from verifier import files
 from verifier.cli import terminal
-from verifier.cli.commands import ON_AN_INSTANCE, in_time
+from verifier.cli.commands import ON_AN_INSTANCE, explain, in_time
 from verifier.cli.inputs import options_of
 from verifier.model.names import printable
 from verifier.runtime.errors import InputError
@@ -40,6 +40,7 @@ def answer_each(args: Namespace) -> set[str]:
             line = printable(f"{result.status}: {reading.name}: {result.message}")
             line += f" Method: {result.method}." if result.method else ""
             print(json.dumps(result.to_json()) if args.json else line)
+            explain(args, result)
             sys.stdout.flush()
         except BrokenPipeError:
             terminal.silence_stdout()

@@ -47,7 +47,8 @@ def _report(result: Result, args: Namespace) -> int:
         if args.json:
             print(json.dumps(result.to_json()))
         else:
-            terminal.show(result, getattr(args, "explain", False))
+            terminal.show(result)
+        commands.explain(args, result)
     return YES if result else UNKNOWN if result.status == "unknown" else NO
 
 

@@ -10,9 +10,8 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from verifier.answers.report import allocation_table, some_names, valuation_table
+from verifier.answers.report import allocation_table, valuation_table
 from verifier.answers.result import Result
 from verifier.model.names import printable
 from verifier.runtime.timing import Clock
@@ -65,12 +64,12 @@ def table(rows: list[list[str]]) -> None:
     print("\n".join("".join(s.text for s in line).rstrip() for line in console.render_lines(made, pad=False)))
 
 
-def show(result: Result, explain: bool) -> None:
+def show(result: Result) -> None:
     print(f"{result.status}: {printable(result.message)}")
     if result.method:
         print(f"Method: {result.method}.")
-    for depth, level in enumerate(result.details.get("levels", ()) if explain else (), 1):
-        _show_level(depth, level)
+    if rules := result.details.get("rules"):
+        print(f"Rules: {', '.join(rules)}.")
     if result.order is not None:
         print("\nCyclic order:", printable(", ".join(map(str, result.order))))
     if rows := allocation_table(result):
@@ -85,21 +84,6 @@ def show(result: Result, explain: bool) -> None:
         # A hunt's own table says the same in fewer rows.
         if not (figures and "symmetry" in result.details):
             table(rows)
-
-
-def _show_level(depth: int, level: dict[str, Any]) -> None:
-    def parts(numbers: list[int]) -> str:
-        return ", ".join(f"X{number + 1}" for number in numbers) or "(none)"
-
-    lines = [f"Level {depth}: the divider is {level['divider']}", "  Split"]
-    lines += [f"    X{number + 1} = {some_names(part)}" for number, part in enumerate(level["split"])]
-    lines += ["  Bipartite graph: the bundles known to be epistemic for each agent"]
-    lines += [f"    {agent}: {parts(numbers)}" for agent, numbers in level["graph"].items()]
-    lines += [f"  Repair: gluing showed that {parts([j])} is epistemic for {agent}" for agent, j in level["repairs"]]
-    deficient = level["deficient"]
-    lines += [f"  Hall-deficient set: {parts(deficient)}" if deficient else "  The graph has a perfect matching"]
-    lines += ["  Who leaves: " + ", ".join(f"{agent} with {parts([j])}" for agent, j in level["leaving"].items())]
-    print("", *map(printable, lines), sep="\n")
 
 
 @contextmanager

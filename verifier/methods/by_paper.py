@@ -30,10 +30,10 @@ def by_hall_driver(request: Request) -> Solution | None:
             if not first.partial:
                 return None
     goods = most_that_fit(judges, size) if first.partial and first.structure.is_matroid else range(size)
-    oracles = Oracles(first.structure, size, request.effort.oracle)
+    oracles = Oracles(first.structure, size, request.effort.oracle, records=request.effort.explain)
     driver = Driver([replace(judge, partial=False) for judge in judges], oracles)
     try:
-        return Solution(*with_witnesses(judges, driver.run(goods)), levels=driver.levels)
+        return Solution(*with_witnesses(judges, driver.run(goods)), levels=driver.levels_with_calls())
     except NoColoring:
         return None
 

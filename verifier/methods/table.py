@@ -62,11 +62,9 @@ METHODS = [
     Method("envy-cycles", "solve", "methods.quick.envy_cycles.by_envy_cycles", YES, ENVY, [when.is_not_additive]),
     Method("local-search", "solve", "methods.quick.local_search.by_local_search", YES, [*ENVY, needs.additive],
            head_start=lambda request: None if when.is_roomy(request) else when.LOCAL_STEPS),
-    # The exact methods, which share the time with more local search.
+    # The exact methods, which share the time with the local search.
     Method("bundles", "solve", "methods.exact.by_bundles", ALWAYS, [*ENVY, needs.all_given_out],
            head_start=lambda request: 0 if when.is_roomy(request) else tasks.HEAD_START),
-    Method("restarts", "solve", "methods.quick.local_search.by_restarts", YES, [*ENVY, needs.additive],
-           head_start=lambda request: 0),
     Method("solver", "solve", "methods.exact.by_solver", ALWAYS, ENVY, seconds=lambda request: [0, ALL],
            takes_oracle=True),
     Method("branch-and-bound", "solve", "methods.efficiency.branch_and_bound.by_branch_and_bound", ALWAYS,

@@ -68,6 +68,11 @@ def choose(name: object, table: Mapping[str, Choice], what: str) -> Choice:
     return table[name]
 
 
+def good_names(size: int) -> list[str]:
+    """Return the names that every command gives to goods which have none."""
+    return [f"g{good + 1}" for good in range(size)]
+
+
 def labels(names: Iterable[Name]) -> list[str]:
     """Give each name a text of its own; a name that is a text keeps it.
 

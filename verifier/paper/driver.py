@@ -10,7 +10,7 @@ from verifier.model.instance import Instance
 from verifier.model.packed import packed
 from verifier.notions import Allocation, Judge
 from verifier.paper.hall import hall_step
-from verifier.paper.oracles import Oracles, Witness
+from verifier.paper.oracles import Call, Oracles, Witness
 from verifier.runtime import timing
 
 # Each agent's bundle, and the other parts of her witness.
@@ -31,10 +31,21 @@ class Level:
     deficient: list[int]
     leaving: dict[int, int]
     repairs: list[tuple[int, int]]
+    # The calls of the oracles with this many parts, each with its agent.
+    calls: list[tuple[int, Call]] = field(default_factory=list)
 
     def to_json(self, instance: Instance) -> dict[str, object]:
         agent = instance.agent_labels
-        return {
+        calls = [
+            {
+                "agent": agent[caller],
+                "bundle": None if call.bundle is None else instance.labelled(call.bundle),
+                "answer": None if call.answer is None else list(map(instance.labelled, call.answer)),
+                "circuits": [[instance.labelled(goods), size] for goods, size in call.circuits],
+            }
+            for caller, call in self.calls
+        ]
+        return ({"calls": calls} if calls else {}) | {
             "divider": agent[self.divider],
             "split": [instance.labelled(bundle) for bundle in self.split],
             "graph": {agent[a]: bundles for a, bundles in self.graph.items()},
@@ -54,6 +65,15 @@ class Driver:
         """Allocate `goods` to all agents. `split` stands in for the first answer of EF1Color."""
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 2 * len(self.judges)))
         return self.build(goods, list(range(len(self.judges))), split)
+
+    def levels_with_calls(self) -> list[Level]:
+        """A witness is built when it is needed, so a level's calls are known only at the end."""
+        agents = {id(judge): agent for agent, judge in enumerate(self.judges)}
+        for level in self.levels:
+            level.calls = [
+                (agents[id(call.judge)], call) for call in self.oracles.calls if call.parts == len(level.split)
+            ]
+        return self.levels
 
     def build(self, goods: Sequence[int], agents: list[int], start: Allocation | None) -> Outcome:
         depth, divider = len(self.judges) - len(agents), agents[0]

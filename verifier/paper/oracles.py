@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from heapq import nlargest
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 from ef1_encodings import oracle_models as models
 from ef1_encodings.cuts import CutPool
@@ -26,16 +27,35 @@ from verifier.solvers import SOLVERS, solver_for
 Witness = Callable[[], Allocation]
 
 
-class Oracles:
-    """Every answer comes from `solver`, or with "auto" from shortcuts first."""
+class Call(NamedTuple):
+    """A call of IsEpiBundle on `bundle`, or without one of EF1Color, and the circuits that were cut during it."""
 
-    def __init__(self, structure: Structure, size: int, solver: str = "auto") -> None:
+    judge: Judge
+    bundle: Sequence[int] | None
+    parts: int
+    answer: Allocation | None
+    circuits: list[tuple[Collection[int], int]]
+
+
+class Oracles:
+    """Every answer comes from `solver`, or with "auto" from shortcuts first. With `records`, it keeps its `calls`."""
+
+    def __init__(self, structure: Structure, size: int, solver: str = "auto", records: bool = False) -> None:
+        self.records, self.calls = records, list[Call]()
         self.structure, self.size, self.solver = structure, size, solver
         self.tuned = solver == "auto"
 
     @cached_property
     def pool(self) -> CutPool:
         return CutPool(self.structure, range(self.size))
+
+    def _recorded(
+        self, judge: Judge, bundle: Sequence[int] | None, parts: int, answer: Allocation | None
+    ) -> Allocation | None:
+        if self.records:
+            circuits, self.pool.separated = self.pool.separated, []
+            self.calls.append(Call(judge, bundle, parts, answer, circuits))
+        return answer
 
     def ef1_color(
         self, goods: Collection[int], parts: int, judge: Judge, start: Allocation | None = None
@@ -63,13 +83,18 @@ class Oracles:
             split = self._decide(search, None, lambda: models.ef1_color(solver, goods, parts, self.pool, judge))
         if split is not None and not _is_ef1(judge, split):
             raise Fault("EF1Color returned a split that is not EF1.")
-        return split
+        return self._recorded(judge, None, parts, split)
 
     def is_epi_bundle(
         self, judge: Judge, bundle: Sequence[int], rest: Collection[int], parts: int, start: Allocation | None = None
     ) -> Allocation | None:
         """Split `rest` into `parts` - 1 independent sets that the holder of `bundle` is EF1 toward, or None."""
         timing.current().count("IsEpiBundle calls")
+        return self._recorded(judge, bundle, parts, self._witness(judge, bundle, rest, parts, start))
+
+    def _witness(
+        self, judge: Judge, bundle: Sequence[int], rest: Collection[int], parts: int, start: Allocation | None
+    ) -> Allocation | None:
         if parts == 1 or not self.structure.is_independent(bundle):
             return [] if not rest and self.structure.is_independent(bundle) else None
         if self.tuned:

@@ -9,9 +9,9 @@ from verifier.model.names import choose
 from verifier.runtime.errors import InputError
 from verifier.runtime.storage import write_atomically
 
-# For each name of `--view`, its function in `views.py`.
+# For each name of `--view`, its function in `views.py`. The reasons are text, and no picture.
 VIEWS = {name: name for name in ("auto", "allocation", "witness", "envy", "cycle", "levels", "winding")}
-VIEWS |= {"instance": "instance_view", "table": "table"}
+VIEWS |= {"instance": "instance_view", "table": "table", "reasons": "reasons"}
 
 
 def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str | None) -> None:
@@ -19,11 +19,16 @@ def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str |
     from verifier.pictures import views
     from verifier.pictures.canvas import to_image
     from verifier.pictures.scene import caption, stacked
-    from verifier.pictures.tex_table import to_tex_table
+    from verifier.pictures.tex_table import to_tex_reasons, to_tex_table
     from verifier.pictures.tikz import to_tikz
 
     kind = choose(path.suffix.lower(), {f".{kind}": kind for kind in ("svg", "png", "pdf", "tex")}, "The ending of -o")
     subject = views.Subject(data, agent)
+    if view == "reasons":
+        if kind != "tex":
+            raise InputError("The view reasons is text. Give -o the ending .tex, or use ef1 check --explain.")
+        write_atomically(path, to_tex_reasons(subject))
+        return
     # A counterexample in an earlier format keeps its picture, unless the table is asked for.
     if (
         kind == "tex"
@@ -31,7 +36,7 @@ def draw_certificate(data: Any, proved: str, path: Path, view: str, agent: str |
         and subject.instance.agents
         and (view == "table" or (view == "auto" and data["format"] > 2))
     ):
-        write_atomically(path, to_tex_table(subject, proved))
+        write_atomically(path, to_tex_table(subject))
         return
     try:
         scene = getattr(views, choose(view, VIEWS, "The view"))(subject)

@@ -12,6 +12,7 @@ from ..errors import need, within
 from ..instance import Instance
 from ..parties import MOST_GOODS, Parties
 from ..reading import Entries, Number, common_denominator, index, number, only, signed_number
+from ..rules import rule
 
 RULES = ("copies", "quotas", "minimums", "allowed", "forbidden", "required", "minimum_copies", "limits")
 FLAGS = ("closable", "repeats")
@@ -149,6 +150,7 @@ class Assignment(Parties):
 
     # EF1 and feasible EF1, for a plain instance.
 
+    @rule("assignment.envious")
     def envious(self, bundles: Bundles, feasibly: bool, tick: Callable[[], object]) -> Iterator[int]:
         """Yield the agents for whom a feasible allocation is not `ef1`, or with `feasibly` not `fef1`."""
         need(self.plain and not (feasibly and self.mixed), "a rule needs additive values and no structure")

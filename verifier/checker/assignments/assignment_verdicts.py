@@ -13,6 +13,7 @@ from ..definitions.values import needing_a_value
 from ..errors import Invalid, need
 from ..files import Files
 from ..reading import Number, only
+from ..rules import rule
 from ..scores import Score, score
 from ..weighing import leximin_worth
 from .assignment import Bundles
@@ -25,6 +26,7 @@ BY_ENUMERATION = {"reason": "enumeration"}
 SMALL = 40
 
 
+@rule("check_assignment")
 def check_assignment(certificate: Any, files: Files) -> str:
     if certificate.get("question") != "audit":
         return str(_checked(certificate, files))

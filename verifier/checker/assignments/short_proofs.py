@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import Invalid, need
 from ..reading import Number, computed_number, index, only, signed_number
+from ..rules import rule, uses
 from ..weighing import Worth, is_outweighed
 from .assignment import Assignment, Span
 
@@ -44,6 +45,7 @@ def by_flow(assignment: Assignment, worth: Worth, unit: int, target: Number, evi
                 need(ceiling is None or ceiling < 0, "the prices show no shortage")
             case _:
                 raise Invalid("a case is malformed")
+        uses(f"assignment.{case[0]}")
     need(not waiting, "a case is missing")
 
 
@@ -94,6 +96,7 @@ def greatest_total(
     return sum(max(price * least, price * most) for price, (least, most) in terms)
 
 
+@rule("assignment.outweighed")
 def outweighed(assignment: Assignment, agent: int) -> None:
     """In no feasible allocation is she EF1: even her best bundle is too light beside the copies that must go out."""
     need(assignment.plain and assignment.kind == "goods", "a rule needs additive goods and no structure")

@@ -11,6 +11,7 @@ from ..definitions.judge import Judge
 from ..errors import TooLarge
 from ..instance import Instance
 from ..language import Definitions
+from ..rules import rule
 from ..sets import Goods
 from .assignment import Assignment, Bundles
 
@@ -80,6 +81,7 @@ class WrittenOut(Instance):
         return self.assignment.why_infeasible([[self.original[item] for item in each] for each in bundles]) is None
 
 
+@rule("assignment.by_definition")
 def by_definition(
     assignment: Assignment, notion: ast.expr, definitions: Definitions, tick: Callable[[], object], plain: bool
 ) -> Callable[[Bundles], Iterator[int]]:

@@ -17,6 +17,7 @@ from ..files import Files
 from ..instance import Instance
 from ..notions import NOTIONS, LeftOut
 from ..reading import index
+from ..rules import rule, uses
 from ..sets import Goods, mask, read_mask
 from ..structures import Free, Structure, Tested
 from ..valuations import Additive
@@ -53,6 +54,7 @@ def no_witness(instance: Instance, agent: int, own: set[int], evidence: Any, fil
     Replay(evidence, files).refute(Case(setting, [agent]).suppose(mask(own), agent))
 
 
+@rule("no_packing")
 def no_packing(instance: Instance, agent: int, own: set[int], evidence: Any, files: Files) -> None:
     """`agent` has no EF1 witness for `own`, even if any bundle is allowed.
 
@@ -79,6 +81,7 @@ def no_packing(instance: Instance, agent: int, own: set[int], evidence: Any, fil
     Replay(evidence, files).refute(Case(setting, [0]).suppose(mask([0]), 0))
 
 
+@rule("no_better_split")
 def no_better_split(instance: Instance, agent: int, worst: int, evidence: Any, files: Files) -> None:
     """By `agent`'s additive values, no feasible split has all its bundles better than the value or cost `worst`.
 
@@ -125,6 +128,7 @@ class Replay:
             step = next(self.steps, ["end"])
             need(step != ["end"], "a case of the search is left open")
             self.apply(case, step, needs_witnesses)
+            uses(f"bundles.{step[0]}")
         self._skip_to_end()
 
     def _skip_to_end(self) -> None:

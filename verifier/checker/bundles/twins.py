@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import need
 from ..reading import index
+from ..rules import uses
 from ..sets import mask, members
 from ..structures import Structure
 from ..valuations import Valuation
@@ -26,6 +27,8 @@ class Twins:
         for goods in classes:
             for definition in definitions:
                 need(len({definition.profile(good) for good in goods}) == 1, "some goods are no twins")
+        if listed:
+            uses("twins")
         self.class_masks = [mask(goods) for goods in classes]
         self.twinned = mask(listed)
         self.previous = {later: earlier for goods in classes for earlier, later in pairwise(goods)}

@@ -14,6 +14,7 @@ from ..assumptions import NO_STRUCTURE, assume
 from ..errors import need, within
 from ..instance import Instance
 from ..reading import Number, number, only, whole_numbers
+from ..rules import rule
 from ..valuations import Additive
 from .shortcuts import has_her_due
 from .tables import MOST_ITEMS, Tables
@@ -55,6 +56,7 @@ class AnyPrice:
             mixture = [(number(weight), instance.numbers(bundle)) for weight, bundle in bound["mixture"]]
             self.at_least[key].append(self.worst_of_mixture(agent, mixture, goods, budget))
 
+    @rule("best_affordable")
     def best_affordable(self, agent: int, prices: dict[int, int], budget: Fraction) -> Number:
         """Her share is at most what she can afford at these prices, since it is the least over all prices."""
         valuation, money = self.instance.valuations[agent], budget * sum(prices.values()) // 1
@@ -82,6 +84,7 @@ class AnyPrice:
                     offers.append((cost, utility))
         return offers
 
+    @rule("worst_of_mixture")
     def worst_of_mixture(
         self, agent: int, mixture: list[tuple[Number, list[int]]], goods: list[int], budget: Fraction
     ) -> Number:

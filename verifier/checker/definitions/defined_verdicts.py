@@ -13,6 +13,7 @@ from ..errors import Invalid, need
 from ..files import Files
 from ..optima.best import check_dominated, check_objective, check_pareto, reached_score
 from ..reading import Entries, only
+from ..rules import rule
 from ..scores import score
 from ..sorts import body_of
 from .judge import Judge
@@ -22,6 +23,7 @@ from .values import Allocation, needing_a_value, some
 BY_DEFINITION = {"reason": "definition"}
 
 
+@rule("definition")
 def check_defined(claim: Fair | Unfair | NoneIsFair, files: Files) -> None:
     """On a small instance the claim is then checked again with no shortcut."""
     _DefinedVerdicts(claim.question, files, files.tick, plain=False).check(claim)

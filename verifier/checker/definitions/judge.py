@@ -16,6 +16,7 @@ from ..errors import need
 from ..instance import Instance
 from ..language import COSTLY, Definitions
 from ..reading import Number, only
+from ..rules import uses
 from ..sets import mask
 from ..sorts import RIVALS
 from ..valuations import Listed
@@ -187,7 +188,8 @@ class Judge:
         interpreter, defined, shortcuts = self.interpreter, self.definitions.named, self.shortcuts
         if self.instance.additive and not self.instance.mixed:
             for name in ("efx_positive", "propx"):
-                interpreter.named[name] = interpreter.function(with_single_items(defined[name]))
+                single = interpreter.function(with_single_items(defined[name]))
+                interpreter.named[name] = partial(_first_answer, "single_items", single, single)
         envy_named = {interpreter.value_of(name): name for name in ENVY}
 
         def for_envy(shortcut: Function, i: int, X: Allocation, F: Function) -> Any:
@@ -209,9 +211,12 @@ class Judge:
             "least": partial(for_envy, shortcuts.least),
         }
         for name, shortcut in quicker.items():
-            interpreter.named[name] = partial(_first_answer, shortcut, interpreter.function(defined[name]))
+            interpreter.named[name] = partial(_first_answer, name, shortcut, interpreter.function(defined[name]))
 
 
-def _first_answer(shortcut: Function, definition: Function, *arguments: Any, **by_name: Any) -> Any:
+def _first_answer(name: str, shortcut: Function, definition: Function, /, *arguments: Any, **by_name: Any) -> Any:
     answer = shortcut(*arguments, **by_name)
-    return definition(*arguments, **by_name) if answer is None else answer
+    if answer is None:
+        return definition(*arguments, **by_name)
+    uses(f"shortcut.{name}")
+    return answer

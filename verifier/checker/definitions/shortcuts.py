@@ -13,6 +13,7 @@ from typing import Any
 
 from ..instance import Instance
 from ..reading import Number
+from ..rules import rule
 from .envy import Envy
 from .tables import MOST_ITEMS, Tables, can_cover, collection, complements, flags, members_of, unions
 from .values import Allocation, Items, product, quotient
@@ -32,6 +33,7 @@ def with_single_items(definition: ast.FunctionDef) -> ast.FunctionDef:
     return quicker
 
 
+@rule("has_her_due")
 def has_her_due(instance: Instance, i: int, X: Allocation, own: Number) -> bool:
     """Tell whether her values are additive, and the utility `own` is at least her proportional share."""
     if not instance.additive:
@@ -40,6 +42,7 @@ def has_her_due(instance: Instance, i: int, X: Allocation, own: Number) -> bool:
     return bool(own * sum(weights[j] for j in X) >= weights[i] * instance.utility(i, X.items()))
 
 
+@rule("has_her_share_by_ranks")
 def has_her_share_by_ranks(instance: Instance, i: int, X: Allocation, own: Number) -> bool:
     """Tell whether the ranks of the items show that no split has all its bundles above the utility `own`.
 

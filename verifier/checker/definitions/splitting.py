@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from ..instance import Instance
+from ..rules import uses
 from .tables import can_cover, collection, complements, flags, unions
 from .values import Agents, Allocation, BeyondReach, Items, Open, Undecided, Undefined
 
@@ -35,6 +36,7 @@ class Splits:
 
     def some(self, test: Test) -> bool:
         """Tell what `values.some(self, test)` would, except that an open bundle outside ends the search at once."""
+        uses("open_bundles")
         doubt: Undefined | None = None
         for allocation in self._completions({}, self.items, test):
             try:

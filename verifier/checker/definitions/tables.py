@@ -13,6 +13,7 @@ from typing import Any
 
 from ..instance import Instance
 from ..reading import Number
+from ..rules import uses
 from .values import Items
 
 # The most items of a table, and the most numbers that are kept in all tables together.
@@ -70,6 +71,7 @@ def unions(collections: Sequence[int], count: int, tick: Callable[[], object]) -
 
 def can_cover(collections: Sequence[int], count: int, tick: Callable[[], object]) -> bool:
     """Tell whether all `count` items can be cut into disjoint parts, one from each of `collections`."""
+    uses("unions")
     some, others = collections[::2], collections[1::2]
     return all(collections) and bool(unions(some, count, tick) & complements(unions(others, count, tick), count))
 

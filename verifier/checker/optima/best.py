@@ -13,6 +13,7 @@ from ..files import Files
 from ..instance import Instance
 from ..notions import LeftOut
 from ..reading import Number, only
+from ..rules import rule
 from ..scores import Score, score
 from ..sums import heaviest_weight
 from .branch import Problem
@@ -37,6 +38,7 @@ def check_pareto(instance: Instance, bundles: Bundles, evidence: Evidence, files
     Tree(problem, False, evidence, files).refute(goal)
 
 
+@rule("check_dominated")
 def check_dominated(instance: Instance, bundles: Bundles, rival: Bundles) -> None:
     """The allocation is not Pareto optimal, since `rival` is feasible and dominates it."""
     need(instance.why_infeasible(rival) is None, "the better allocation is not feasible")
@@ -75,6 +77,7 @@ def _beating(name: str, target: Score, unit: int) -> Goal:
     return GreaterSum(target[0] * unit)
 
 
+@rule("check_shares")
 def check_shares(instance: Instance, shares: list[Share], files: Files) -> None:
     """Each agent's maximin share is within the stated bounds. Tell the instance, so that other rules may use that.
 
@@ -90,6 +93,7 @@ def check_shares(instance: Instance, shares: list[Share], files: Files) -> None:
     instance.shares_at_most = [share.most for share in shares]
 
 
+@rule("sums")
 def share_by_sums(instance: Instance, agent: int) -> Number:
     """Return a utility that her share does not exceed.
 

@@ -14,6 +14,7 @@ from ..assumptions import ADDITIVE, ALL_GIVEN_OUT, NOT_EPISTEMIC, assume
 from ..errors import Invalid, need
 from ..notions import LeftOut
 from ..reading import index
+from ..rules import uses
 from ..sets import mask, members, read_mask
 from ..structures import as_budget
 from ..sums import heaviest_weight, least_cost
@@ -67,6 +68,7 @@ def greatest_sum(
 
 def read_row(branch: Branch, name: Any) -> Row:
     agents, size = len(branch.problem.agents), branch.instance.size
+    uses(f"row.{name[0]}")
     match name:
         case ["limit", agent, goods]:
             return limit(branch, index(agent, agents), read_mask(goods, size))

@@ -18,6 +18,7 @@ from ..assumptions import ADDITIVE, NOT_EPISTEMIC, VALUES, assume
 from ..errors import need
 from ..instance import Instance
 from ..reading import Number
+from ..rules import uses
 from ..sets import mask, members
 from ..structures import Structure, Transversal
 from ..valuations import Valuation
@@ -103,6 +104,7 @@ class Branch:
         if owner in problem.agents and not self.named >> owner & 1:
             unnamed = [agent for agent in problem.agents if not self.named >> agent & 1]
             owners = [a for a in unnamed if self.instance.are_alike(owner, a) and self.goal.treats_alike(owner, a)]
+        uses("images")
         for each in owners:
             self.maybe[each] &= ~(problem.twins[problem.profiles[good]] & ~self.supposed)
 

@@ -9,10 +9,12 @@ from typing import Any
 from ..errors import need
 from ..instance import Instance
 from ..reading import Number, computed_number, only
+from ..rules import rule
 from ..scores import Score
 from ..weighing import Worth, best_bundle, leximin_worth
 
 
+@rule("by_prices")
 def by_prices(instance: Instance, objective: str, unbeaten: Score, evidence: Any, tick: Callable[[], object]) -> None:
     """No feasible allocation, fair or not, has a score above `unbeaten`.
 

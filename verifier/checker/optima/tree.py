@@ -10,6 +10,7 @@ from ..assumptions import EPISTEMIC, assume
 from ..errors import Invalid, need
 from ..files import Files
 from ..reading import index, only
+from ..rules import uses
 from ..sets import mask, members, read_mask
 from .bounds import bound
 from .branch import Branch, Problem
@@ -54,8 +55,10 @@ class Tree:
                 good, owner = index(good, branch.instance.size), index(owner, len(branch.maybe))
                 outer.append((branch, good, owner))
                 branch = branch.suppose(good, owner)
+                uses("owners.suppose")
             else:
                 self.apply(branch, step)
+                uses(f"owners.{step[0]}")
         raise Invalid("a search ends too early")
 
     def apply(self, branch: Branch, step: Any) -> None:

@@ -19,6 +19,8 @@ class Matroids(Theory):
     the second, so that the new set and its complement are both independent.
     """
 
+    system = "matroids"
+
     def __init__(self, size: int, parts: list[int], has_no_ordering: bool) -> None:
         """`has_no_ordering` says that no object has a cyclic ordering whose half circles are all independent."""
         self.size, self.parts = size, parts

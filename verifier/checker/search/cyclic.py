@@ -10,6 +10,7 @@ from ..errors import need
 from ..files import Files
 from ..orderings import is_denser
 from ..reading import index
+from ..rules import rule
 from ..sets import mask, members, permutation, read_mask
 from ..structures import revlex_bases
 from .axioms import Matroids
@@ -31,6 +32,7 @@ def check_all_orderings(size: int, evidence: Rows, files: Files) -> None:
         files.each(partial(ordered_or_dense, size, rank), chunks)
 
 
+@rule("ordered_or_dense")
 def ordered_or_dense(size: int, rank: int, cases: list[Any]) -> None:
     """Each case gives an ordering whose windows are bases, or a set that is denser than its matroid."""
     for case in cases:

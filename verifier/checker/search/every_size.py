@@ -15,6 +15,7 @@ from ..errors import need
 from ..files import Files
 from ..for_all import ForAll
 from ..reading import Entries, index, only
+from ..rules import rule
 from ..sets import read_mask, relabelling
 from ..structures import SetSystem, Structure, revlex_bases
 from ..verdicts import check_claim, check_holds
@@ -32,6 +33,7 @@ FROM_ONE = "counting from 1 item"
 Matroids = tuple[tuple[int, ...], ...]
 
 
+@rule("check_every_size")
 def check_every_size(certificate: Any, evidence: Rows, files: Files) -> str:
     """The claim holds on every size up to the last, or on every size below that of the counterexample."""
     status, entries = opened(certificate)

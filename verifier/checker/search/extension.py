@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import need
+from ..rules import rule
 from ..sets import members, read_mask
 from ..valuations import ValuationClass
 from .scope import Scope
@@ -39,6 +40,7 @@ def is_extensible(agents: int, valuations: ValuationClass, chores: bool, added: 
     return added <= MOST_ADDED_CHORES
 
 
+@rule("extension")
 def extension(scope: Scope, size: int, settled: int, added: int, rank: int) -> None:
     """`added` goods can join an EF1 allocation of the others, at most one to a bundle.
 

@@ -13,6 +13,7 @@ from ..files import Files
 from ..instance import Instance
 from ..orderings import is_denser
 from ..reading import index
+from ..rules import rule
 from ..sets import members
 from ..structures import Budget, Hypergraph, Structure
 from ..universal import MOST_GOODS
@@ -84,6 +85,7 @@ def check_conjecture(certificate: Any, evidence: Rows, files: Files) -> str:
     return str(claim)
 
 
+@rule("check_sizes")
 def check_sizes(scope: Scope, sizes: Any, evidence: Rows, files: Files) -> tuple[int, int]:
     """Every case up to the last of `sizes` is decided. Return that size, and how many cases fail.
 
@@ -105,6 +107,7 @@ def check_sizes(scope: Scope, sizes: Any, evidence: Rows, files: Files) -> tuple
     return settled, failures
 
 
+@rule("dense_without_ordering")
 def dense_without_ordering(claim: NoOrdering, files: Files) -> None:
     """The counterexample is a uniformly dense matroid with no Hamiltonian ordering."""
     check_claim(claim, files)
@@ -115,6 +118,7 @@ def dense_without_ordering(claim: NoOrdering, files: Files) -> None:
         need(not is_denser(len(goods), rank_of(goods), size, rank), "the matroid is not uniformly dense")
 
 
+@rule("splits_without_ef1")
 def splits_without_ef1(scope: Scope, claim: Refuted, files: Files) -> None:
     """The counterexample is one of the scope's cases, and has no EF1 allocation."""
     check_claim(claim, files)

@@ -10,6 +10,7 @@ from ..claims import Holds, Refuted, read_claim
 from ..errors import Invalid, need, within
 from ..files import Files
 from ..reading import index, only
+from ..rules import rule
 from ..sets import is_subset, mask, read_mask, relabelling, subsets
 from ..verdicts import check_claim
 from .scope import Rows, Scope
@@ -46,6 +47,7 @@ def check_verdict(scope: Scope, size: int, files: Files, case: tuple[set[int], A
     check_claim(claim, files)
 
 
+@rule("whole_class")
 def whole_class(scope: Scope, size: int, cases: list[Any], files: Files) -> None:
     """Up to isomorphism, every hypergraph of the class that has a colouring is listed.
 
@@ -72,6 +74,7 @@ def whole_class(scope: Scope, size: int, cases: list[Any], files: Files) -> None
                 need(copy == set(cases[index(place)]["edges"]), "a hypergraph is missing")
 
 
+@rule("no_budget")
 def no_budget(independent: set[int], sets: list[int]) -> None:
     """No budget allows just the `independent` sets.
 

@@ -16,6 +16,7 @@ from ..errors import need
 from ..files import Files
 from ..notions import NOTIONS
 from ..reading import index, only
+from ..rules import rule
 from ..sets import lies_in_some, members, read_mask, relabelling
 from ..structures import Bases, SetSystem, Structure, revlex_bases
 from ..universal import Existence, check_for_all
@@ -45,6 +46,7 @@ def check_all_matroids(scope: Scope, size: int, settled: int, evidence: Rows, fi
         covers(systems[index(case["family"])], case["map"], matroids, size)
 
 
+@rule("check_set_system")
 def check_set_system(scope: Scope, size: int, settled: int, files: Files, record: Any) -> None:
     """The set system of `record` has an EF1 allocation for all valuations of the question's class."""
     system = [[read_mask(bundle, size) for bundle in bundles] for bundles in record["families"]]
@@ -86,6 +88,7 @@ def extended_family(scope: Scope, size: int, settled: int, bundles: list[int], r
     extension(scope, size, settled, last, rank)
 
 
+@rule("fewest_to_add_last")
 def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, scope: Scope) -> int:
     """Return the size of the smallest class that can be the one to extend by, when `smaller` has rank 2.
 
@@ -97,6 +100,7 @@ def fewest_to_add_last(smaller: Structure, goods: list[int], added: int, scope: 
     return min([added, *(len(goods) - count for count in outside if count <= scope.agents)])
 
 
+@rule("splitting")
 def splitting(scope: Scope, size: int, evidence: Rows, files: Files) -> Iterator[tuple[list[int], Any]]:
     """Yield the bases and the case of each matroid that needs a set system, up to isomorphism.
 
@@ -115,6 +119,7 @@ def splitting(scope: Scope, size: int, evidence: Rows, files: Files) -> Iterator
             yield bases, case
 
 
+@rule("tuples")
 def tuples(
     scope: Scope, size: int, matroids: Iterator[tuple[list[int], Any]], evidence: Rows
 ) -> Iterator[tuple[PerAgent, Any]]:

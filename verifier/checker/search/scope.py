@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import need
 from ..for_all import ForAll
 from ..reading import Entries, index, only
+from ..rules import uses
 from ..sets import members, read_mask
 from ..valuations import CLASSES
 from ..winding import Winding, read_winding
@@ -102,4 +103,5 @@ class Rows:
         digest = hashlib.sha256("\n".join(case["bits"] for case in cases).encode()).hexdigest()
         need(digest == digests.get(f"{size}/{rank}"), f"the matroids of rank {rank} on {size} goods are not all there")
         self.trusts_catalogue = True
+        uses("catalogue")
         return cases

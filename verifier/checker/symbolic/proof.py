@@ -18,6 +18,7 @@ from ..files import Files
 from ..for_all import ForAll
 from ..lrat import Clause, replay
 from ..reading import Entries, index, only
+from ..rules import rule, uses
 from ..sets import members, read_mask
 from ..splits import Allocation, is_maximal
 from ..structures import Structure
@@ -29,6 +30,7 @@ from .symbolic_judge import SymbolicJudge, mask_of
 MOST_GOODS = 24
 
 
+@rule("check_by_definitions")
 def check_by_definitions(
     claim: ForAll, structures: Sequence[Structure], size: int, evidence: Any, files: Files
 ) -> None:
@@ -200,6 +202,7 @@ class CaseSteps:
             case ["and", variable, literals]:
                 self._declare(variable, self.formulas.all_of(map(self.meaning.__getitem__, literals)))
             case [rule, clause, *hints] if self.sound(rule, [self.meaning[literal] for literal in clause], hints):
+                uses(f"formulas.{rule}")
                 return [clause]
             case _:
                 raise Invalid(f"the clause {str(step)[:80]} is not sound")

@@ -13,6 +13,7 @@ from typing import Any
 from ..errors import Invalid, need, within
 from ..instance import Instance
 from ..reading import index
+from ..rules import rule
 from ..sets import members, read_mask, subsets_of
 from ..valuations import ValuationClass
 from .formulas import Truth, negation
@@ -64,6 +65,7 @@ class Unknowns:
         raise Invalid(f"the rule {rule[:40]} does not apply")
 
 
+@rule("check_class")
 def check_class(example: Instance, kind: ValuationClass) -> None:
     """The valuations of `example` are of this class. They are monotone by the way that they are written."""
     words, goods = kind.words, range(example.size)

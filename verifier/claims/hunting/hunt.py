@@ -11,10 +11,9 @@ from verifier.claims.hunting.queue import run_hunt
 from verifier.claims.hunting.terms import Family, Hunt
 from verifier.claims.proving import Proving
 from verifier.claims.sampling.generate import colourable_structure
-from verifier.claims.targets.findings import good_names
 from verifier.claims.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, Scope
 from verifier.model.instance import Instance
-from verifier.model.names import choose
+from verifier.model.names import choose, good_names
 from verifier.questions.claim import Claim
 from verifier.questions.question import Effort
 from verifier.runtime.errors import InputError

@@ -14,6 +14,7 @@ from verifier.claims.hunting.attempt import sets_with
 from verifier.claims.hunting.terms import Blocks, Family, Hunt, Permutation, cycles
 from verifier.claims.targets.findings import splits_of
 from verifier.model.instance import Instance
+from verifier.model.names import good_names
 from verifier.model.structures import Bases
 from verifier.model.valuations import Additive, Listed, Valuation
 
@@ -46,7 +47,7 @@ def _valuation(hunt: Hunt, family: Family, row: list[Any]) -> Valuation:
 
 
 def _structure(hunt: Hunt, family: Family, outcome: dict[str, Any], block: dict[int, int]) -> Instance:
-    names = [f"g{good + 1}" for good in range(hunt.size)]
+    names = good_names(hunt.size)
     if family.structures:
         matroids = [structure.renamed(dict(enumerate(names))) for structure in family.structures]
     else:

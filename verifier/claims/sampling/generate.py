@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ef1_encodings.bits import colex, goods_of, mask_of
-from verifier.claims.targets.findings import good_names
 from verifier.claims.targets.hypergraph_sweep import structure_of
 from verifier.claims.targets.scope import Scope
 from verifier.matching import Matching
 from verifier.matroids.partition import Stuck, partition
+from verifier.model.names import good_names
 from verifier.model.structures import Budget, Graphic, Linear, Structure
 from verifier.runtime import timing
 

@@ -12,11 +12,11 @@ from verifier.claims.sampling.climb import Landscape, climb
 from verifier.claims.sampling.generate import colourable_structure, random_matroid, splitting_matroid
 from verifier.claims.sampling.minimal import in_words, minimal_matroid
 from verifier.claims.set_systems import systems_of
-from verifier.claims.targets.findings import good_names
 from verifier.claims.targets.scope import Scope
 from verifier.matroids.density import denser_set
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
+from verifier.model.names import good_names
 from verifier.model.structures import Structure
 from verifier.model.valuations import Additive, Listed, Valuation
 from verifier.questions.question import Effort

@@ -12,9 +12,9 @@ from ef1_encodings.backend import FALSE, TRUE
 from ef1_encodings.linear.clauses import Premises
 from ef1_encodings.linear.linear_formula import LinearFormula
 from verifier.claims.symbolic.agent_structures import AgentStructures, Split, parted, singly
-from verifier.claims.symbolic.analysis import is_about_her_bundle, kinds_in
 from verifier.claims.symbolic.grounding import Grounding, Quantifier, refusal
 from verifier.notions import Notion
+from verifier.notions.definitions.analysis import is_about_her_bundle, kinds_in
 from verifier.notions.definitions.library import Library
 from verifier.notions.definitions.parsing import mistake
 from verifier.notions.definitions.syntax import Procedure

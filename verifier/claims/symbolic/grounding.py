@@ -13,10 +13,10 @@ from functools import cache, partial, reduce
 from typing import Any
 
 from ef1_encodings.backend import FALSE, TRUE
-from verifier.claims.symbolic import analysis
 from verifier.claims.symbolic.agent_structures import AgentStructures, Split, parted, singly
 from verifier.claims.symbolic.amounts import GREATEST, LEAST, ONLY, Amount, Form, NotLinear, Piecewise
 from verifier.claims.symbolic.unknowns import Unknowns
+from verifier.notions.definitions import analysis
 from verifier.notions.definitions.parsing import mistake
 from verifier.notions.definitions.syntax import SEARCHES, Loop, Node, Procedure, Sort
 from verifier.notions.evaluation.drafts import Undefined, places, subsets

@@ -14,10 +14,11 @@ from verifier.claims.running.store import EVIDENCE, Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem
 from verifier.claims.targets import catalogue
-from verifier.claims.targets.findings import Finding, good_names, settle
+from verifier.claims.targets.findings import Finding, settle
 from verifier.claims.targets.matroid_sweep import CHUNK, matroid_instance
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
+from verifier.model.names import good_names
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 

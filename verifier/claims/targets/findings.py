@@ -25,10 +25,6 @@ class Finding:
     allocation: list[int] | None = None
 
 
-def good_names(size: int) -> list[str]:
-    return [f"g{good}" for good in range(size)]
-
-
 def splits_of(example: Instance, even: bool = False) -> list[list[list[str]]]:
     """Return for each agent a split of the goods into as many sets of her structure as there are agents."""
     structures = example.numbered_structures()

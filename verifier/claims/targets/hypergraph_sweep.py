@@ -16,10 +16,11 @@ from verifier.claims.prove import prove
 from verifier.claims.running.store import EVIDENCE, Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem, embedding
-from verifier.claims.targets.findings import Finding, good_names
+from verifier.claims.targets.findings import Finding
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
+from verifier.model.names import good_names
 from verifier.model.structures import Budget, Conflicts, Hypergraph, Structure
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime

@@ -18,10 +18,11 @@ from verifier.claims.running.workers import Workers
 from verifier.claims.set_systems import SetSystem
 from verifier.claims.targets import catalogue
 from verifier.claims.targets.coverage import Coverage, cover_all, first_records
-from verifier.claims.targets.findings import Finding, good_names, settle
+from verifier.claims.targets.findings import Finding, settle
 from verifier.claims.targets.reduction import Covering, through
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
+from verifier.model.names import good_names
 from verifier.model.structures import Bases
 from verifier.questions.claim import Claim
 from verifier.runtime import timing

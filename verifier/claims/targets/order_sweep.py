@@ -12,9 +12,10 @@ from verifier.claims.running.cubes import conquer
 from verifier.claims.running.store import EVIDENCE, Store
 from verifier.claims.running.workers import Workers
 from verifier.claims.targets import catalogue
-from verifier.claims.targets.findings import Finding, good_names
+from verifier.claims.targets.findings import Finding
 from verifier.claims.targets.scope import Scope
 from verifier.model.instance import Instance
+from verifier.model.names import good_names
 from verifier.model.structures import Revlex
 from verifier.runtime import timing
 

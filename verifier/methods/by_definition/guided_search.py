@@ -60,7 +60,7 @@ def local_search(
             for part in guide:
                 with suppress(Undecided):
                     if not evaluator.is_fair_to(agent, [part], X):
-                        gap, others, _ = shortfalls.of(agent, [part], X)
+                        gap, others, *_ = shortfalls.of(agent, [part], X)
                         yield agent, others, 100 + (gap or 0) * 1000 * world.size // units[agent]
 
     is_share = any(part.is_costly for part in guide)

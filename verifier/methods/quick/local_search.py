@@ -21,26 +21,18 @@ from verifier.runtime.turns import Task
 # Agent a gives good x to agent b, and gets y back; either good may be NONE.
 Move = tuple[int, int, int, int]
 NONE = -1
-MOVES_TRIED, RESTARTS = 24, 8
+MOVES_TRIED = 24
 PICKS: dict[LeftOut, Callable[[int, int], int] | None] = {LeftOut.BEST: max, LeftOut.WORST: min, LeftOut.NOTHING: None}
 
 
-def by_local_search(request: Request, seed: int = 0) -> Task[Solution]:
-    if not seed:
-        timing.current().begin("Searching by exchanges")
-    return if_fair(request.judges, request.size, (yield from local_search(request.judges, request.size, seed)))
+def by_local_search(request: Request) -> Task[Solution]:
+    timing.current().begin("Searching by exchanges")
+    return if_fair(request.judges, request.size, (yield from local_search(request.judges, request.size)))
 
 
-def by_restarts(request: Request) -> Task[Solution]:
-    for seed in range(1, 1 + RESTARTS):
-        if found := (yield from by_local_search(request, seed)):
-            return found
-    return None
-
-
-def local_search(judges: Sequence[Judge], size: int, seed: int = 0) -> Task[Allocation]:
+def local_search(judges: Sequence[Judge], size: int) -> Task[Allocation]:
     """Swap goods to lower the total envy, from two different starts."""
-    rng = random.Random(seed)
+    rng = random.Random(0)
     rows = [judge.weights or () for judge in judges]
     # Put all agents on one scale, so that each one's envy counts alike.
     unit = max(map(sum, rows)) << 10

@@ -54,6 +54,7 @@ class Definition:
     # Where it stands, or None for a built-in one; and its lines there.
     file: str | None
     text: str = ""
+    summary: str = ""
 
 
 def mistake(file: str | None, place: ast.AST | int | None, cause: str) -> InputError:
@@ -160,7 +161,8 @@ def _definition(statement: ast.FunctionDef, file: str | None, text: str) -> Defi
         raise mistake(file, statement, "the parameters must be different plain names, perhaps with defaults.")
     match statement.body[_is_docstring(statement.body[:1]) :]:
         case [ast.Return(ast.expr() as body)]:
-            return Definition(statement.name, names, dict(zip(names[::-1], given.defaults[::-1])), body, file, text)
+            defaults = dict(zip(names[::-1], given.defaults[::-1]))
+            return Definition(statement.name, names, defaults, body, file, text, ast.get_docstring(statement) or "")
         case rest:
             odd = next((each for each in rest if not isinstance(each, ast.Return)), statement)
             raise mistake(file, odd, "a definition is an optional docstring and one return, with nothing else.")

@@ -55,6 +55,7 @@ class Loop(NamedTuple):
     sort: Sort
     cases: Node
     condition: Node | None
+    name: str
 
 
 @dataclass(frozen=True, eq=False)

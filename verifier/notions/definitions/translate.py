@@ -199,7 +199,7 @@ class Translation:
             scope = scope | {generator.target.id: Node("variable", sort, (slot,))}
             tests = tuple(self.statement(condition, scope) for condition in generator.ifs)
             condition = Node("and", Sort.TRUTH, tests) if len(tests) > 1 else tests[0] if tests else None
-            loops.append(Loop(slot, sort, cases, condition))
+            loops.append(Loop(slot, sort, cases, condition, generator.target.id))
         return loops, scope
 
     def _call(self, part: ast.Call, callee: ast.Name, scope: Scope) -> Node:

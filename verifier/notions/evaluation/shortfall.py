@@ -30,6 +30,11 @@ class Shortfall(NamedTuple):
     others: int = 0
     # What she falls short of, if that has a name.
     of: str = ""
+    # The statement that fails, with its variables; and whether it is the best of several cases that all do.
+    failing: tuple[Node | Procedure, Frame] | None = None
+    is_best_case: bool = False
+    # The split at which it fails, if it is said of all splits.
+    split: Draft | None = None
 
 
 def _size(shortfall: Shortfall) -> Exact:
@@ -57,7 +62,8 @@ class Shortfalls:
     def _call(self, function: Procedure, arguments: list[Any]) -> Shortfall:
         if function.name in ("mms", "least", "pareto", "epistemic"):
             with suppress(NoShortcut):
-                return self._by_name(function, *arguments)
+                found = self._by_name(function, *arguments)
+                return found if found.failing else found._replace(failing=(function, arguments))
         outer, world = self.singles, self.world
         self.singles = function.name in ("efx_positive", "propx") and world.additive and not world.instance.mixed
         try:
@@ -87,8 +93,8 @@ class Shortfalls:
             # A gap between rates is turned back into her utility.
             is_rate = parts[0].kind == "call" and parts[0].parts[0].name == "rate"
             unit = self.world.entitlements[self._value(parts[0].parts[3], frame)] if is_rate else 1
-            return Shortfall(abs(left - right) * unit)
-        return Shortfall()
+            return Shortfall(abs(left - right) * unit, failing=(node, frame.copy()))
+        return Shortfall(failing=(node, frame.copy()))
 
     def _cases(self, kind: str, loop: Loop, statement: Node, frame: Frame) -> Iterator[Shortfall]:
         evaluator = self.evaluator
@@ -103,6 +109,8 @@ class Shortfalls:
             frame[loop.slot] = case
             if (loop.condition is None or self._value(loop.condition, frame)) and not self._value(statement, frame):
                 found = self._node(statement, frame)
+                found = found._replace(split=case) if loop.sort is Sort.ALLOCATION else found
+                found = found._replace(is_best_case=True) if kind == "any" and len(cases) > 1 else found
                 about = 1 << case if loop.sort is Sort.AGENT else case if loop.sort is Sort.AGENTS else 0
                 yield found._replace(others=about) if about and kind == "all" else found
 

@@ -18,22 +18,22 @@ def _loops(node: Node) -> list[Loop]:
     )
 
 
-def _children(node: Node) -> list[Node]:
+def parts_of(node: Node) -> list[Node]:
     of_loops = [part for loop in _loops(node) for part in (loop.cases, loop.condition)]
     return [part for part in [*of_loops, *node.parts] if isinstance(part, Node)]
 
 
-def _within(node: Node) -> Iterator[Node]:
+def within(node: Node) -> Iterator[Node]:
     yield node
-    for child in _children(node):
-        yield from _within(child)
+    for child in parts_of(node):
+        yield from within(child)
 
 
 @lru_cache(maxsize=4096)
 def kinds_in(function: Procedure) -> frozenset[str]:
     """Return the kinds of node in a definition and in all that it calls; and "places", if agents are put in order."""
     found = set()
-    for node in _within(function.body):
+    for node in within(function.body):
         found.add(node.kind)
         if node.kind == "call":
             found |= kinds_in(node.parts[0])
@@ -48,11 +48,11 @@ def _is_free_of(node: Node, slots: set[int]) -> bool:
     """Tell whether `node` reads none of these variables, unless it binds them itself."""
     if node.kind == "variable":
         return node.parts[0] not in slots
-    return all(_is_free_of(child, slots - {loop.slot for loop in _loops(node)}) for child in _children(node))
+    return all(_is_free_of(child, slots - {loop.slot for loop in _loops(node)}) for child in parts_of(node))
 
 
 def _bound_in(quantifier: Node) -> set[int]:
-    return {loop.slot for node in _within(quantifier) for loop in _loops(node)}
+    return {loop.slot for node in within(quantifier) for loop in _loops(node)}
 
 
 def read_from_outside(quantifier: Node) -> list[Node]:
@@ -63,7 +63,7 @@ def read_from_outside(quantifier: Node) -> list[Node]:
         if node.sort not in COLLECTIONS and _is_free_of(node, bound):
             yield node
         else:
-            for child in _children(node):
+            for child in parts_of(node):
                 yield from largest(child)
 
     loop, statement = quantifier.parts
@@ -93,7 +93,7 @@ def is_about_her_bundle(function: Procedure, agent: int | None = 0, allocation: 
         return node.kind == "variable" and node.parts == (slot,)
 
     def passes(node: Node) -> bool:
-        children = _children(node)
+        children = parts_of(node)
         given = [place for place, child in enumerate(children) if is_in(child, allocation)]
         if not all(passes(child) for child in children if not is_in(child, allocation)):
             return False
