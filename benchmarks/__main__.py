@@ -13,7 +13,7 @@ from itertools import product
 from pathlib import Path
 
 import verifier
-from benchmarks import grid, hunts, main_job, optima, plots, reading
+from benchmarks import exports, grid, hunts, main_job, optima, plots, reading
 from benchmarks.assignments import Assignments
 from benchmarks.claims import Claims
 from benchmarks.cliffs import Cliffs
@@ -76,6 +76,7 @@ SUITES: dict[str, Callable[[Runner, argparse.Namespace], str]] = {
     "families": lambda runner, args: _families(runner, args.files or _family_names(args.full), max(1, args.limit)),
     "notions": lambda runner, args: Notions(runner, args.seed, args.full).report(args.published, args.define),
     "hunts": lambda runner, args: hunts.report(runner, args.seed, args.full),
+    "exports": lambda runner, args: exports.report(runner, args.seed, args.full),
     "reading": lambda runner, args: reading.report(runner.scratch, args.full),
     "scaling": lambda runner, args: _scaling(runner, args.full),
 }

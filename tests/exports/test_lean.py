@@ -41,7 +41,9 @@ def test_true_verdicts_pass_and_false_ones_fail(tmp_path):
 @needs_lean
 def test_a_winding_passes_and_fails_without_a_cell(tmp_path):
     graph = verifier.Graphic([(1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4)])
-    claim = read_statement(verifier.prove(graph, 3, method="winding").to_json())
+    claim = read_statement(
+        verifier.prove(graph, 3, valuations="monotone", notion="ef1 and balanced", method="winding").to_json()
+    )
     # The theorem is slow to check, so the false winding goes on where the true one ends.
     false = to_lean(replace(claim, cells=claim.cells[1:]))
     text = f"{to_lean(claim)}namespace Changed\n{false[false.index('def splits') :]}"

@@ -45,6 +45,12 @@ def test_a_script_is_short_and_imports_only_the_standard_library(notion):
     }
 
 
+def test_a_script_for_a_counterexample_is_short_too():
+    data = json.loads((ROOT / "results/counterexamples/implications.json").read_text())["3 agents, mxs to eef1"]
+    claim = {"given": "mxs", "notion": "eef1", "valuations": "positive"}
+    assert lines_apart_from_the_data(script_of(verifier.prove(verifier.load(data["counterexample"]), 3, **claim))) < 150
+
+
 def test_the_command_writes_a_script_that_fails_once_a_value_is_changed(ef1, tmp_path):
     ef1("solve", ROOT / "results/counterexamples/problem-4-graphs.json", "--notion", "ef1", "-o", tmp_path / "no.json")
     script = tmp_path / "no.py"

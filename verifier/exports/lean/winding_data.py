@@ -38,8 +38,8 @@ def claim_of(claim: WindingClaim) -> list[str]:
     if claim.agents == 3:
         data.append(f"def cells : List (List Nat) := {listing(map(listing, cells))}")
         data.append(f"theorem it_winds : winds {additive} table {len(splits)} cells := by unfold winds; decide +kernel")
-        sums = "fun _ _ => sums_are_modular _" if claim.additive else "nofun"
-        theorem = f"by_cells {chores} v grows ({sums}) it_winds"
+        sums = "fun _ _ => sums_are_modular _" if claim.additive else "fun h => Bool.noConfusion h"
+        theorem = f"by_cells (additive := {additive}) {chores} v grows ({sums}) it_winds"
     else:
         theorem = f"by_a_path {chores} v grows table {len(splits)} (by decide +kernel)"
     if claim.additive:

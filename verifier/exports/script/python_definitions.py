@@ -129,5 +129,5 @@ def _returned(body: str) -> str:
     if len(body) <= WIDTH - 7:
         return f"    return {body}"
     glued = re.sub(r" (?!(for|and|or|else) )", "\0", body)
-    lines = textwrap.wrap(glued, WIDTH - 8, break_long_words=False, break_on_hyphens=False)
-    return "\n".join(["    return (", *(f"        {line}".replace("\0", " ") for line in lines), "    )"])
+    lines = textwrap.wrap(f"({glued})", WIDTH - 8, break_long_words=False, break_on_hyphens=False)
+    return "    return " + "\n            ".join(lines).replace("\0", " ")

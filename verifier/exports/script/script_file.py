@@ -210,9 +210,8 @@ def _claim(statement: Statement, definitions: PythonDefinitions) -> str:
     if statement.objective:
         claims += _about_the_score(statement.objective, statement.instance)
     given = ["    X = Allocation(ALLOCATION)"] * (statement.allocation is not None)
-    return "\n".join(
-        [*lines, "", "", "def claim():", *given, "    return (", "        " + "\n        and ".join(claims), "    )"]
-    )
+    returned = "    return (" + "\n            and ".join(claims) + ")"
+    return "\n".join([*lines, "", "", "def claim():", *given, returned])
 
 
 def _about_the_score(objective: dict[str, Any], instance: Instance) -> list[str]:
