@@ -38,7 +38,7 @@ def _timed(runner: Runner, work: str, form: str, *command: str | Path) -> Row:
 def report(runner: Runner, seed: int, full: bool) -> str:
     rng, k6 = random.Random(seed), verifier.load(Path(__file__).parents[1] / "examples" / "paper-k6.json")
     results = {"No `mms`, 3 × 9": verifier.solve(NO_MMS, notion="mms")}
-    results |= {f"No `{notion}`, 3 × 9": _without(notion, rng) for notion in ["ef", *["prop", "eef"] * full]}
+    results |= {f"No `{notion}`, 3 × 9": _without(notion, rng) for notion in ["ef", "prop", *["eef"] * full]}
     results["EF1 on K6, for all additive values"] = verifier.prove(k6, 3)
     lines = ["| Claim | `ef1 check` | Script | Lean |", "|---|---|---|---|"]
     for work, result in results.items():

@@ -176,7 +176,7 @@ instance (G S B) (i : Agent) (p : Allocation → Prop) [DecidablePred p] : Decid
 --: search feasible
 instance someFeasible (p : Allocation → Prop) [DecidablePred p] : Decidable (∃ X, IsFeasible X ∧ p X) :=
   someSplit everyone goods p
-/-- A long search is cut into parts by the bundle of agent 0, so that it needs less memory and runs on all cores. -/
+/-- A long search is cut into parts by the bundle of agent 0, so that the kernel has less to remember. -/
 instance (parts part : Nat) (p : Allocation → Prop) [DecidablePred p] :
     Decidable (∃ X, IsFeasible X ∧ p X ∧ X[0].bits % parts = part) :=
   search everyone goods (fun _ => goods) (fun i => if i = 0 then some fun B => Nat.beq (B.bits % parts) part else none) _

@@ -18,7 +18,7 @@ from verifier.model.numbers import from_json
 from verifier.notions.definitions.syntax import Expression
 from verifier.runtime.errors import InputError
 
-MOST_ALLOCATIONS, MOST_VALUES, ALLOCATIONS_IN_A_PART = 600_000, 2_000, 4_000
+MOST_ALLOCATIONS, MOST_VALUES, ALLOCATIONS_IN_A_PART = 600_000, 2_000, 6_000
 PIECES = pieces("lean/allocations.lean")
 HEAD = """\
 /-!

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from verifier.exports.lean.literals import comment, number
 from verifier.model.numbers import Exact
-from verifier.notions.definitions.analysis import within
+from verifier.notions.definitions.analysis import is_about_her_bundle
 from verifier.notions.definitions.library import Library
 from verifier.notions.definitions.syntax import SEARCHES, Loop, Node, Procedure, Sort
 from verifier.notions.evaluation.evaluator import ON_NUMBERS
@@ -24,6 +24,8 @@ TYPES = {Sort.AGENT: "Agent", Sort.ITEM: "Good", Sort.AGENTS: "Set", Sort.ITEMS:
 NUMBERS = (Sort.NUMBER, Sort.UTILITY)
 ON_SETS = {"|": "∪", "&": "∩", "-": "\\"}
 RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "in": "∈"}
+# These hand X on to one another and to `due`. So what they read of it shows only when those calls are unfolded.
+PROPORTIONAL = ("prop", "prop1", "propx")
 FIXED_NAMES = ("n", "v", "w")
 
 
@@ -81,6 +83,7 @@ class LeanDefinitions:
         self.stated: list[str] = []
         self._known: dict[object, Term] = {}
         self._names: set[str] = set()
+        self._unfolds = False
 
     def notion(self, function: Procedure) -> str:
         """Return the name of a proposition about an agent and an allocation."""
@@ -89,6 +92,9 @@ class LeanDefinitions:
     def call(self, function: Procedure, arguments: list[Term]) -> Term:
         if function.name == "rate" or (not function.name.isidentifier() and function.body.kind == "call"):
             return self.term(function.body, dict(enumerate(arguments)))
+        if self._unfolds:
+            body = self.term(function.body, dict(enumerate(arguments)))
+            return _as(body.type, body)
         key = function, tuple(each.type if each.value is None else each for each in arguments)
         if key not in self._known:
             self._known[key] = self._define(function, arguments)
@@ -133,13 +139,12 @@ class LeanDefinitions:
         return name
 
     def _by_her_bundle(self, function: Procedure, scope: Scope) -> str | None:
-        """If a search reads of X only her bundle, its agents and its items, then decide it once for those three."""
-        if function.parameters[:2] != (Sort.AGENT, Sort.ALLOCATION) or not any(
-            node.kind in SEARCHES for node in within(function.body)
-        ):
+        """If a notion reads of X only her bundle, its agents and its items, then decide it once for those three."""
+        if function.parameters[:2] != (Sort.AGENT, Sort.ALLOCATION) or not is_about_her_bundle(function):
             return None
         i, X = scope[0].text, scope[1].text
-        body = self.term(function.body, scope).text
+        self._unfolds = function.name in PROPORTIONAL
+        body, self._unfolds = self.term(function.body, scope).text, False
         parts = {"own'": f"{X}[{i}]", "group'": f"{X}.agents", "items'": f"{X}.items"}
         for name, part in parts.items():
             body = re.sub(rf"(?<![\w'.]){re.escape(part)}", name, body)
