@@ -178,7 +178,7 @@ def _all_of(proofs: list[str]) -> str:
 
 def _parts_for(statement: Statement, notion: Expression) -> int:
     """Each part forgets what the others have worked out, which is too dear for a notion that seeks a witness."""
-    count = len(statement.instance.agents) ** len(statement.instance.goods) // ALLOCATIONS_IN_A_PART
+    count: int = len(statement.instance.agents) ** len(statement.instance.goods) // ALLOCATIONS_IN_A_PART
     if statement.partial or any(part.inner for part in notion.parts):
         return 1
     # The bits of a bundle are spread evenly modulo an odd number.
