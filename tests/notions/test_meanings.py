@@ -209,7 +209,7 @@ def test_the_manual_offers_only_keywords_that_exist(tmp_path):
     """A call with the keyword may fail in any way, but for not knowing it."""
     manual = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
     rows = re.findall(r"^\| `(\w+)\(.*Keywords(.*)$", manual, re.MULTILINE)
-    assert [name for name, _ in rows] == ["solve", "prove", "hunt", "sweep", "ef1_color"]
+    assert [name for name, _ in rows] == ["solve", "order", "prove", "hunt", "sweep", "ef1_color"]
     for name, offered in rows:
         parameters = inspect.signature(getattr(verifier, name)).parameters
         for keyword in set(re.findall(r"`(\w+)`", offered)) - parameters.keys():

@@ -145,7 +145,9 @@ def _conditions(kind: ValuationClass, instance: Instance, taken: str) -> tuple[s
     """Return the conditions of a class as a notion, and their definitions under names that are not `taken`."""
     is_additive = instance.numbered_valuations()[0].weights is not None
     # Listed values are monotone by the way that they are written, and additive ones are submodular.
-    words = ["identical"] * kind.identical + ["monotone"] * (is_additive and not instance.mixed)
+    words = ["identical"] * kind.identical + ["monotone"] * (
+        is_additive and kind.words.isdisjoint({"mixed", "positive", "binary"})
+    )
     words += sorted(kind.words - {"mixed", *(["submodular", "subadditive"] if is_additive else [])})
     prefix = "values"
     while f"{prefix}_" in taken:

@@ -33,7 +33,7 @@ def to_script(claim: Statement | WindingClaim) -> str:
     data, body = _winding(claim) if isinstance(claim, WindingClaim) else _about_an_instance(claim)
     words = textwrap.wrap(claim.in_words(), 110, break_long_words=False, drop_whitespace=False)
     head = "# Written by ef1-verifier. `python -I FILE` exits with 0 if the claim is true, and else with 1."
-    stated = "\n".join(["CLAIM = (", *(f"    {line!a}" for line in words), ")"])
+    stated = "CLAIM = (" + "\n         ".join(map(ascii, words)) + ")"
     imports = PIECES["imports"] + "\nfrom math import prod" * any("prod(" in part for part in body)
     # The tests of the structures are named in the data.
     functions = _needed(["\n".join(data), *(block for part in body for block in part.split("\n\n\n"))])[1:]
