@@ -56,8 +56,8 @@ def test_conjecture_4_fails_with_four_goods_and_no_fewer(ef1, tmp_path, chores):
 )
 def test_conjecture_2_with_and_without_the_catalogue(tmp_path, agents, goods, cases, minimal, valuations, chores):
     question = {"agents": agents, "max_goods": goods, "valuations": valuations, "chores": chores}
-    # With five agents, SAT takes a minute where picking takes none.
-    method = "sat" if agents < 5 else "picking"
+    # Five agents have no winding, and picking saves SAT a minute there.
+    method = "sat" if agents < 5 else "auto"
     listed, found = (
         sweep(tmp_path / "a", "conjecture-2", **question),
         sweep(tmp_path / "b", "conjecture-2", catalogue=False, method=method, **question),
