@@ -29,7 +29,7 @@ def test_an_export_is_written_without_lean_and_asks_for_no_trust(ef1, tmp_path):
 @needs_lean
 def test_true_verdicts_pass_and_false_ones_fail(tmp_path):
     names = ['"', "-/ sorry /-", "a\nb\\"]
-    define = 'def goods(i, X):\n    "-/ /- \\n"\n    return all(v(i, X[i]) >= v(i, X[n]) for n in X)\n'
+    define = 'def goods(i, X):\n    "-/ /- \\n"\n    return min(v(i, X[i]) >= v(i, X[n]) for n in X)\n'
     values = {name: dict.fromkeys(names, 1) for name in names[:2]}
     data = verifier.solve(values, notion="goods and mms", define=define).to_json()
     hostile = read_statement(data)

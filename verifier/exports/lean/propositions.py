@@ -166,6 +166,11 @@ class LeanDefinitions:
         )
 
     def term(self, node: Node, scope: Scope) -> Term:
+        """The least or the greatest of some truth values is worked out as a number, but is a truth value again."""
+        term = self._term(node, scope)
+        return Term(f"{term.at(SUM)} ≠ 0", RELATION) if node.sort is Sort.TRUTH and term.type != "Prop" else term
+
+    def _term(self, node: Node, scope: Scope) -> Term:
         kind, parts = node.kind, node.parts
         match kind:
             case "constant":
