@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from verifier.model.assignment import Assignment
-from verifier.model.names import printable
+from verifier.model.names import printable, some_names
 from verifier.model.numbers import from_json, shown
 from verifier.notions import FEASIBLE, different_bundles, judges_of
 from verifier.notions.assignment_envy import PLAIN
@@ -14,13 +14,6 @@ from verifier.notions.notion import fast_form
 
 if TYPE_CHECKING:
     from verifier.answers.result import Result
-
-MOST_NAMES = 24
-
-
-def some_names(names: list[str]) -> str:
-    rest = f", and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
-    return printable(", ".join(names[:MOST_NAMES]) + rest) or "(nothing)"
 
 
 def shares_in_words(keys: Mapping[str, Any]) -> dict[str, str]:

@@ -6,12 +6,11 @@ import json
 from argparse import Namespace
 from typing import Any
 
-from verifier.answers.report import some_names
 from verifier.cli import terminal
 from verifier.files import Reading
 from verifier.model import rules
 from verifier.model.instance import Instance
-from verifier.model.names import printable
+from verifier.model.names import printable, some_names
 from verifier.model.numbers import shown
 
 MOST_GOODS, MOST_AGENTS, MOST_CHARACTERS = 100, 8, 600

@@ -15,7 +15,7 @@ from verifier.model.numbers import shown
 from verifier.notions import Allocation
 from verifier.notions.definitions.parsing import mistake
 from verifier.notions.definitions.syntax import Expression, Procedure
-from verifier.notions.evaluation.drafts import BeyondReach, Draft, Undefined, places
+from verifier.notions.evaluation.drafts import BeyondReach, Draft, Undefined, draft_of, places
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.notions.evaluation.shortcuts import NoShortcut
 from verifier.notions.evaluation.shortfall import Shortfall, Shortfalls
@@ -35,10 +35,6 @@ class NoValue(InputError):
 
 def world_of(request: Request) -> World:
     return World(request.instance, request.question.partial)
-
-
-def draft_of(allocation: Allocation) -> Draft:
-    return Draft.of([sum([1 << good for good in bundle]) for bundle in allocation])
 
 
 def lists_of(draft: Draft) -> Allocation:

@@ -12,6 +12,7 @@ from verifier.runtime.errors import InputError
 
 Name = Hashable
 Choice = TypeVar("Choice")
+MOST_NAMES = 24
 
 
 def printable(text: object) -> str:
@@ -42,6 +43,12 @@ def some(names: Iterable[object], most: int = 8) -> str:
     names = list(names)
     first = ", ".join(map(quoted, names[:most]))
     return f"{first} and {len(names) - most} more" if len(names) > most else first
+
+
+def some_names(names: list[str], if_none: str = "(nothing)") -> str:
+    """List the first few of `names` for a table, with no quotes."""
+    rest = f", and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
+    return printable(", ".join(names[:MOST_NAMES]) + rest) or if_none
 
 
 def spelling(name: str) -> str:

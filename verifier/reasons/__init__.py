@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from verifier.answers.report import some_names
 from verifier.exports.statement import Statement, read_statement
+from verifier.model.names import some_names
 from verifier.reasons import paper_at_work
 from verifier.reasons.case_table import all_cases
 from verifier.reasons.explanation import Reasons

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from verifier.answers.report import some_names
 from verifier.model.instance_json import instance_from_json
+from verifier.model.names import some_names
 from verifier.model.numbers import shown
 from verifier.paper.cyclic_cut import cyclic_cut
 from verifier.reasons.explanation import Reasons
@@ -14,7 +14,7 @@ from verifier.runtime.errors import InputError
 
 
 def _set(names: list[str]) -> str:
-    return f"{{{some_names(names) if names else ''}}}"
+    return f"{{{some_names(names, '')}}}"
 
 
 def _parts(numbers: Iterable[int]) -> str:

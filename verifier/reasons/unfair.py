@@ -10,7 +10,7 @@ from itertools import chain, islice
 from ef1_encodings.bits import mask_of
 from verifier.exports.statement import Statement
 from verifier.model.instance import Allocation
-from verifier.notions.evaluation.drafts import Draft
+from verifier.notions.evaluation.drafts import draft_of
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.notions.evaluation.objections import Objections
 from verifier.notions.evaluation.world import World
@@ -29,7 +29,7 @@ def why_unfair(statement: Statement) -> Reasons:
     assert statement.failed and statement.allocation is not None
     world = World(statement.instance, statement.partial)
     objections = Objections(Evaluator(world), statement.failed.parts)
-    X = Draft.of(list(map(mask_of, statement.allocation)))
+    X = draft_of(statement.allocation)
     if faults := list(islice(_faults(objections, statement.allocation), MOST_OBJECTIONS)):
         return Reasons(["The allocation is not feasible.", *faults])
     if world.assignment and not world.may_leave_over(list(map(mask_of, statement.allocation)), 0):

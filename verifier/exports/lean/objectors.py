@@ -8,7 +8,7 @@ from ef1_encodings.bits import mask_of
 from verifier.exports.lean.literals import listing
 from verifier.exports.statement import Split, Statement
 from verifier.notions.definitions.syntax import Expression
-from verifier.notions.evaluation.drafts import Draft, Undecided, places
+from verifier.notions.evaluation.drafts import Draft, Undecided, draft_of, places
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.notions.evaluation.objections import Objections
 from verifier.notions.evaluation.splitting import all_feasible
@@ -28,7 +28,7 @@ class Objectors:
             return
         objections, given = Objections(Evaluator(world), notion.parts), statement.allocation
         with suppress(Undecided):
-            for X in all_feasible(world) if given is None else [Draft.of(list(map(mask_of, given)))]:
+            for X in all_feasible(world) if given is None else [draft_of(given)]:
                 if (first := objections.objector(X)) and X.bundle(first.agent) not in self.bundles[first.agent]:
                     self.bundles[first.agent].add(X.bundle(first.agent))
                     if first.part.is_costly and len(self.splits) < MOST_SPLITS:

@@ -9,7 +9,7 @@ from itertools import combinations, combinations_with_replacement
 from operator import ge
 
 from verifier.methods.assignments.repair import with_copies
-from verifier.methods.judging import draft_of, must_decide, reason_in_words
+from verifier.methods.judging import must_decide, reason_in_words
 from verifier.model.assignment import Assignment
 from verifier.model.names import quoted
 from verifier.model.numbers import Exact, ratio, shown
@@ -17,6 +17,7 @@ from verifier.notions import Allocation
 from verifier.notions.assignment_envy import PLAIN, AssignmentEnvy
 from verifier.notions.definitions.library import Library
 from verifier.notions.definitions.syntax import Expression
+from verifier.notions.evaluation.drafts import draft_of
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.notions.evaluation.world import World
 from verifier.questions.question import Question

@@ -9,13 +9,13 @@ from verifier.answers.evidence import Evidence, Impossible
 from verifier.methods import judging, needs, when
 from verifier.methods.choice import answer_on_the_way
 from verifier.methods.efficiency.pareto import dominating
-from verifier.methods.judging import draft_of, judged, lists_of, must_decide, world_of
+from verifier.methods.judging import judged, lists_of, must_decide, world_of
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.valuations import Additive
 from verifier.notions import FEASIBLE, Allocation, Notion
 from verifier.notions.definitions.library import Library
-from verifier.notions.evaluation.drafts import BeyondReach, Draft
+from verifier.notions.evaluation.drafts import BeyondReach, Draft, draft_of
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.notions.evaluation.splitting import all_feasible
 from verifier.questions.question import Effort, Question

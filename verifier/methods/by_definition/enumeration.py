@@ -10,12 +10,12 @@ from verifier.answers.evidence import Impossible
 from verifier.methods import when
 from verifier.methods.by_definition.candidates import Candidates
 from verifier.methods.choice import fair_start, first_answer
-from verifier.methods.judging import draft_of, evidence_of, must_decide
+from verifier.methods.judging import evidence_of, must_decide
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution, Unbeaten, score_of
 from verifier.model.numbers import Exact
 from verifier.notions import FEASIBLE, Notion
-from verifier.notions.evaluation.drafts import BeyondReach, Draft
+from verifier.notions.evaluation.drafts import BeyondReach, Draft, draft_of
 from verifier.notions.evaluation.splitting import Test, all_feasible
 from verifier.questions.question import Effort
 from verifier.runtime import timing

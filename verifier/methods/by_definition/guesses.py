@@ -11,14 +11,14 @@ from verifier.answers.evidence import Impossible
 from verifier.methods.by_definition.candidates import Candidates, has_flows
 from verifier.methods.by_definition.guided_search import local_search
 from verifier.methods.efficiency.market import by_market
-from verifier.methods.judging import draft_of, must_decide
+from verifier.methods.judging import must_decide
 from verifier.methods.quick.envy_cycles import ordered_values
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.numbers import Exact
 from verifier.notions import Allocation
 from verifier.notions.definitions.syntax import Part
-from verifier.notions.evaluation.drafts import BeyondReach, Draft
+from verifier.notions.evaluation.drafts import BeyondReach, Draft, draft_of
 from verifier.notions.evaluation.world import World
 from verifier.runtime import timing, turns
 

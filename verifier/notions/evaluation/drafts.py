@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 
+from ef1_encodings.bits import mask_of
 from verifier.runtime import timing
 
 SMALL = 1 << 64
@@ -68,6 +69,10 @@ class Draft:
         for agent, bundle in bundles:
             chosen[agent] = bundle
         return Draft(self.agents, chosen, self.items())
+
+
+def draft_of(allocation: Iterable[Iterable[int]]) -> Draft:
+    return Draft.of(list(map(mask_of, allocation)))
 
 
 def places(mask: int) -> Sequence[int]:

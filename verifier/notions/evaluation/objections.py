@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from verifier.model.names import printable
+from verifier.model.names import printable, some_names
 from verifier.model.numbers import Exact, ratio
 from verifier.notions.definitions.analysis import within
 from verifier.notions.definitions.syntax import Node, Part, Procedure, Sort
@@ -18,7 +18,6 @@ from verifier.notions.evaluation.shortfall import Shortfalls
 # What is true when a comparison is false, and what is when both sides change their signs.
 OPPOSITE = {">=": "<", ">": "<=", "<=": ">", "<": ">=", "==": "!=", "!=": "=="}
 MIRRORED = {">=": "<=", ">": "<", "<=": ">=", "<": ">", "==": "==", "!=": "!="}
-MOST_NAMES = 24
 
 
 class Objector(NamedTuple):
@@ -73,9 +72,7 @@ class Objections:
         return printable(self.instance.agent_labels[agent])
 
     def goods(self, items: int) -> str:
-        names = [self.instance.good_labels[item] for item in places(items)]
-        rest = f", and {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
-        return printable(f"{{{', '.join(names[:MOST_NAMES])}{rest}}}")
+        return f"{{{some_names(self.instance.labelled(places(items)), '')}}}"
 
     def allocation(self, Y: Draft) -> str:
         return " ".join(self.goods(Y.bundle(j)) for j in places(Y.agents))
