@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from verifier import files
 from verifier.answers.result import Result, check_result
@@ -20,12 +20,18 @@ from verifier.model.instance_json import instance_from_json
 from verifier.model.names import choose, distinct, good_names
 from verifier.model.numbers import whole
 from verifier.model.rules import GivenRules, require_known
+from verifier.notions.definitions.syntax import has_a_blank
 from verifier.questions.claim import PAST_THE_LIMIT, Claim, ask_for_all
 from verifier.questions.question import Effort, ask, form_for
+from verifier.questions.valuation_classes import class_named
 from verifier.runtime import timing
 from verifier.runtime.errors import InputError, at
 from verifier.runtime.storage import write_atomically
 from verifier.solving.solve import solve as solve_instance
+
+if TYPE_CHECKING:
+    from verifier.notions.definitions.parsing import Text
+    from verifier.questions.blank import Blank
 
 PathLike = str | os.PathLike[str]
 Definitions = PathLike | Iterable[PathLike] | None
@@ -45,6 +51,20 @@ def _instance(
     given = given.as_chores() if chores else given
     given = given.as_mixed() if mixed else given
     return given if entitlements is None else given.with_entitlements(entitlements)
+
+
+def _without_blank(notion: str, texts: Sequence[Text], kind: str) -> tuple[str, Blank | None]:
+    """If the notion has a `?`, return it with some number in that place, and the means to put in any other."""
+    if not has_a_blank(notion):
+        return notion, None
+    from verifier.questions.blank import read_blank, with_number
+
+    blank = read_blank(notion, texts, kind)
+    return with_number(blank.text, 1), blank
+
+
+def _kind_in_a_claim(instance: Instance, valuations: str, mixed: bool) -> str:
+    return "mixed" if mixed or "mixed" in class_named(valuations).words else instance.kind
 
 
 def _path(given: PathLike | None) -> Path | None:
@@ -103,6 +123,8 @@ def solve(
     define: Definitions = None,
     entitlements: Entitlements = None,
     mixed: bool = False,
+    count: bool = False,
+    all: bool = False,
     time_limit: float | None = None,
     **rules: Unpack[GivenRules],
 ) -> Result:
@@ -111,7 +133,8 @@ def solve(
     The first arguments are those of `Instance`, or an `Instance`. `notion` is an expression such as "mms(3/4)", over
     the built-in notions and those of `define`, which is a file or a text. It is "epistemic-ef1" unless `method` is
     "cyclic". A `method` that is named is tried alone. `objective` is "nash", "leximin" or "utilitarian". `pareto`
-    also demands Pareto optimality. With `partial`, the goods that no bundle can take are left over.
+    also demands Pareto optimality. With `partial`, the goods that no bundle can take are left over. `count` counts the
+    allocations that are as asked, and `all` lists them too.
 
     >>> result = solve({"Ann": {"a": 3, "b": 1}, "Bo": {"a": 1, "b": 3}}, notion="ef")
     >>> result.allocation
@@ -123,8 +146,20 @@ def solve(
     effort = Effort(time_limit, oracle, method, explain)
     if notion is None:
         notion = "ef1" if method == "cyclic" else "epistemic-ef1"
-    instance = form_for(instance, notion, partial, effort)
-    question = ask(instance, notion, read_texts(define), objective=objective, pareto=pareto, partial=partial)
+    instance = form_for(instance, notion, partial, effort, count or all)
+    asked: dict[str, Any] = {
+        "objective": objective,
+        "pareto": pareto,
+        "partial": partial,
+        "count": count,
+        "lists_all": all,
+    }
+    notion, blank = _without_blank(notion, texts := read_texts(define), instance.kind)
+    question = ask(instance, notion, texts, **asked)
+    if blank:
+        from verifier.solving.best_constant import solve_for_constant
+
+        return solve_for_constant(instance, question, blank, effort)
     return solve_instance(instance, question, effort)
 
 
@@ -159,7 +194,12 @@ def certify(
     )
     effort = Effort(time_limit, oracle, method)
     instance = form_for(instance, notion, partial, effort)
-    question = ask(instance, notion, read_texts(define), pareto=pareto, partial=partial)
+    notion, blank = _without_blank(notion, texts := read_texts(define), instance.kind)
+    question = ask(instance, notion, texts, pareto=pareto, partial=partial)
+    if blank:
+        from verifier.solving.best_constant import certify_for_constant
+
+        return certify_for_constant(instance, allocation, question, blank, effort)
     return certify_instance(instance, allocation, question, effort)
 
 
@@ -341,13 +381,19 @@ def prove(
     from verifier.claims.prove import prove as prove_instance
 
     instance = _subject(structure, structures, goods, chores, ["free"])
-    claim = _claim(instance, None, agents, valuations, mixed, entitlements, notion, given, define, pareto, partial)
+    texts, kind = read_texts(define), _kind_in_a_claim(instance, valuations, mixed)
+    notion, blank = (notion, None) if estimate else _without_blank(notion, texts, kind)
+    claim = _claim(instance, None, agents, valuations, mixed, entitlements, notion, given, texts, pareto, partial)
     _require_sat_for(estimate, method)
     effort = Effort(time_limit, method=method, workers=workers, scheduler=scheduler, seed=seed, folder=_path(state))
     if estimate:
         from verifier.claims.estimate import estimate_proof
 
         return estimate_proof(instance, claim, effort)
+    if blank:
+        from verifier.claims.claim_constant import prove_for_constant
+
+        return prove_for_constant(instance, claim, blank, effort)
     return prove_instance(instance, claim, effort)
 
 
@@ -360,7 +406,7 @@ def _claim(
     entitlements: Entitlements,
     notion: str,
     given: str | None,
-    define: Definitions,
+    texts: Sequence[Text],
     pareto: bool,
     partial: bool,
 ) -> Claim:
@@ -369,7 +415,7 @@ def _claim(
     valuations = f"{valuations},mixed" if mixed else valuations
     if target is not None:
         agents, valuations = defaults_of(target, agents, valuations, entitlements)
-    return ask_for_all(instance, notion, read_texts(define), given, agents, valuations, entitlements, pareto, partial)
+    return ask_for_all(instance, notion, texts, given, agents, valuations, entitlements, pareto, partial)
 
 
 def _require_sat_for(estimate: bool, method: str) -> None:
@@ -425,7 +471,8 @@ def hunt(
     if target is None and structure_class:
         raise InputError("--class is for a target. An instance has its own structure.")
     instance = _subject(subject, structures, goods, chores, list(TARGETS))
-    claim = _claim(instance, target, agents, valuations, mixed, entitlements, notion, given, define, pareto, partial)
+    texts = read_texts(define)
+    claim = _claim(instance, target, agents, valuations, mixed, entitlements, notion, given, texts, pareto, partial)
     if len(instance.goods) > limits.CLAIM_SIZE:
         raise InputError(PAST_THE_LIMIT)
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=_path(out))
@@ -468,9 +515,15 @@ def sweep(
     _require_sat_for(estimate, method)
     agents = 2 if agents is None and entitlements is None and target in GENERAL_TARGETS else agents
     one, valuations = Instance(goods=[0], chores=chores), valuations or "additive"
-    claim = _claim(one, target, agents, valuations, mixed, entitlements, notion, given, define, pareto, partial)
+    texts, kind = read_texts(define), _kind_in_a_claim(one, valuations, mixed)
+    notion, blank = (notion, None) if estimate else _without_blank(notion, texts, kind)
+    claim = _claim(one, target, agents, valuations, mixed, entitlements, notion, given, texts, pareto, partial)
     scope = scope_of(target, claim, max_goods, structure_class, uniform, catalogue, sample, seed, method)
     effort = Effort(time_limit, workers=workers, scheduler=scheduler, seed=seed, folder=Path(out))
+    if blank:
+        from verifier.claims.claim_constant import sweep_for_constant
+
+        return sweep_for_constant(scope, blank, effort)
     return estimate_range(scope, effort) if estimate else run_sweep(scope, effort)
 
 

@@ -32,5 +32,6 @@ def answer(frame: Callable[[], Result], work: Callable[[], Result], time_limit: 
         except (OutOfTime, MemoryError) as error:
             message = f"{str(error) or 'Memory ran out.'} {clock.belief}".strip()
             asked = frame()
-            asked.details.pop("share_evidence", None)
+            for key in ("share_evidence", "count", "allocations"):
+                asked.details.pop(key, None)
             return replace(asked, status="unknown", message=message, method=None, stats=dict(clock.counts))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from verifier import checker
+from verifier.answers.allocation_list import AllocationList
 from verifier.answers.evidence import Evidence, files_in
 from verifier.answers.report import html
 from verifier.model import promises
@@ -94,6 +95,25 @@ class Result:
             return None
         return dict(zip(self.instance.agents, map(self._named, self.details["dominated_by"].values())))
 
+    @property
+    def count(self) -> int | None:
+        """For `count` and `all`: how many feasible allocations are as asked."""
+        return self.details.get("count")
+
+    @property
+    def allocations(self) -> Collection[Bundles] | None:
+        """For `all`: each of those allocations. They are made as they are read."""
+        listed = self.details.get("allocations")
+        if isinstance(listed, AllocationList) and self.instance:
+            return replace(listed, agents=self.instance.agents, goods=self.instance.goods)
+        return listed
+
+    @property
+    def constant(self) -> dict[str, Exact | None] | None:
+        """For a notion with `?`: the number that is `proved` to work, and the `limit` past which none does."""
+        stated = self.details.get("constant")
+        return stated and {key: None if number is None else from_json(number) for key, number in stated.items()}
+
     def _named(self, labels: list[str]) -> list[Any]:
         names = dict(zip(self.instance.good_labels, self.instance.goods)) if self.instance else {}
         return [names[label] for label in labels]
@@ -110,7 +130,18 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """Return the certificate. It names long proofs, which only `save` writes out."""
         data = self._certificate(tabulate=True)
-        return data | json.loads(json.dumps(self.details)) if files_in(self.details) else data
+        data |= {"allocations": list(data["allocations"])} if "allocations" in data else {}
+        return json.loads(json.dumps(data)) if files_in(self.details) else data
+
+    def _json_text(self) -> Iterator[str]:
+        """Yield the certificate in pieces, so that a list of all allocations is never held whole."""
+        data = self._certificate(tabulate=True)
+        if (allocations := data.pop("allocations", None)) is None:
+            yield json.dumps(data) + "\n"
+            return
+        yield json.dumps(data)[:-1] + ', "allocations": ['
+        yield from (", " * bool(place) + json.dumps(each) for place, each in enumerate(allocations))
+        yield "]}\n"
 
     def _certificate(self, tabulate: bool, left_out: Collection[str] = ()) -> dict[str, Any]:
         data: dict[str, Any] = {"format": self._format, "status": self.status, "message": self.message}
@@ -144,10 +175,9 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the certificate to `path`, and its long proofs beside it."""
-        text = json.dumps(self._certificate(tabulate=True)) + "\n"
         for name, data in files_in(self.details).items():
             write_atomically(Path(path).parent / name, data)
-        write_atomically(path, text.encode())
+        write_atomically(path, map(str.encode, self._json_text()))
 
     def save_table(self, path: str | os.PathLike[str]) -> None:
         """Write the allocation for those who take part, as .csv, .xlsx or .html."""
@@ -176,7 +206,7 @@ def check_result(result: Result, each: Callable[..., object] | None = None) -> c
 
 def _is_plain_yes(result: Result) -> bool:
     """Tell whether the claim is about the bundles that the result shows, and about no others."""
-    is_about_others = result.details.keys() & {"objective", "pareto", "partial", "question"}
+    is_about_others = result.details.keys() & {"objective", "pareto", "partial", "question", "count"}
     is_plain = result.notion in ("feasible", "ef", "ef1", "efx", EPISTEMIC_EF1.name) and not is_about_others
     return is_plain and result.status in ("found", "fair")
 

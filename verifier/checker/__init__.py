@@ -77,6 +77,14 @@ def _assumed(certificate: Any) -> str:
 
 
 def _proved(certificate: Any, files: Files) -> str:
+    if certificate.get("format") == 5 and "?" in certificate.get("notion", ""):
+        from .constants.limits import check_constant
+
+        return check_constant(certificate, files, _ordinary)
+    return _ordinary(certificate, files)
+
+
+def _ordinary(certificate: Any, files: Files) -> str:
     if "search" in certificate:
         import sqlite3
 

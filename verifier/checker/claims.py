@@ -7,6 +7,7 @@ of a verdict come from the claim alone. So nothing is printed, or can be read in
 from __future__ import annotations
 
 import ast
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .errors import Invalid, need
@@ -20,7 +21,7 @@ from .winding import read_winding
 
 # These keys claim nothing, and are the only ones that pass unchecked.
 FOR_PEOPLE = ("message", "method", "stats", "levels", "improved", "symmetry", "table", "vertices", "notes")
-FORMATS = (1, 2, 3, 4)
+FORMATS = (1, 2, 3, 4, 5)
 Bundles = list[list[int]]
 # The part of a certificate that a rule reads, as JSON. The rule refuses each key of it that it does not use.
 Evidence = Any
@@ -124,6 +125,24 @@ class NoneIsFair(NamedTuple):
         return self.question.met_by("no")
 
 
+class Count(NamedTuple):
+    """Just `total` feasible allocations are as asked. The `verdict` shows one of them, or that there is none."""
+
+    verdict: Fair | NoneIsFair
+    total: int
+    allocations: Iterable[Any] | None
+    evidence: Evidence
+
+    def __str__(self) -> str:
+        return f"{self.verdict}{count_in_words(self.total, self.allocations)}"
+
+
+def count_in_words(count: int | None, allocations: Iterable[Any] | None) -> str:
+    if not count:
+        return ""
+    return f"; the number of such allocations is {count:,}" + ("" if allocations is None else ", and each is listed")
+
+
 class Ordered(NamedTuple):
     instance: Instance
     order: list[int]
@@ -186,14 +205,14 @@ class Audit(NamedTuple):
         return f"{self.verdicts[0]}; it meets {', '.join(met) or 'nothing'}; it fails {', '.join(failed) or 'nothing'}"
 
 
-Claim = Fair | Unfair | NoneIsFair | Ordered | NoOrdering | Holds | Refuted | Audit
+Claim = Fair | Unfair | NoneIsFair | Count | Ordered | NoOrdering | Holds | Refuted | Audit
 
 
 def opened(certificate: Any) -> tuple[str, Entries]:
     """Return the status of a certificate, and the keys that say what it claims."""
     entries = Entries(certificate, "this kind of certificate")
     version, status = entries.take("format"), entries.take("status")
-    need(type(version) is int and version in FORMATS, "its format is not 1, 2, 3 or 4")
+    need(type(version) is int and version in FORMATS, "its format is not one of 1 to 5")
     need(status != "unknown", "it has no answer yet, so it claims nothing")
     entries.pass_over(FOR_PEOPLE)
     return status, entries
@@ -223,8 +242,17 @@ def read_claim(certificate: Any) -> Claim:
             claim = NoOrdering(Instance(entries.take("instance"), "feasible"), entries.take("evidence"))
         case _:
             raise Invalid(f"the status {str(status)[:40]!r} claims nothing about this question")
+    if isinstance(claim, Fair | NoneIsFair) and "count" in entries:
+        claim = Count(claim, *read_count(status, entries), entries.optional("count_evidence"))
     entries.finish()
     return claim
+
+
+def read_count(status: str, entries: Entries) -> tuple[int, Iterable[Any] | None]:
+    count, allocations = index(entries.take("count")), entries.optional("allocations")
+    need((count == 0) == (status == "none"), "the count does not fit the status")
+    need(count > 0 or allocations in (None, []), "an allocation is listed, though there is none")
+    return count, allocations
 
 
 def _read_question(entries: Entries, data: Any) -> Question:
@@ -234,7 +262,7 @@ def _read_question(entries: Entries, data: Any) -> Question:
     if defined := question.defined:
         used = defined.definitions.reached_from(defined.expression)
         need(used >= defined.definitions.own.keys(), "a definition is not used")
-        need_a_meaning(used, question.instance.mixed, partial)
+        need_a_meaning(used, question.instance.kind, partial)
     return question
 
 
@@ -291,7 +319,10 @@ def audited(status: str, entries: Entries) -> list[dict[str, Any]]:
         if stated != "unknown":
             part, given = parts.take(notion), shared | {"status": stated}
             given["notion"] = "epistemic-ef1" if notion == "eef1" else notion
-            need(given.keys().isdisjoint(part) and "pareto" not in part, "a verdict is on another question")
+            need(
+                given.keys().isdisjoint(part) and {"pareto", "count"}.isdisjoint(part),
+                "a verdict is on another question",
+            )
             need(stated in ("fair", "found", "unfair"), "a verdict is of another kind")
             certificates.append(given | part)
     parts.finish()

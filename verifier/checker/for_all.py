@@ -10,6 +10,7 @@ from .instance import MOST_AGENTS
 from .language import Definitions
 from .notions import NOTIONS, Notion
 from .reading import Entries, Number, index, number
+from .sorts import WELFARE
 from .valuations import CLASSES, read_class
 
 
@@ -31,7 +32,7 @@ class ForAll:
         notions = [self.notion] if self.given is None else [self.notion, self.given]
         self.used = frozenset[str]().union(*map(self.definitions.reached_from, map(self.definitions.notion, notions)))
         need(self.used >= self.definitions.own.keys(), "a definition is not used")
-        need_a_meaning(self.used, self.mixed, self.partial)
+        need_a_meaning(self.used, "mixed" if self.mixed else "chores" if chores else "goods", self.partial)
 
     @cached_property
     def supposed(self) -> ast.expr:
@@ -77,6 +78,7 @@ class ForAll:
         return notion if notion in NOTIONS else self.definitions.in_words(self.definitions.notion(notion))
 
 
-def need_a_meaning(used: frozenset[str], mixed: bool, partial: bool) -> None:
+def need_a_meaning(used: frozenset[str], kind: str, partial: bool) -> None:
     need(not (partial and "splits" in used), "splits has no meaning with leftovers")
-    need(not mixed or used.isdisjoint({"efx", "eqx", "fef1"}), "the notion has no meaning for mixed items")
+    need(kind == "goods" or WELFARE not in used, "nash has a meaning for goods only")
+    need(kind != "mixed" or used.isdisjoint({"efx", "eqx", "fef1"}), "the notion has no meaning for mixed items")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import ast
+import copy
 import re
 import warnings
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from .errors import Invalid, need, within
 from .sorts import PRIMITIVES, REDUCERS, RIVALS, Sorts, body_of
@@ -16,9 +17,34 @@ from .sorts import PRIMITIVES, REDUCERS, RIVALS, Sorts, body_of
 MOST_CHARACTERS = 50_000
 BUILT_IN = frozenset({*PRIMITIVES, *REDUCERS, "chores"})
 # Format 3 did not have these names, so a certificate may define them, and its own definition wins.
-NEWER_NAMES = frozenset({"rivals"})
+NEWER_NAMES = frozenset({"rivals", "utilitarian", "leximin", "nash", "worst_off"})
+# The library calls these by names that nobody can write, so no definition of a certificate changes its meaning.
+KEPT_BY_THE_LIBRARY = ("rivals", "nash_welfare", "worst_off")
 # The primitives that go through many allocations, or solve a linear programme.
 COSTLY = frozenset({"splits", "rivals", RIVALS, "aps"})
+
+
+class Filled(str):
+    """A notion with one `?`, which stands for a `value` that no text can write. No file can hold one of these."""
+
+    value: object
+
+    def expression(self) -> ast.expr:
+        tree, value = _expression(self.replace("?", " the_constant ")), self.value
+        places = [part for part in ast.walk(tree) if isinstance(part, ast.Name) and part.id == "the_constant"]
+        need(self.count("?") == len(places) == 1, "the notion does not have one ? in the place of a number")
+
+        class Filling(ast.NodeTransformer):
+            def visit_Name(self, name: ast.Name) -> ast.expr:
+                return ast.Constant(cast(Any, value)) if name is places[0] else name
+
+        return cast(ast.expr, Filling().visit(tree))
+
+
+def filled(text: str, value: object) -> Filled:
+    notion = Filled(text)
+    notion.value = value
+    return notion
 
 
 class Definitions:
@@ -36,12 +62,12 @@ class Definitions:
 
     def notion(self, text: Any) -> ast.expr:
         """Read the expression that names a notion. This is the only way to one, and it must be well typed."""
+        if isinstance(text, Filled):
+            self.notion(text.replace("?", "(1)"))
+            return text.expression()
         need(type(text) is str, "the notion is no text")
-        match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text, flags=re.ASCII).strip()):
-            case [ast.Expr(expression)]:
-                self._sorts.notion(expression)
-                return expression
-        raise Invalid("the notion is not one expression")
+        self._sorts.notion(expression := _expression(text))
+        return expression
 
     def reached_from(self, tree: ast.AST) -> frozenset[str]:
         """Return the names in an expression, with all that their definitions mention, and so on."""
@@ -68,11 +94,20 @@ class Definitions:
 @cache
 def _library() -> dict[str, ast.FunctionDef]:
     library = _read(Path(__file__).with_name("library.txt").read_text())
-    for name in ("pareto", "epistemic"):
-        for part in ast.walk(library[name]):
-            if isinstance(part, ast.Name) and part.id == "rivals":
-                part.id = RIVALS
-    return library
+    for definition in library.values():
+        for part in ast.walk(definition):
+            if isinstance(part, ast.Name) and part.id in KEPT_BY_THE_LIBRARY:
+                part.id = f"built-in {part.id}"
+    helper = copy.copy(library["worst_off"])
+    helper.name = "built-in worst_off"
+    return library | {helper.name: helper}
+
+
+def _expression(text: str) -> ast.expr:
+    match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text, flags=re.ASCII).strip()):
+        case [ast.Expr(expression)]:
+            return expression
+    raise Invalid("the notion is not one expression")
 
 
 def _read(text: Any) -> dict[str, ast.FunctionDef]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 from .reading import Number
 
@@ -18,3 +19,9 @@ def score(objective: str, utilities: Sequence[Number]) -> Score:
     if objective == "leximin":
         return sorted(utilities)
     return [sum(utilities)]
+
+
+def nash_welfare(utilities: Sequence[Number]) -> Number:
+    """Return a positive number that orders allocations as their scores for `nash` do. The product breaks ties."""
+    positive, product = score("nash", utilities)
+    return positive + Fraction(product, 1 + product)

@@ -36,6 +36,8 @@ SET_OF: dict[Sort, str] = {ITEM: ITEMS, AGENT: AGENTS, ITEMS: SETS_OF_ITEMS, AGE
 MEMBER_OF = {whole: member for member, whole in SET_OF.items()} | {ALLOCATION: AGENT, ALLOCATIONS: ALLOCATION}
 # The library's own word for `rivals`. Nobody can write it, so it keeps its meaning where a user defines that name.
 RIVALS = "built-in rivals"
+# Only the library's `nash` can use this primitive, which is the one that is not linear in the utilities.
+WELFARE = "built-in nash_welfare"
 # What each primitive may be given, and what it gives. The sort of `subsets` depends on what it is given.
 PRIMITIVES: dict[str, tuple[Sequence[Collection[str]], str]] = {
     "v": ([[AGENT], [ITEMS]], UTILITY),
@@ -47,6 +49,7 @@ PRIMITIVES: dict[str, tuple[Sequence[Collection[str]], str]] = {
     "splits": ([[ALLOCATION]], ALLOCATIONS),
     "rivals": ([[ALLOCATION]], ALLOCATIONS),
     RIVALS: ([[ALLOCATION]], ALLOCATIONS),
+    WELFARE: ([[ALLOCATION]], UTILITY),
     "subsets": ([SETS, [NUMBER]], ANYTHING),
     "len": ([(*SETS, ALLOCATION)], NUMBER),
     "aps": ([[AGENT], [ALLOCATION]], TRUTH),

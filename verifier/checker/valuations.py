@@ -113,7 +113,7 @@ CLASSES = {
     "identical-monotone": ValuationClass(additive=False, identical=True),
 }
 KINDS = {"additive", "monotone", "submodular", "subadditive"}
-RESTRICTIONS = {"identical", "positive", "binary", "bivalued", "mixed"}
+RESTRICTIONS = {"identical", "positive", "binary", "bivalued", "mixed", "normalized"}
 
 
 def read_class(name: str) -> ValuationClass:

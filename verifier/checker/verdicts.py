@@ -6,7 +6,7 @@ from typing import Any
 
 from . import enumeration
 from .allocations import check_fair, check_none, check_unfair
-from .claims import Audit, Bundles, Claim, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
+from .claims import Audit, Bundles, Claim, Count, Fair, Holds, NoneIsFair, NoOrdering, Ordered, Refuted, Unfair
 from .errors import need
 from .files import Files
 from .for_all import ForAll
@@ -23,6 +23,14 @@ def check_claim(claim: Claim, files: Files) -> None:
         case Audit():
             for verdict in claim.verdicts:
                 check_claim(verdict, files)
+        case Count():
+            from .counts import check_count
+
+            check_claim(claim.verdict, files)
+            if claim.total:
+                check_count(claim, files)
+            else:
+                need(claim.evidence is None, "this count needs no evidence")
         case Fair() | Unfair() | NoneIsFair() if claim.question.defined:
             from .definitions.defined_verdicts import check_defined
 

@@ -50,30 +50,36 @@ def run_sweep(scope: Scope, effort: Effort) -> Result:
         sweep = _Sweep(scope, store, workers)
         try:
             if (folder / "result.json").exists():
-                return _finished(folder, workers)
+                return finished(folder, workers)
             result = sweep.sample() if scope.sample else sweep.exhaust()
             result.details = sweep.details() | result.details
             if result.status == "unknown":
                 return result
-            for name, data in files_in(result.details).items():
-                write_atomically(folder / name, data)
-            result._folder = folder
-            checked(result, workers.map)
+            return stored(result, store, workers)
         except (OutOfTime, MemoryError) as error:
             settled = f"Sizes up to {sweep.settled} are done, but not checked." if sweep.settled else ""
             further = "Try ef1 hunt." if scope.target in GENERAL_TARGETS else "Try --sample."
             advice = further if "catalogue" in str(error) else "Run it again to resume."
             message = " ".join(filter(None, [str(error) or "Memory ran out.", settled, advice]))
             return Result("unknown", message, details=sweep.details())
-        if result.counterexample:
-            write_atomically(folder / "counterexample.json", json.dumps(result.counterexample.to_json()).encode())
-        result.save(folder / "result.json")
-        store.put("meta", "evidence", result.details.get("evidence"))
-        store.tidy()
-        return result
 
 
-def _finished(folder: Path, workers: Workers) -> Result:
+def stored(result: Result, store: Store, workers: Workers) -> Result:
+    """Check a result, and write it into the folder."""
+    folder = result._folder = store.folder
+    assert folder is not None
+    for name, data in files_in(result.details).items():
+        write_atomically(folder / name, data)
+    checked(result, workers.map)
+    if result.counterexample:
+        write_atomically(folder / "counterexample.json", json.dumps(result.counterexample.to_json()).encode())
+    result.save(folder / "result.json")
+    store.put("meta", "evidence", [result.details.get(key) for key in ("evidence", "verdicts", "limit_evidence")])
+    store.tidy()
+    return result
+
+
+def finished(folder: Path, workers: Workers) -> Result:
     """Return the result that the folder holds, checked again."""
     try:
         data = json.loads((folder / "result.json").read_bytes())

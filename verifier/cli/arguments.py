@@ -12,8 +12,9 @@ from verifier.claims.targets.scope import HUNT_CLASSES, STRUCTURE_CLASSES, TARGE
 from verifier.files import FORMATS
 from verifier.files.options import CHOICES
 from verifier.methods.table import METHODS
+from verifier.notions.definitions.syntax import OBJECTIVES
 from verifier.pictures import VIEWS
-from verifier.questions.question import OBJECTIVES, ORACLES
+from verifier.questions.question import ORACLES
 from verifier.questions.valuation_classes import WORDS
 from verifier.runtime.errors import InputError
 
@@ -166,6 +167,8 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
     _method(solve, "solve")
     _method(certify, "certify")
     solve.add_argument("--objective", choices=OBJECTIVES, help="the best of the fair allocations, with a proof")
+    solve.add_argument("--count", action="store_true", help="count the allocations that meet the notion")
+    solve.add_argument("--all", action="store_true", help="count them, and list them too")
     solve.add_argument("--table", metavar="FILE", help="write who got what, as .csv, .xlsx or .html")
     certify.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")
 

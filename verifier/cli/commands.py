@@ -29,7 +29,7 @@ MOST_EXPORTED = 10
 
 
 def solve(args: Namespace, reading: Reading) -> Result:
-    options = _options(args, "notion", "oracle", "method", "explain", "objective", "pareto", "partial")
+    options = _options(args, "notion", "oracle", "method", "explain", "objective", "pareto", "partial", "count", "all")
     with in_file(reading.name):
         return api.solve(reading.instance, define=_files_of(args), **options)
 
@@ -81,7 +81,11 @@ def explain(args: Namespace, result: Result) -> None:
     from verifier.reasons import reasons_for
 
     # A certificate from standard input can be read only once.
-    reasons = reasons_for(args.checked if args.command == "check" else result.to_json())
+    reasons = reasons_for(args.checked if args.command == "check" else result._certificate(tabulate=True))
+    if args.command == "check" and "levels" in args.checked:
+        reasons = reasons._replace(
+            notes=[*reasons.notes, "These levels are a remark in the file, and were not checked."]
+        )
     print(f"\n{reasons}", file=sys.stderr if args.json else sys.stdout)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import io
-import json
 import os
 import signal
 import sys
@@ -45,7 +44,7 @@ def _report(result: Result, args: Namespace) -> int:
         terminal.note(f"There is no allocation, so {table} was not written.")
     with terminal.piped():
         if args.json:
-            print(json.dumps(result.to_json()))
+            sys.stdout.writelines(result._json_text())
         else:
             terminal.show(result)
         commands.explain(args, result)

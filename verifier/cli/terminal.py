@@ -76,6 +76,10 @@ def show(result: Result) -> None:
         table(rows)
         if "Margin" in rows[0]:
             print("\nMargin: how far she is from breaking the notion toward her nearest rival in this allocation.")
+    if listed := result.details.get("allocations"):
+        print()
+        for each in listed:
+            print(printable("; ".join(f"{agent}: {', '.join(goods) or '-'}" for agent, goods in each.items())))
     if figures := result.details.get("table"):
         table([[printable(cell) for cell in row] for row in figures])
     if result.counterexample and (rows := valuation_table(result)):

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from verifier.exports.statement import Statement
 from verifier.notions.definitions.analysis import kinds_in
-from verifier.notions.definitions.syntax import SEARCHES
+from verifier.notions.definitions.syntax import OBJECTIVES, SEARCHES
 from verifier.runtime.errors import InputError
 
 
 def needs_a_search(statement: Statement) -> bool:
     """A witness settles `epistemic` and `least` if they hold, and one split settles `mms` and `pareto` if they fail."""
-    if statement.impossible or {"optimal", "bound"} & {
-        key for key, entry in (statement.objective or {}).items() if entry
-    }:
+    if (
+        statement.impossible
+        or statement.count
+        or {"optimal", "bound"} & {key for key, entry in (statement.objective or {}).items() if entry}
+    ):
         return True
     met = [part for part in (statement.met.parts if statement.met else ()) if part.is_costly]
     failed = [part for part in (statement.failed.parts if statement.failed else ()) if part.is_costly]
     return any(part.inner is None or kinds_in(part.inner) & SEARCHES for part in met) or any(
-        part.uses.isdisjoint({"mms", "pareto"}) or not statement.hints for part in failed
+        part.uses.isdisjoint({"mms", "pareto", *OBJECTIVES}) or not statement.hints for part in failed
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from verifier.exports.pieces import pieces
@@ -12,12 +13,15 @@ from verifier.model.instance_json import instance_from_json
 from verifier.notions.definitions.library import Library
 from verifier.notions.definitions.meanings import meanings
 from verifier.notions.definitions.parsing import Text
-from verifier.notions.definitions.syntax import Expression
+from verifier.notions.definitions.syntax import Expression, has_a_blank
+from verifier.questions.blank import read_blank, with_number
 from verifier.questions.valuation_classes import ValuationClass, class_named
 from verifier.runtime.errors import InputError
+from verifier.solving.thresholds import TOLERANCE
 
 # The bundle of each of some agents.
 Split = dict[int, list[int]]
+ANY_NUMBER = 1_000_000
 
 
 @dataclass
@@ -38,6 +42,8 @@ class Statement:
     # For each agent, a split of the goods into as many of her independent sets as there are agents.
     partitions: list[Allocation] | None = None
     objective: dict[str, Any] | None = None
+    # How many feasible allocations meet the notion `met`.
+    count: int | None = None
     # Allocations that are worth trying first in a search. Nothing is believed of them.
     hints: list[Split] = field(default_factory=list)
 
@@ -53,6 +59,8 @@ class Statement:
             claims.append(f"each agent's structure splits into {len(instance.agents)} independent sets")
         if self.met:
             claims.append(f"the allocation is {_feasible_and(self.met)}")
+        if self.count:
+            claims.append(f"the number of such allocations is {self.count}")
         if self.failed:
             claims.append(f"it is false that the allocation is {_feasible_and(self.failed)}")
         if self.impossible:
@@ -96,7 +104,9 @@ def _feasible_and(notion: Expression) -> str:
 
 
 def read_statement(data: Any) -> Statement | WindingClaim:
-    """Of a search, only the counterexample is taken."""
+    """Of a search, and of a constant in a claim, only the counterexample is taken."""
+    if "counterexample" in data:
+        data = data | {"status": "refuted"} | data.get("limit_evidence", {})
     if "winding" in data:
         return _winding(data)
     if data["status"] == "holds":
@@ -107,27 +117,53 @@ def read_statement(data: Any) -> Statement | WindingClaim:
     if "question" in data or "notion" not in data:
         raise InputError("is an audit or is about an ordering, which have no export. That of ef1 certify has.")
     instance = instance_from_json(data.get("counterexample") or data["instance"])
-    instance, own = instance.written_out(), data.get("definitions", "")
-    kind = class_named(data.get("search", data)["valuations"]) if data["status"] == "refuted" else None
+    if data.get("count") and set(instance.rules.copies.values()) - {1}:
+        raise InputError("is a count in which copies of a good are the same, and an export would tell them apart.")
+    asked = data.get("search", {}) | data
+    instance, own = instance.written_out(), asked.get("definitions", "")
+    kind = class_named(asked["valuations"]) if data["status"] == "refuted" else None
     conditions, text = _conditions(kind, instance, own) if kind else ("", "")
     library = Library([Text("the certificate", own), Text("the class", text)])
-    statement = Statement(instance, library, data.get("partial", False), valuations=kind)
+    statement = Statement(
+        instance, library, asked.get("partial", False), valuations=kind, count=data.get("count") or None
+    )
     statement.conditions = library.expression(conditions) if conditions else None
     statement.objective, statement.hints = data.get("objective"), list(_hints(data, instance))
 
-    notion = library.expression(data["notion"])
-    notion = library.expression(_with_pareto(notion)) if data.get("pareto") else notion
+    def notion(text: str | None) -> Expression | None:
+        if text is None:
+            return None
+        return library.expression(_with_pareto(library.expression(text)) if asked.get("pareto") else text)
+
+    yes, no = notions_of(data, instance.kind)
     if "allocation" in data:
         statement.allocation = instance.numbered(data["allocation"])
-    if data["status"] in ("found", "fair"):
-        statement.met = notion
-    elif "allocation" in data:
-        statement.met, statement.failed = library.expression(data["given"]) if data.get("given") else None, notion
+    statement.met = library.expression(asked["given"]) if asked.get("given") else notion(yes)
+    if "allocation" in data and data["status"] != "found":
+        statement.failed = notion(no)
     else:
-        statement.impossible = notion
+        statement.impossible = notion(no)
     if "splits" in data:
         statement.partitions = [list(map(instance.numbers, split)) for split in data["splits"]]
     return statement
+
+
+def notions_of(data: Any, kind: str) -> tuple[str | None, str | None]:
+    """Return the notion for which the answer is yes, and that for which it is no. A constant may have both.
+
+    In the place of a `?`, one number stands for all those past the limit, or for all numbers.
+    """
+    text, is_yes = data["notion"], data["status"] in ("found", "fair")
+    if not has_a_blank(text):
+        return (text, None) if is_yes else (None, text)
+    stronger = read_blank(
+        text, [Text("the certificate", data.get("search", data).get("definitions", ""))], kind
+    ).stronger
+    if "constant" not in data:
+        return None, with_number(text, -stronger * ANY_NUMBER)
+    proved, limit = (number and Fraction(number) for number in map(data["constant"].get, ("proved", "limit")))
+    yes = with_number(text, stronger * ANY_NUMBER if data.get("unbounded") else proved) if is_yes else None
+    return yes, None if limit is None else with_number(text, limit + stronger * TOLERANCE)
 
 
 def _with_pareto(notion: Expression) -> str:
@@ -159,9 +195,10 @@ def _conditions(kind: ValuationClass, instance: Instance, taken: str) -> tuple[s
 def _hints(data: Any, instance: Instance) -> Iterator[Split]:
     named = [*data.get("witnesses", {}).values(), *filter(None, [data.get("dominated_by")])]
     named += (data.get("evidence") or {}).get("splits", [])
+    named += [optimum["allocation"] for optimum in (data.get("evidence") or {}).get("optima", {}).values()]
     named += [dict(zip(instance.agent_labels, share["split"])) for share in data.get("share_evidence", {}).values()]
     for split in named:
         bundles = instance.numbered(split)
         yield {agent: bundles[agent] for agent, label in enumerate(instance.agent_labels) if label in split}
-    for verdict in data.get("verdicts", {}).values():
+    for verdict in [*data.get("verdicts", {}).values(), *filter(None, [data.get("limit_evidence")])]:
         yield from _hints(verdict, instance)

@@ -82,6 +82,8 @@ def lacking(method: Method, request: BaseRequest) -> str | None:
     """Say what the method needs and the request lacks, if anything."""
     if request.effort.oracle != "auto" and not method.takes_oracle:
         return "--oracle auto"
+    if isinstance(request, Request) and request.question.count and not method.counts:
+        return "no --count or --all"
     return next((need.words for need in method.requires if not need.is_met(request)), None)
 
 
@@ -111,6 +113,8 @@ def chosen(request: BaseRequest) -> list[Method]:
 def prepared(request: Request) -> Request:
     """Refuse a method or an oracle that does not serve. Drop the fast form if the method goes by the definition."""
     question, effort = request.question, request.effort
+    if effort.oracle != "auto" and question.count:
+        raise InputError("--oracle picks a solver, but a count uses none. Leave it out.")
     if effort.oracle != "auto" and request.instance.is_compact:
         raise InputError(f"--oracle cannot go with {request.instance.rules.side_constraints()[0]}. Leave it out.")
     if effort.oracle != "auto" and not question.notion.fast:

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from verifier.answers.evidence import Impossible
+from verifier.methods.optima import Optima
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.instance import Instance
@@ -14,7 +15,7 @@ from verifier.model.names import quoted
 from verifier.model.numbers import shown
 from verifier.notions import Allocation
 from verifier.notions.definitions.parsing import mistake
-from verifier.notions.definitions.syntax import Expression, Procedure
+from verifier.notions.definitions.syntax import OBJECTIVES, Expression, Procedure
 from verifier.notions.evaluation.drafts import BeyondReach, Draft, Undefined, draft_of, places
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.notions.evaluation.shortcuts import NoShortcut
@@ -34,7 +35,9 @@ class NoValue(InputError):
 
 
 def world_of(request: Request) -> World:
-    return World(request.instance, request.question.partial)
+    world = World(request.instance, request.question.partial)
+    world.optimum = request.once(Optima).if_worth_it
+    return world
 
 
 def lists_of(draft: Draft) -> Allocation:
@@ -72,6 +75,9 @@ def evidence_of(evaluator: Evaluator, apart_from: list[Draft] | None = None) -> 
         ]
     if bounds := evaluator.anyprice.evidence():
         evidence["aps"] = bounds
+    for objective, (best, proof) in evaluator.best.proofs.items():
+        named = dict(zip(instance.agent_labels, map(instance.labelled, lists_of(best))))
+        evidence.setdefault("optima", {})[objective] = {"allocation": named, "evidence": proof}
     return evidence
 
 
@@ -156,14 +162,16 @@ def reason_in_words(evaluator: Evaluator, expression: Expression, agent: int, X:
                 if each == agent or not evaluator.is_fair_to(each, expression.parts, X):
                     wronged[each] = Shortfall()
                     wronged[each] = Shortfalls(evaluator).of(each, expression.parts, X)
-    reasons = [in_words(world.instance, each, shortfall) for each, shortfall in wronged.items()]
+    reasons = list(dict.fromkeys(in_words(world.instance, each, shortfall) for each, shortfall in wronged.items()))
     return "; ".join(reasons if len(reasons) <= 6 else [*reasons[:5], f"and so on for {len(reasons) - 5} more"])
 
 
 def in_words(instance: Instance, agent: int, shortfall: Shortfall) -> str:
     name = quoted(instance.agent_labels[agent])
     others = ", ".join(quoted(instance.agent_labels[other]) for other in places(shortfall.others))
-    if shortfall.of == "no witness":
+    if shortfall.of in OBJECTIVES:
+        words = f"another feasible allocation has a better {shortfall.of} score"
+    elif shortfall.of == "no witness":
         words = f"{name} has no witness" + (f", and here is {shown(shortfall.gap)} short" if shortfall.gap else "")
     elif shortfall.gap:
         words = f"{name} is {shown(shortfall.gap)} short" + (f" of {shortfall.of}" if shortfall.of else "")

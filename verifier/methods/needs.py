@@ -45,6 +45,7 @@ fast_form = Of("a fast form", lambda r: r.question.notion.fast and not r.instanc
 no_optimum = Of("no --objective, --pareto or maximin shares", lambda r: not r.needs_a_start)
 no_objective = Of("no --objective", lambda r: not r.objective)
 an_objective = Of("an --objective", lambda r: r.objective)
+a_count = Of("--count or --all", lambda r: r.question.count)
 additive = Of("additive values", lambda r: r.judges[0].weights is not None)
 unmixed = Of("goods or chores", lambda r: not r.instance.mixed)
 all_given_out = Of("no leftovers", lambda r: not r.judges[0].partial)

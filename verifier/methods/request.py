@@ -95,6 +95,8 @@ class Request(BaseRequest):
         # With this key, even if it is empty, the checker goes by the definition.
         if not notion.fast and (notion.definition.definitions or fast_form(self.instance, notion.name)):
             details["definitions"] = notion.definition.definitions
+        if question.count and status == "none":
+            details |= {"count": 0} | ({"allocations": []} if question.lists_all else {})
         details, version = details | self.shares, question.format_for(self.instance)
         return Result(status, "", notion.name, self.instance, details=details, _format=version, method=self.method)
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from verifier.answers.allocation_list import AllocationList
 from verifier.answers.evidence import Evidence
 from verifier.answers.result import Result
+from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.numbers import Exact, magnitude, shown, to_json
 from verifier.notions import Allocation, leftover
+from verifier.notions.scores import score_of
 from verifier.questions.question import Question
 
 if TYPE_CHECKING:
@@ -31,6 +34,14 @@ class Unbeaten(NamedTuple):
     bound: list[Exact] | None = None
 
 
+class Counted(NamedTuple):
+    """So many allocations are as asked. `numbered` yields them."""
+
+    total: int
+    numbered: Callable[[], Iterable[Iterable[Iterable[int]]]]
+    evidence: Evidence | None = None
+
+
 @dataclass
 class Solution:
     allocation: Allocation
@@ -47,19 +58,12 @@ class Solution:
     is_improved: bool = False
     # The cyclic ordering that was cut.
     order: list[int] | None = None
+    counted: Counted | None = None
 
 
 def score(objective: str, instance: Instance, allocation: Allocation) -> list[Exact]:
     sign, held = -1 if instance.chores else 1, zip(instance.numbered_valuations(), allocation)
     return score_of(objective, [sign * valuation.unscaled(valuation.value(bundle)) for valuation, bundle in held])
-
-
-def score_of(objective: str, utilities: Sequence[Exact]) -> list[Exact]:
-    """It is greater, in dictionary order, for a better allocation."""
-    if objective == "nash":
-        positive = [utility for utility in utilities if utility > 0]
-        return [len(positive), math.prod(positive)]
-    return sorted(utilities) if objective == "leximin" else [sum(utilities)]
 
 
 def filled_in(result: Result, question: Question, solution: Solution) -> Result:
@@ -89,7 +93,19 @@ def filled_in(result: Result, question: Question, solution: Solution) -> Result:
         result.message += f" Left over: {len(spare)} of {count}, {cause}." if spare else ""
     if question.objective:
         _state_objective(result, instance, question.objective, solution)
+    if solution.counted:
+        _state_count(result, instance, solution.counted, question)
     return result
+
+
+def _state_count(result: Result, instance: Instance, counted: Counted, question: Question) -> None:
+    count, numbered, evidence = counted
+    title = f"{count:,} feasible allocations are" if count > 1 else "Just one feasible allocation is"
+    alike = ", where copies of a good count as the same" * bool(instance.rules.copies)
+    result.message = f"{title} {question.title}{alike}. {result.message}"
+    result.details |= {"count": count} | ({"count_evidence": evidence} if evidence else {})
+    if question.lists_all and count <= limits.LISTED_ALLOCATIONS:
+        result.details["allocations"] = AllocationList(count, numbered, instance.agent_labels, instance.good_labels)
 
 
 def _state_objective(result: Result, instance: Instance, name: str, solution: Solution) -> None:

@@ -34,6 +34,8 @@ class Method(NamedTuple):
     takes_oracle: bool = False
     # It evaluates the definition. So it is tried for a notion that has a fast form only if it is asked for.
     by_definition: bool = False
+    # Only a method that counts serves --count and --all.
+    counts: bool = False
 
 
 ENVY = [needs.fast_form, needs.no_optimum]
@@ -82,6 +84,7 @@ METHODS = [
     Method("best-of-all", "solve", "methods.by_definition.enumeration.by_best_of_all", YES,
            [needs.written_out, needs.an_objective, needs.unmixed], [when.has_many_allocations], by_definition=True),
     Method("enumeration", "solve", "methods.by_definition.enumeration.by_enumeration", ALWAYS, by_definition=True),
+    Method("classes", "solve", "methods.counts.by_classes", ALWAYS, [needs.a_count], counts=True),
     # ef1 certify
     Method("envy", "certify", "methods.certifying.by_envy", ALWAYS, [needs.fast_form, needs.pairwise],
            takes_oracle=True),

@@ -26,6 +26,10 @@ DEFINITION_CHARACTERS, NOTION_CHARACTERS, DEFINITION_NESTING = 40_000, 1_000, 80
 DEFINITION_VARIANTS = 1_000
 # The most goods, and the most agents, in a claim about all valuations.
 CLAIM_SIZE = 24
+# The most cases of one number in a claim, and the most lemmas on Nash welfare in one case of its proof.
+CASES_OF_A_NUMBER, NASH_LEMMAS = 200_000, 5_000
+# A count judges one allocation of each class, and `--all` lists each allocation.
+COUNTED_CLASSES, LISTED_ALLOCATIONS = 2_000_000, 1_000_000
 # The most goods if a winding could prove the claim. It has about as many splits as that number squared.
 WINDING_GOODS = 200
 

@@ -56,6 +56,11 @@ class Notion:
         return frozenset() if self.fast else self.definition.uses
 
     @property
+    def is_newer(self) -> bool:
+        """Whether it takes format 5 to state it."""
+        return not self.fast and bool(self.definition.newer)
+
+    @property
     def by_shares(self) -> bool:
         """Whether the maximin shares are worked out first, and stated."""
         return bool(self.fast and self.fast.by_shares)

@@ -50,6 +50,10 @@ class Claim(Question):
     def is_balanced_ef1(self) -> bool:
         return self.notion.normal in ("ef1 and balanced", "balanced and ef1")
 
+    def format_for(self, instance: Instance | None = None) -> int:
+        is_newer = "normalized" in self.valuations.words or (self.given and self.given.is_newer)
+        return 5 if is_newer else super().format_for(instance)
+
     def in_words(self) -> str:
         entitled = f" entitled to {', '.join(map(shown, self.entitlements))}" if self.entitlements else ""
         subject = f"every allocation that is {self.given.name}" if self.given else "some allocation"

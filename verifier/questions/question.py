@@ -11,14 +11,13 @@ from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.names import choose
 from verifier.notions.assignment_envy import PLAIN
-from verifier.notions.definitions.syntax import RIVALS
+from verifier.notions.definitions.syntax import OBJECTIVES, RIVALS, WELFARE
 from verifier.notions.notion import ALIASES, Notion, fast_form, read_notion
 from verifier.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from verifier.notions.definitions.parsing import Text
 
-OBJECTIVES = ("nash", "leximin", "utilitarian")
 ORACLES = ("auto", "cpsat", "sat")
 # Up to this many agents times goods, an assignment is judged by the definition of a notion that has no fast form.
 BY_DEFINITION = 400
@@ -37,6 +36,9 @@ class Question:
     # Whether the goods that no bundle can take are left over.
     partial: bool = False
     objective: str | None = None
+    # Whether the allocations that are as asked are counted, and whether they are listed too.
+    count: bool = False
+    lists_all: bool = False
 
     @property
     def title(self) -> str:
@@ -48,6 +50,8 @@ class Question:
 
     def format_for(self, instance: Instance | None = None) -> int:
         """Return the earliest format of certificates that can say what is asked."""
+        if self.notion.is_newer or self.count:
+            return 5
         leaves_over, is_defined = self.partial or (instance and instance.rules.closable), not self.notion.fast
         if "rivals" in self.uses or (leaves_over and (RIVALS in self.uses or (is_defined and self.pareto))):
             return 4
@@ -86,9 +90,17 @@ def ask(
     objective: str | None = None,
     pareto: bool = False,
     partial: bool = False,
+    count: bool = False,
+    lists_all: bool = False,
 ) -> Question:
     """Return a question about the valuations that `instance` has."""
-    question = Question(read_notion(instance, notion, definitions), bool(pareto), bool(partial), objective)
+    if objective is not None and (count or lists_all):
+        cause = "--count and --all cannot go with --objective. To count the best of all feasible allocations,"
+        raise InputError(f"{cause} give the objective as --notion.")
+    flags = bool(pareto), bool(partial)
+    question = Question(
+        read_notion(instance, notion, definitions), *flags, objective, bool(count or lists_all), bool(lists_all)
+    )
     require_meaning(question, instance)
     instance.numbered_valuations()
     return question
@@ -100,6 +112,8 @@ def require_meaning(question: Question, instance: Instance) -> None:
         choose(question.objective, dict.fromkeys(OBJECTIVES), "The objective")
     if question.objective == "nash" and instance.kind != "goods":
         raise InputError('The objective "nash" is defined for goods only. Use leximin or utilitarian.')
+    if WELFARE in notion.uses and instance.kind != "goods":
+        raise NoMeaning('The notion "nash" is defined for goods only. Use leximin or utilitarian.')
     if instance.mixed and (one_sign := sorted(notion.uses & {"efx", "eqx", "fef1"})):
         raise NoMeaning(f'The notion "{one_sign[0]}" is for goods or for chores, and has no meaning with --mixed.')
     if question.partial and (notion.by_shares or "splits" in notion.uses):
@@ -110,8 +124,11 @@ def require_meaning(question: Question, instance: Instance) -> None:
         raise NoMeaning("The AnyPrice share is defined only where every bundle is allowed.")
 
 
-def form_for(instance: Instance, notion: object, partial: bool, effort: Effort) -> Instance:
+def form_for(instance: Instance, notion: object, partial: bool, effort: Effort, count: bool = False) -> Instance:
     """Return an assignment compact or written out, whichever suits this question."""
+    if count and not instance.rules.side_constraints():
+        # Written out, the copies of a good would be told apart.
+        return instance.compact() if set(instance.rules.copies.values()) - {1} else instance.written_out()
     if instance.rules.side_constraints() or not instance.is_assignment():
         return instance
     name = ALIASES.get(notion, notion) if isinstance(notion, str) else None
@@ -127,7 +144,12 @@ def form_for(instance: Instance, notion: object, partial: bool, effort: Effort) 
 def written_out(instance: Instance, question: Question) -> tuple[Instance, Question] | None:
     """Return a question about a compact instance as one about its written-out form, if there is such a thing."""
     size = len(instance.agents) * instance.rules.total(len(instance.goods))
-    if instance.rules.side_constraints() or size > 10 * limits.WRITTEN_OUT or len(instance.agents) > limits.AGENTS:
+    if (
+        question.count
+        or instance.rules.side_constraints()
+        or size > 10 * limits.WRITTEN_OUT
+        or len(instance.agents) > limits.AGENTS
+    ):
         return None
     usual = instance.written_out()
     try:

@@ -8,7 +8,7 @@ from verifier.model.names import choose, quoted
 from verifier.runtime.errors import InputError
 
 KINDS = ("additive", "monotone", "submodular", "subadditive")
-RESTRICTIONS = ("positive", "binary", "bivalued", "mixed")
+RESTRICTIONS = ("positive", "binary", "bivalued", "mixed", "normalized")
 WORDS = ("identical", *KINDS, *RESTRICTIONS)
 
 

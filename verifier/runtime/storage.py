@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from verifier.runtime.errors import InputError
@@ -27,18 +28,19 @@ def network_file_system(folder: Path) -> str | None:
     return kind if NETWORK_TYPES.fullmatch(kind) else None
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    path = Path(path)
+def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]) -> None:
+    path, pieces = Path(path), [data] if isinstance(data, bytes) else data
     try:
         if path.exists() and not path.is_file():
             # A device or a pipe cannot be replaced, only written to.
-            path.write_bytes(data)
+            with path.open("wb") as file:
+                file.writelines(pieces)
             return
         target = path.resolve()
         draft = target.with_name(f".{os.urandom(16).hex()}.part")
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)

@@ -21,6 +21,7 @@ from verifier.solving.remarks import CLOSING
 AUDITED = (
     *("ef", "efx", "efx_positive", "ef1", "fef1", "prop", "propx", "prop1", "eq", "eqx", "eq1", "balanced"),
     *("eef", "eefx", "eef1", "mefs", "mxs", "m1s", "mms", "pmms", "gmms", "aps", "pareto"),
+    *("utilitarian", "leximin", "nash"),
 )
 EPISTEMIC = ("eef", "eefx", "eef1")
 # The part of the time that is kept for the whole; and with no time limit, what each notion gets.
@@ -32,7 +33,8 @@ SHARED = ("format", "status", "notion", "instance", "allocation", "partial", "ve
 def audit(instance: Instance, allocation: Any, texts: Sequence[Text], partial: bool, effort: Effort) -> Result:
     questions: dict[str, Question] = {}
     refused: dict[str, str] = {}
-    for name in ["feasible", *AUDITED, *library_with(texts).own_notions()]:
+    library = library_with(texts)
+    for name in ["feasible", *(name for name in AUDITED if name not in library.own), *library.own_notions()]:
         try:
             questions[name] = ask(instance, name, texts, partial=partial)
         except NoMeaning as error:

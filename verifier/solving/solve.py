@@ -12,10 +12,11 @@ from verifier.methods.choice import first_answer, prepared
 from verifier.methods.efficiency.improve import improved
 from verifier.methods.request import Request
 from verifier.methods.solution import with_levels
+from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.questions.question import Effort, Question, written_out
 from verifier.runtime import timing
-from verifier.runtime.errors import OutOfTime
+from verifier.runtime.errors import InputError, OutOfTime
 from verifier.solving.remarks import hint_at_leftovers, way_on, with_remarks
 
 
@@ -26,6 +27,11 @@ def solve(instance: Instance, question: Question, effort: Effort) -> Result:
     result = answer(partial(request.frame, "none"), partial(_solved, request), effort.time_limit)
     if result.status == "unknown" and request.kept_result:
         result = request.kept_result
+    if question.lists_all and result and result.allocations is None:
+        cause = (
+            f"--all lists up to {limits.LISTED_ALLOCATIONS:,} allocations, but {result.count:,} are {question.title}"
+        )
+        raise InputError(f"{cause}. Use --count, or ask for more with --notion or --pareto.")
     return finish(result) if result.instance is instance else result
 
 

@@ -22,6 +22,7 @@ from ef1_encodings.linear.clauses import Clauses, FalseLemma, Premises, Proof
 from ef1_encodings.linear.lemmas import components, short_lemmas
 from ef1_encodings.linear.simplex import multipliers
 from ef1_encodings.linear.smt import Smt, Z3Terms
+from ef1_encodings.linear.whole import small_values
 from ef1_encodings.protocols import Ticker
 
 # Up to this many premises of a group are loaded at once. Of more, a growing batch of those that a model breaks.
@@ -77,7 +78,7 @@ class LinearFormula:
                         return self._by_cadical(clauses, time.monotonic() + LONGER * (time.monotonic() - start))
         raise GaveUp
 
-    def _by_z3(self, smt: Smt, conflicts: int) -> Values | None:
+    def _by_z3(self, smt: Smt, conflicts: int | None) -> Values | None:
         while FALSE not in self.loaded:
             smt.add(self.loaded)
             if (values := smt.solve(conflicts)) is None or not self._load_more(values):
@@ -134,10 +135,11 @@ class LinearFormula:
                 return premises if len(premises) <= AT_ONCE else broken
         return {}
 
-    def reasons(self, values: Values) -> list[int]:
-        """Return inequalities that hold at a model, and imply every premise."""
+    def small(self, values: Values) -> Values:
+        """Return small whole values that satisfy the premises for the same reasons as this model."""
         literals = [*self.loaded, *(literal for group in self.later for literal in group())]
-        return self.circuit.reasons(literals, self.circuit.truth_at(values))
+        reasons = self.circuit.reasons(literals, self.circuit.truth_at(values))
+        return small_values(self.circuit, reasons, values, self.clock)
 
     def split(self) -> list[Any] | None:
         """Split by the inequalities that the most lemmas were about."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..claims import Bundles, Evidence, Objective, opened, read_objective
+from ..claims import Bundles, Evidence, Objective, count_in_words, opened, read_count, read_objective
 from ..errors import Invalid, need
 from ..for_all import need_a_meaning
 from ..language import Definitions
@@ -32,6 +33,8 @@ class AssignmentClaim:
     pareto_evidence: Evidence = None
     dominated_by: Bundles | None = None
     evidence: Evidence = None
+    count: int | None = None
+    allocations: Iterable[Any] | None = None
 
     @property
     def name(self) -> str:
@@ -46,7 +49,8 @@ class AssignmentClaim:
         words = f"the allocation is {'' if self.notion == 'feasible' else 'feasible and '}{asked}"
         if self.status == "unfair":
             return f"it is false that {words}"
-        return f"{words}; {self.objective}" if self.objective else words
+        words = f"{words}; {self.objective}" if self.objective else words
+        return words + count_in_words(self.count, self.allocations)
 
 
 def read_claim(certificate: Any) -> AssignmentClaim:
@@ -57,7 +61,7 @@ def read_claim(certificate: Any) -> AssignmentClaim:
     used = definitions.reached_from(definitions.notion(notion))
     need(used >= definitions.own.keys(), "a definition is not used")
     need("aps" not in used, "aps has no meaning for an assignment")
-    need_a_meaning(used, assignment.mixed, assignment.partial)
+    need_a_meaning(used, assignment.kind, assignment.partial)
     claim = AssignmentClaim(status, assignment, notion, definitions, entries.flag("pareto"))
     match status:
         case "found" | "fair":
@@ -73,6 +77,8 @@ def read_claim(certificate: Any) -> AssignmentClaim:
             claim.evidence = entries.take("evidence")
         case _:
             raise Invalid(f"the status {str(status)[:40]!r} claims nothing about an assignment")
+    if status != "unfair" and "count" in entries:
+        claim.count, claim.allocations = read_count(status, entries)
     entries.finish()
     return claim
 

@@ -82,6 +82,16 @@ class _AssignmentVerdicts:
             self._none_beats("utilitarian", [sum(assignment.utilities(claim.bundles))], claim.pareto_evidence)
         if claim.objective:
             self._objective(claim.objective)
+        if claim.count is not None:
+            self._count()
+
+    def _count(self) -> None:
+        """Copies of a good are not told apart."""
+        claim, fair = self.claim, [list(map(sorted, x)) for x in self.feasible if self.is_as_asked(x)]
+        need(len(fair) == claim.count, "the count is wrong")
+        if claim.allocations is not None:
+            listed = [list(map(sorted, self.assignment.bundles(each))) for each in claim.allocations]
+            need(sorted(listed) == sorted(fair), "the list has other allocations")
 
     def _objective(self, objective: Objective) -> None:
         utilities = self.assignment.utilities

@@ -14,7 +14,7 @@ from ..files import Files
 from ..optima.best import check_dominated, check_objective, check_pareto, reached_score
 from ..reading import Entries, only
 from ..rules import rule
-from ..scores import score
+from ..scores import OBJECTIVES, score
 from ..sorts import body_of
 from .judge import Judge
 from .splitting import Test, all_feasible
@@ -31,6 +31,16 @@ def check_defined(claim: Fair | Unfair | NoneIsFair, files: Files) -> None:
     enumeration.again(
         lambda step: _DefinedVerdicts(claim.question, files, step, plain=True).check(claim), is_small, files
     )
+
+
+def as_a_test(
+    question: Question, evidence: Any, files: Files, tick: Callable[[], object], plain: bool
+) -> Callable[[list[list[int]]], object]:
+    """Return the test that a feasible allocation is as asked."""
+    verdicts = _DefinedVerdicts(question, files, tick, plain)
+    judge = verdicts.judge(evidence)
+    is_as_asked = verdicts.as_asked(judge)
+    return lambda bundles: is_as_asked(judge.allocation(bundles))
 
 
 class _DefinedVerdicts:
@@ -53,8 +63,8 @@ class _DefinedVerdicts:
             case Unfair():
                 self.unfair(claim)
             case NoneIsFair() if claim.evidence["reason"] == "definition":
-                judge = self._judge(claim.evidence)
-                need(not self._exists(self._as_asked(judge)), "some allocation is fair")
+                judge = self.judge(claim.evidence)
+                need(not self._exists(self.as_asked(judge)), "some allocation is fair")
             case NoneIsFair() if claim.evidence["reason"] == "outweighed":
                 only(claim.evidence, "reason", "agent")
                 need(ast.unparse(self.defined.expression) == "ef1", "a rule needs EF1")
@@ -102,7 +112,7 @@ class _DefinedVerdicts:
     def _judge_of(self, bundles: list[list[int]], evidence: Entries) -> tuple[Judge, Allocation]:
         """If nothing dominates this feasible allocation, then `pareto` is true of it for every agent."""
         proof = evidence.optional("pareto")
-        judge = self._judge(evidence.rest())
+        judge = self.judge(evidence.rest())
         X = judge.allocation(bundles)
         if proof is not None:
             check_pareto(self.instance, bundles, proof, self.files)
@@ -133,18 +143,31 @@ class _DefinedVerdicts:
             # The instance has the notion `feasible`, so this shows that no feasible allocation is better.
             check_objective(Question(self.instance, False, self.question.partial), bundles, objective, self.files)
             return
-        judge = self._judge(objective.evidence)
+        judge = self.judge(objective.evidence)
 
         def is_better(Y: Allocation) -> bool:
-            utilities = [judge.utility(agent, Y[agent]) for agent in Y]
-            return score(objective.name, utilities)[: len(unbeaten)] > unbeaten
+            return score(objective.name, judge.utilities(Y))[: len(unbeaten)] > unbeaten
 
-        need(not self._exists(_both(is_better, self._as_asked(judge))), "a fair allocation is better")
+        need(not self._exists(_both(is_better, self.as_asked(judge))), "a fair allocation is better")
 
-    def _judge(self, evidence: Any) -> Judge:
-        return Judge(self.instance, self.defined.definitions, evidence, self.tick, self.plain)
+    def judge(self, evidence: Any) -> Judge:
+        """Each of `optima` is a feasible allocation, with the proof that none has a better score by that objective."""
+        instance, entries = self.instance, Entries(evidence, "the evidence")
+        optima = Entries(entries.optional("optima", {}), "the optima").rest()
+        judge = Judge(instance, self.defined.definitions, entries.rest(), self.tick, self.plain)
+        for name, optimum in optima.items():
+            only(optimum, "allocation", "evidence")
+            bundles, objective = (
+                instance.bundles(optimum["allocation"]),
+                Objective(name, None, True, None, optimum["evidence"]),
+            )
+            need(name in OBJECTIVES and instance.why_infeasible(bundles) is None, "an optimum is not feasible")
+            # The instance has the notion `feasible`, so this is about all feasible allocations.
+            check_objective(Question(instance, False, self.question.partial), bundles, objective, self.files)
+            judge.best_scores[name, judge.everyone, judge.all_items] = score(name, instance.utilities(bundles))
+        return judge
 
-    def _as_asked(self, judge: Judge) -> Test:
+    def as_asked(self, judge: Judge) -> Test:
         is_fair = judge.is_fair_to_all(self.defined.expression)
         if not self.question.pareto:
             return is_fair

@@ -110,7 +110,7 @@ class Interpreter:
             return self.meaning(part, scope)
 
         match expression:
-            case ast.Constant(int() as number):
+            case ast.Constant(number):
                 return lambda variables: number
             case ast.Name(name) if name in scope:
                 return operator.itemgetter(name)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ast
-import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -17,8 +16,9 @@ from ..instance import Instance
 from ..language import COSTLY, Definitions
 from ..reading import Number, only
 from ..rules import uses
+from ..scores import OBJECTIVES, Score, nash_welfare, score
 from ..sets import mask
-from ..sorts import RIVALS
+from ..sorts import RIVALS, WELFARE
 from ..valuations import Listed
 from .anyprice import AnyPrice
 from .envy import ENVY
@@ -38,8 +38,9 @@ class Subsets:
     most: Number | None = None
 
     def __iter__(self) -> Iterator[Items]:
-        largest = len(self.whole) if self.most is None else min(len(self.whole), math.floor(self.most))
-        for size in range(largest + 1):
+        for size in range(len(self.whole) + 1):
+            if self.most is not None and size > self.most:
+                return
             for subset in combinations(self.whole, size):
                 self.tick()
                 yield frozenset(subset)
@@ -64,6 +65,8 @@ class Judge:
             self._hints[hint.agents, hint.items()].append(hint)
         # An allocation that is proved to be Pareto optimal in another way.
         self.undominated: Allocation | None = None
+        # For an objective, some agents and the items of their rivals: the best score, once that is known.
+        self.best_scores: dict[tuple[str, Agents, Items], Score] = {}
 
         most_remembered = max(16, 2**17 // (instance.size + 1))
         self.utility = lru_cache(8 * most_remembered)(self._utility)
@@ -77,6 +80,7 @@ class Judge:
             "splits": self.splits,
             "rivals": self.rivals,
             RIVALS: self.rivals,
+            WELFARE: lambda X: nash_welfare(self.utilities(X)),
             "subsets": lru_cache(min(2**13, most_remembered))(self.subsets),
             "independent": lru_cache(most_remembered)(self.independent),
             "aps": AnyPrice(instance, self.tables, evidence.get("aps", [])).aps,
@@ -120,6 +124,9 @@ class Judge:
             return self.tables.utilities(agent, self.all_items)[mask(items)]
         utility = self.instance.utility(agent, items)
         return utility.numerator if utility.denominator == 1 else utility
+
+    def utilities(self, X: Allocation) -> list[Number]:
+        return [self.utility(agent, X[agent]) for agent in X]
 
     def independent(self, agent: int, items: Items) -> bool:
         return self.instance.structures[agent].independent(items)
@@ -173,6 +180,20 @@ class Judge:
         given = self._hints.get((X.agents, X.items()), [])
         return [X, *given] if X.is_complete() else given
 
+    def is_best(self, objective: str, i: int, X: Allocation) -> bool:
+        """`utilitarian`, `leximin` and `nash` say that no rival has a better score. So one best score serves all X."""
+
+        def score_of(Y: Allocation) -> Score:
+            return score(objective, self.utilities(Y))
+
+        own, is_wider = score_of(X), self.may_give_out_other_items(X)
+        key = objective, X.agents, self.all_items if is_wider else X.items()
+        if key not in self.best_scores:
+            if any(score_of(Y) > own for Y in (self._rival_hints if is_wider else self.hints(X))):
+                return False
+            self.best_scores[key] = max(map(score_of, self.rivals(X)), default=own)
+        return own >= self.best_scores[key]
+
     def _read_split(self, named: Any) -> Allocation:
         instance = self.instance
         bundles = {instance.agent(name): frozenset(instance.numbers(goods)) for name, goods in named.items()}
@@ -188,8 +209,9 @@ class Judge:
         interpreter, defined, shortcuts = self.interpreter, self.definitions.named, self.shortcuts
         if self.instance.additive and not self.instance.mixed:
             for name in ("efx_positive", "propx"):
-                single = interpreter.function(with_single_items(defined[name]))
-                interpreter.named[name] = partial(_first_answer, "single_items", single, single)
+                interpreter.named[name] = _noted("single_items", interpreter.function(with_single_items(defined[name])))
+        for name in set(OBJECTIVES).difference(self.definitions.own):
+            interpreter.named[name] = _noted("best_score", partial(self.is_best, name))
         envy_named = {interpreter.value_of(name): name for name in ENVY}
 
         def for_envy(shortcut: Function, i: int, X: Allocation, F: Function) -> Any:
@@ -212,6 +234,16 @@ class Judge:
         }
         for name, shortcut in quicker.items():
             interpreter.named[name] = partial(_first_answer, name, shortcut, interpreter.function(defined[name]))
+
+
+def _noted(name: str, shortcut: Function) -> Function:
+    """Return a shortcut that always applies, and names itself among the rules when it is called."""
+
+    def call(i: int, X: Allocation) -> Any:
+        uses(f"shortcut.{name}")
+        return shortcut(i, X)
+
+    return call
 
 
 def _first_answer(name: str, shortcut: Function, definition: Function, /, *arguments: Any, **by_name: Any) -> Any:

@@ -15,6 +15,7 @@ from ..instance import Instance
 from ..reading import Number
 from ..rules import rule
 from .envy import Envy
+from .nudged import Nudged
 from .tables import MOST_ITEMS, Tables, can_cover, collection, complements, flags, members_of, unions
 from .values import Allocation, Items, product, quotient
 
@@ -86,8 +87,10 @@ class Shortcuts:
     def mms(self, i: int, X: Allocation, alpha: Any = 1) -> bool | None:
         """She fails just if some split has each bundle above a limit. That is a cover by the bundles above it."""
         if not alpha > 0:
-            return None
-        own, items = quotient(self.utility(i, X[i]), alpha), X.items()
+            # No utility for goods is negative.
+            return True if self.instance.kind == "goods" else None
+        reciprocal: Any = alpha.reciprocal() if isinstance(alpha, Nudged) else quotient(1, alpha)
+        own, items = product(reciprocal, self.utility(i, X[i])), X.items()
 
         def decide() -> bool | None:
             # Bundles that all beat her proportional share would add up to more than there is.

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from ..errors import Invalid, TooLarge
 from ..reading import Number
+from .nudged import Nudged
 
 MOST_BITS = 200_000
 Items = frozenset[int]
@@ -110,11 +111,15 @@ def product(a: Number, b: Number) -> Number:
 def quotient(a: Number, b: Number) -> Number:
     if b == 0:
         raise Undefined("a number is divided by zero")
+    if isinstance(a, Nudged):
+        return a * Fraction(1, b)
     return a if b == 1 else _plain(Fraction(a, b))
 
 
 def _plain(number: Number) -> Number:
     """Squaring again and again would fill the memory between two looks at the clock, so numbers have a limit."""
+    if isinstance(number, Nudged):
+        return number
     if number.numerator.bit_length() + number.denominator.bit_length() > MOST_BITS:
         raise TooLarge("A definition makes a number too large to hold.")
     return number.numerator if number.denominator == 1 else number

@@ -20,11 +20,13 @@ from ..lrat import Clause, replay
 from ..reading import Entries, index, only
 from ..rules import rule, uses
 from ..sets import members, read_mask
+from ..sorts import WELFARE
 from ..splits import Allocation, is_maximal
 from ..structures import Structure
 from .cases import refined, shape, twin_classes, up_to_renaming
 from .formulas import Formula, Truth, negation
 from .logic import SomeSplit, Split
+from .products import in_one_unit, majorizes, survives_scaling
 from .symbolic_judge import SymbolicJudge, mask_of
 
 MOST_GOODS = 24
@@ -63,6 +65,8 @@ class ClaimCase:
     """For an implication: `bundles` meet the given notion for all, and fail the other for `agent`. If the case
     `is_alone`, the definitions are shown only her bundle, so its proof holds however the others split the rest.
 
+    If it `is_scaled`, its proof is about the counterexample's values after each agent's unit has been changed.
+
     For an existence claim: every feasible allocation fails the notion for someone.
     """
 
@@ -71,13 +75,17 @@ class ClaimCase:
         entries = Entries(data, "a case")
         self.proof = entries.take("proof")
         self.bundles: Allocation = ()
-        self.agent, self.witness, self.is_alone = 0, None, False
+        self.agent, self.witness, self.is_alone, self.is_scaled = 0, None, False, False
         if claim.given is not None:
             self.bundles = self._feasible(entries.take("allocation"))
             self.agent, self.witness = index(entries.take("agent"), claim.agents), entries.optional("witness")
-            self.is_alone = entries.flag("alone")
+            self.is_alone, self.is_scaled = entries.flag("alone"), entries.flag("scaled")
         entries.finish()
         need(not (self.is_alone and claim.partial), "a case about one bundle needs every good to be given out")
+        if self.is_scaled:
+            words = claim.valuations.words
+            is_any_unit = not claim.valuations.identical and not claim.chores and "mixed" not in words
+            need(is_any_unit and not self.is_alone, "a scaled case needs goods, and a valuation for each agent")
         seen = [self.bundles[self.agent]] if self.is_alone else self.bundles
         self.X = judge.one_bundle(self.agent, *seen) if self.is_alone else judge.split(dict(enumerate(seen)))
         # Renaming the goods within each of these classes keeps a counterexample in this case.
@@ -100,6 +108,18 @@ class ClaimCase:
         return self.formulas.at_least_zero({index(unknown): times for unknown, times in terms})
 
     def premise(self, rule: str, hints: list[Any]) -> Truth:
+        unknowns, X = self.judge.unknowns, dict(enumerate(self.bundles))
+        match rule, hints:
+            case "majorizes", _:
+                need(WELFARE in self.judge.claim.used, "a rule needs nash, and so goods")
+                return majorizes(unknowns, *hints)
+            case "scaled", [] if self.is_scaled:
+                return in_one_unit(unknowns, X)
+        truth = self._of_a_counterexample(rule, hints)
+        need(not self.is_scaled or survives_scaling(unknowns, X, truth), "a premise depends on the agents' units")
+        return truth
+
+    def _of_a_counterexample(self, rule: str, hints: list[Any]) -> Truth:
         is_implication = self.judge.claim.given is not None
         match rule, hints:
             case "unfair", [bundles] if not is_implication:

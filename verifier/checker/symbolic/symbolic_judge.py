@@ -12,7 +12,7 @@ from ..definitions.shortcuts import with_single_items
 from ..errors import Invalid, TooLarge, need
 from ..for_all import ForAll
 from ..sets import mask, members
-from ..sorts import RIVALS
+from ..sorts import RIVALS, WELFARE
 from ..splits import feasible_allocations
 from ..structures import Structure
 from .formulas import Formulas, Truth
@@ -43,6 +43,7 @@ class SymbolicJudge:
             "splits": self.splits,
             "rivals": self.rivals,
             RIVALS: self.rivals,
+            WELFARE: cache(lambda X: self.unknowns.welfare({agent.place: mask_of(X[agent]) for agent in X})),
             "subsets": cache(self._subsets),
             "independent": lambda agent, items: structures[_number(agent)].allows(mask_of(items)),
             "aps": _no_formula,

@@ -6,6 +6,7 @@ worth 0. For chores these are costs. With one valuation for all, every agent has
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import combinations, product
 from typing import Any
@@ -27,6 +28,7 @@ MOST_TABULATED = 14
 class Unknowns:
     def __init__(self, kind: ValuationClass, agents: int, size: int, numbers: Arithmetic) -> None:
         self.kind, self.agents, self.size, self.numbers = kind, agents, size, numbers
+        self.first_welfare = FIRST_SET + (agents << size)
         self._value = cache(self._unknown_value)
 
     def value(self, agent: int, goods: int) -> Amount:
@@ -36,11 +38,23 @@ class Unknowns:
         sets = [1 << good for good in members(goods)] if self.kind.additive else [goods]
         return LinearForm({FIRST_SET + (valuer << self.size) + each: 1 for each in sets}) if goods else 0
 
+    def welfare(self, bundles: Mapping[int, int]) -> LinearForm:
+        """The Nash welfare of an allocation to some agents is an unknown of its own. `products.py` reasons about it."""
+        code = sum((goods + 1) << (self.size + 1) * agent for agent, goods in bundles.items())
+        return LinearForm({self.first_welfare + code: 1})
+
+    def valuer(self, unknown: int) -> int | None:
+        """Return the agent whose value of some set this unknown is, if it is one."""
+        return (unknown - FIRST_SET) >> self.size if FIRST_SET <= unknown < self.first_welfare else None
+
     def axiom(self, rule: str, hints: list[Any]) -> Truth:
         """Return what a word of the class says of an agent and two sets. But for "submodular", they are disjoint."""
         agent, a, b = index(hints[0], self.agents), *(read_mask(goods, self.size) for goods in hints[1:])
         word = "binary" if rule == "whole" else rule
         need(word == "monotone" or word in self.kind.words, f"a rule needs {word[:40]} values")
+        if rule == "normalized":
+            everything = (1 << self.size) - 1
+            return self.numbers.equal(self.value(agent, everything), self.value(0, everything))
         need(rule == "submodular" or (b and not a & b), "a rule needs a set, and some other goods")
         numbers, any_of = self.numbers, self.numbers.formulas.any_of
         first, second, union, common = (self.value(agent, goods) for goods in (a, b, a | b, a & b))
@@ -86,6 +100,8 @@ def check_class(example: Instance, kind: ValuationClass) -> None:
     }
     need("positive" not in words or 0 not in added, "an item of the counterexample adds nothing")
     need("binary" not in words or added <= {0, 1}, "the counterexample is not binary")
+    totals = {value(agent, everything) for agent in agents}
+    need("normalized" not in words or len(totals) == 1, "the counterexample is not normalized")
     need("bivalued" not in words or len(added) <= 2, "the counterexample is not bivalued")
     if example.additive:
         return

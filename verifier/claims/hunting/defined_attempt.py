@@ -23,6 +23,7 @@ from verifier.claims.symbolic.grounding import Grounding
 from verifier.claims.symbolic.unknowns import Entry, Unknowns
 from verifier.methods.feasibility import any_split
 from verifier.model.structures import Structure
+from verifier.notions.definitions.syntax import WELFARE
 from verifier.questions.claim import Claim
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
@@ -66,7 +67,7 @@ def _as_masks(structures: tuple[Structure, ...], size: int) -> AgentStructures:
 def _formula(formulas: ClaimFormulas, first: Sequence[int] = ()) -> LinearFormula:
     unknowns, later = formulas.grounding.unknowns, [] if formulas.claim.given else [formulas.unfair]
     premises = unknowns.axioms() | dict.fromkeys(first, ("case",))
-    return LinearFormula(timing.current(), unknowns.translation, premises, later, formulas.first_turn, proves=False)
+    return formulas.of_premises(premises, later, proves=False)
 
 
 def _with_symmetry(claim: Claim, structures: AgentStructures, symmetry: Symmetry) -> Found | None:
@@ -104,6 +105,8 @@ def _leaders(symmetry: Symmetry) -> Callable[[Entry], Entry]:
 
 def _near_ties(claim: Claim, structures: AgentStructures, family: Family, rng: random.Random) -> Found | None:
     assert family.structures is not None
+    if WELFARE in claim.uses:
+        raise OutOfTime("Tiny differences say nothing of a product.")
     size, witnesses, base = structures.size, list[near_ties.Bundles](), near_ties.few_values(structures.size, rng)
     if "mms" in claim.uses and len(structures.kinds) == 1:
         start = any_split(family.structures[0], size, claim.agents, False)

@@ -120,6 +120,17 @@ class Store:
             clock.done += 1
         return list(values.values())
 
+    def take_evidence_from(self, other: Path) -> None:
+        """Replace the evidence here by that of a finished search in another folder."""
+        assert self.folder is not None
+        for path in other.glob("proof-*.gz"):
+            write_atomically(self.folder / path.name, path.read_bytes())
+        self.database.execute("ATTACH ? AS other", [str(other / "state.sqlite")])
+        with self.database:
+            self.database.execute(f"DELETE FROM main.{EVIDENCE}")
+            self.database.execute(f"INSERT INTO main.{EVIDENCE} SELECT * FROM other.{EVIDENCE}")
+        self.database.execute("DETACH other")
+
     def tidy(self) -> None:
         """Drop what only a resumed run would need."""
         with self.database:

@@ -9,13 +9,13 @@ from functools import cache
 
 from ef1_encodings.backend import FALSE, TRUE
 from ef1_encodings.linear.circuit import ONE, Circuit, Values
+from verifier.model import limits
 from verifier.model.numbers import Exact, ratio
 from verifier.notions.evaluation.drafts import Undefined
 from verifier.notions.evaluation.evaluator import MOST_BITS
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
-MOST_OPTIONS = 200_000
 # Which option of a `Piecewise` counts: the greatest or the least of those that are on, or the only one.
 GREATEST, LEAST, ONLY = 1, -1, 0
 
@@ -76,8 +76,11 @@ class Amounts:
             return left[0][1]
         if len(known) == len(left):
             return max(known) if counts == GREATEST else min(known)
-        if (size := sum([option.size if isinstance(option, Piecewise) else 1 for _, option in left])) > MOST_OPTIONS:
-            raise NotLinear(f"a number with more than {MOST_OPTIONS:,} cases")
+        most = limits.CASES_OF_A_NUMBER
+        if (size := sum([option.size if isinstance(option, Piecewise) else 1 for _, option in left])) > most:
+            raise NotLinear(
+                f"a number that is past the limit of {most:,} cases, where each counted truth doubles them,"
+            )
         return Piecewise(counts, left, size)
 
     def _each(self, whole: Piecewise, change: Callable[[Amount], Amount], sign: int = 1) -> Amount:

@@ -15,7 +15,6 @@ from ef1_encodings.backend import GaveUp
 from ef1_encodings.linear.circuit import Values
 from ef1_encodings.linear.clauses import Proof
 from ef1_encodings.linear.linear_formula import LinearFormula
-from ef1_encodings.linear.whole import small_values
 from verifier.answers.evidence import Evidence, store_proof
 from verifier.claims.proving import Outcomes, Proving
 from verifier.claims.running.cubes import conquer, fingerprint
@@ -105,8 +104,7 @@ class _CaseFormula:
 
 
 def counterexample(formulas: ClaimFormulas, formula: LinearFormula, values: Values, case: ClaimCase) -> dict[str, Any]:
-    small = small_values(formulas.circuit, formula.reasons(values), values, timing.current())
-    return {"rows": formulas.grounding.unknowns.rows(small), "allocation": case.allocation}
+    return {"rows": formulas.grounding.unknowns.rows(formula.small(values)), "allocation": case.allocation}
 
 
 def _groups(claim: Claim, structures: AgentStructures) -> list[list[ClaimCase]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from itertools import pairwise
@@ -13,11 +13,12 @@ from ef1_encodings.linear.clauses import Premises
 from ef1_encodings.linear.linear_formula import LinearFormula
 from verifier.claims.symbolic.agent_structures import AgentStructures, Split, parted, singly
 from verifier.claims.symbolic.grounding import Grounding, Quantifier, refusal
+from verifier.claims.symbolic.nash_formula import NashFormula
 from verifier.notions import Notion
 from verifier.notions.definitions.analysis import is_about_her_bundle, kinds_in
 from verifier.notions.definitions.library import Library
 from verifier.notions.definitions.parsing import mistake
-from verifier.notions.definitions.syntax import Procedure
+from verifier.notions.definitions.syntax import WELFARE, Procedure
 from verifier.notions.evaluation.drafts import Undefined
 from verifier.questions.claim import Claim
 from verifier.runtime import timing
@@ -137,14 +138,21 @@ class ClaimFormulas:
         # An existence claim has the unknowns of all agents in each clause, which suits CaDiCaL.
         self.first_turn = 4_000 if claim.given else 100
 
+    def of_premises(
+        self, first: Premises, later: Iterable[Callable[[], Premises]], proves: bool = True
+    ) -> LinearFormula:
+        unknowns = self.grounding.unknowns
+        if WELFARE in self.claim.uses:
+            return NashFormula(unknowns, first, later, self.first_turn, proves)
+        return LinearFormula(timing.current(), unknowns.translation, first, later, self.first_turn, proves)
+
     def formula(self, case: ClaimCase) -> tuple[LinearFormula, dict[str, Any]]:
         """Also return the keys that name the case in a certificate."""
         unknowns, structures = self.grounding.unknowns, self.grounding.structures
-        formula = partial(LinearFormula, timing.current(), unknowns.translation, first_turn=self.first_turn)
         X, agent, alone = case
         classes = parted(structures.twins, [X[agent]] if alone else X)
         if self.claim.given is None:
-            return formula({self._sorted(0, classes): ("renamed",)} | unknowns.axioms(), [self.unfair]), {}
+            return self.of_premises({self._sorted(0, classes): ("renamed",)} | unknowns.axioms(), [self.unfair]), {}
         first, later, keys = dict(unknowns.axioms()), [], dict[str, Any](allocation=X, agent=agent)
         sides = (("fails",), self.demanded, -1), (("meets", agent), self.supposed, 1)
         for reason, notion, sign in sides:
@@ -161,10 +169,12 @@ class ClaimFormulas:
         if "witness" not in keys:
             first[self._sorted(agent, classes)] = ("renamed",)
         if alone:
-            return formula(first, later), keys | {"alone": True}
+            return self.of_premises(first, later), keys | {"alone": True}
         # A notion mostly reads her own values alone, so a proof seldom needs the other agents.
         later += [partial(self._meets, other, X) for other in self.agents if other != agent]
-        return formula(first, later), keys
+        formula = self.of_premises(first, later)
+        is_scaled = isinstance(formula, NashFormula) and FALSE not in first and formula.scale(X)
+        return formula, keys | ({"scaled": True} if is_scaled else {})
 
     def unfair(self) -> Premises:
         grounding, found = self.grounding, Premises()

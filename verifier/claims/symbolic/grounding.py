@@ -164,6 +164,7 @@ class Grounding:
             "v": self._utility if self.claim.chores else self.unknowns.value,
             "w": (self.claim.entitlements or (1,) * self.claim.agents).__getitem__,
             "independent": lambda agent, goods: _literal(self.structures.allows(agent, goods)),
+            "nash_welfare": self.unknowns.welfare,
             "bundle": _bundle,
             "agents": _agents,
             "items": _items,

@@ -13,7 +13,7 @@ from ef1_encodings.bits import goods_of, submasks
 from ef1_encodings.linear.circuit import ONE, Circuit, Signs, Values
 from ef1_encodings.linear.clauses import Premises
 from ef1_encodings.linear.smt import Z3Terms
-from verifier.claims.symbolic.agent_structures import singly
+from verifier.claims.symbolic.agent_structures import Split, singly
 from verifier.claims.symbolic.amounts import Amount, Amounts, Form
 from verifier.model.numbers import Exact, to_json
 from verifier.questions.claim import Claim
@@ -43,7 +43,9 @@ class Unknowns:
         signs = Signs.ANY if "mixed" in words else Signs.POSITIVE if "positive" in words else Signs.NON_NEGATIVE
         self.circuit = Circuit(Signs.TINY if base else signs)
         self.amounts, self.translation = Amounts(self.circuit), Z3Terms(self.circuit)
-        self.value, self.axioms = cache(self._value), cache(self._axioms)
+        self.value, self.welfare, self.axioms = cache(self._value), cache(self._welfare), cache(self._axioms)
+        # The allocations whose Nash welfare has an unknown, by its number.
+        self.allocations: dict[int, Split] = {}
 
     def number(self, agent: int, goods: int) -> int:
         entry = 0 if self.kind.identical else agent, goods
@@ -56,6 +58,17 @@ class Unknowns:
         if self.base:
             coefficients[ONE] = sum(self.base[good] for good in goods_of(goods))
         return self.amounts.form(coefficients)
+
+    def valuer(self, unknown: int) -> int | None:
+        return (unknown - FIRST_SET) >> self.size if unknown >= FIRST_SET and unknown not in self.allocations else None
+
+    def number_of_welfare(self, X: Split) -> int:
+        code = sum((goods + 1) << (self.size + 1) * agent for agent, goods in enumerate(X) if goods is not None)
+        return FIRST_SET + (len(self.agents) << self.size) + code
+
+    def _welfare(self, X: Split) -> Amount:
+        self.allocations[number := self.number_of_welfare(X)] = X
+        return self.amounts.form({number: 1})
 
     def _axioms(self) -> Premises:
         found: Premises = {}
@@ -75,6 +88,8 @@ class Unknowns:
                 continue
             others = singly(everything ^ goods)
             yield from ((rule, agent, goods, good) for rule in rules for good in others)
+            if "normalized" in words and not goods:
+                yield "normalized", agent, 0, everything
             if "binary" in words:
                 yield from (("whole", agent, 0, each) for each in ([goods] if goods else others))
             if "submodular" in words:
@@ -87,6 +102,8 @@ class Unknowns:
         gain = amounts.subtract(self.value(agent, a | b), self.value(agent, a))
         if rule == "bivalued":
             return self.circuit.any_of([amounts.equal(gain, amounts.form({number: 1})) for number in TWO_NUMBERS])
+        if rule == "normalized":
+            return amounts.equal(gain, self.value(0, b))
         if rule == "whole":
             inside = [[-amounts.at_least(k, gain), -amounts.at_least(gain, k + 1)] for k in range(b.bit_count())]
             return -self.circuit.any_of(map(self.circuit.all_of, inside))

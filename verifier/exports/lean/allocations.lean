@@ -26,6 +26,12 @@ def allAllocations (G : Set) : List Allocation :=
     S.subsets.flatMap fun B => (others (S \ B)).map (B :: ·)
   (ways n goods).map (⟨G, ·⟩)
 
+--: welfare
+/-- It rises with the number of positive utilities, and where that is the same with their product. -/
+def nashWelfare (X : Allocation) : Rat :=
+  let positive := (X.agents.members.map fun i => (v i X[i] : Rat)).filter (0 < ·)
+  positive.length + positive.foldr (· * ·) 1 / (1 + positive.foldr (· * ·) 1)
+
 --: feasible
 def IsFeasible (X : Allocation) : Prop := IsSplit everyone goods X
 

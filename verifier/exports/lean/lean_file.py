@@ -19,6 +19,8 @@ from verifier.notions.definitions.syntax import Expression
 from verifier.runtime.errors import InputError
 
 MOST_ALLOCATIONS, MOST_VALUES, ALLOCATIONS_IN_A_PART = 600_000, 2_000, 6_000
+# A count lists the allocations, which takes far more memory than a search through them.
+MOST_COUNTED = 1_100
 PIECES = pieces("lean/allocations.lean")
 HEAD = """\
 /-!
@@ -81,7 +83,7 @@ def _allocation(split: Split, agents: int) -> str:
 def _about_an_instance(statement: Statement) -> list[str]:
     if statement.objective:
         raise InputError("is about an optimum, which only the export as .py states.")
-    require_within_reach(statement, MOST_ALLOCATIONS, MOST_VALUES, "Lean")
+    require_within_reach(statement, MOST_COUNTED if statement.count else MOST_ALLOCATIONS, MOST_VALUES, "Lean")
     instance, suffix, agents = statement.instance, " with leftovers" * statement.partial, len(statement.instance.agents)
     (kind, data), weights = _valuations(instance), instance.numbered_entitlements()
     if entitled := set(weights) != {1}:
@@ -93,7 +95,8 @@ def _about_an_instance(statement: Statement) -> list[str]:
     return [
         "\n".join(data),
         PIECES["definitions"],
-        *[PIECES["all allocations"]] * ("allAllocations" in stated),
+        *[PIECES["all allocations"]] * ("allAllocations" in stated or bool(statement.count)),
+        *[PIECES["welfare"]] * ("nashWelfare" in stated),
         PIECES[f"feasible{suffix}"],
         "/-! ## Machinery: searching through allocations -/",
         f"/-- Allocations that a search tries first. -/\ndef hints : List Allocation := {rows(hints)}",
@@ -129,6 +132,9 @@ class _Conjunction:
             self.hints.append(dict(enumerate(statement.allocation)))
         if statement.met:
             parts.append((f"(IsFeasible allocation ∧ {self._meets(statement.met, 'allocation')})", by_kernel))
+        if statement.met and statement.count:
+            fair = f"(allAllocations everyone).filter fun X => IsFeasible X ∧ {self._meets(statement.met, 'X')}"
+            parts.append((f"({fair}).length = {statement.count}", by_kernel))
         if statement.failed:
             proof = self._objection(statement.failed)
             parts.append((f"¬ (IsFeasible allocation ∧ {self._meets(statement.failed, 'allocation')})", proof))
@@ -163,7 +169,7 @@ class _Conjunction:
             f"  simp only [objected, either_eq, ← Bool.not_eq_true, Bool.or_eq_true, not_or]\n"
             f"  exact {_all_of(ways)}",
         ]
-        if statement.allocation is not None:
+        if statement.failed:
             self.lemmas.append(
                 "theorem unfair : ¬ (IsFeasible allocation ∧ objected allocation = false) := by decide +kernel"
             )

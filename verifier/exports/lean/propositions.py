@@ -220,6 +220,8 @@ class LeanDefinitions:
                 return Term(f"{a.at(ATOM)}.{kind}", ATOM, "Set")
             case "among":
                 return _applied("Allocation", f"{a.at(ATOM)}.among", b)
+            case "nash_welfare":
+                return _applied("Rat", "nashWelfare", a)
             case "len":
                 return Term(f"({a.at(ATOM)}.size : Int)", ATOM, "Int")
             case "set":

@@ -19,7 +19,7 @@ from verifier.model import fields
 from verifier.model.instance import Instance
 from verifier.model.numbers import Exact, from_json
 from verifier.notions.definitions.analysis import is_about_her_bundle
-from verifier.notions.definitions.syntax import Expression
+from verifier.notions.definitions.syntax import WELFARE, Expression
 
 MOST_ALLOCATIONS, MOST_VALUES = 2_000_000, 100_000
 PIECES = pieces("script/pieces.txt")
@@ -144,6 +144,7 @@ def _about_an_instance(statement: Statement) -> tuple[list[str], list[str]]:
     written, claim = definitions.texts(notions), _claim(statement, definitions)
     suffix, is_additive = " with leftovers" * statement.partial, instance.numbered_valuations()[0].weights is not None
     first = ["additive" if is_additive else "listed", "w", "divide", "allocations", f"feasible{suffix}", "splits"]
+    first += ["welfare"] * any(WELFARE in notion.uses for notion in notions)
     last = ["meets", "by_her_bundle", "partition", *([statement.objective["name"]] if statement.objective else [])]
     functions = [*(PIECES[name] for name in [*first, f"rivals{suffix}"]), *written, *(PIECES[name] for name in last)]
     return _data(statement, structures), [*independence, *functions, claim]
@@ -190,7 +191,7 @@ def _claim(statement: Statement, definitions: PythonDefinitions) -> str:
         functions = []
         for part in sorted(notion.parts, key=lambda part: part.is_costly):
             function = ast.unparse(definitions.function(part.function.name))
-            is_repeated = statement.allocation is None or statement.objective
+            is_repeated = statement.impossible or statement.objective or statement.count
             is_remembered = is_repeated and part.is_costly and is_about_her_bundle(part.function)
             functions.append(f"by_her_bundle({function})" if is_remembered else function)
         lines.append(f"{name} = [{', '.join(functions)}]")
@@ -201,8 +202,10 @@ def _claim(statement: Statement, definitions: PythonDefinitions) -> str:
     if statement.partitions:
         claims.append("all(splits_into(i, PARTITIONS[i]) for i in EVERYONE)")
     if statement.met:
-        met = listed("GIVEN" if statement.failed else "NOTION", statement.met)
+        met = listed("GIVEN" if statement.failed or statement.impossible else "NOTION", statement.met)
         claims.append(f"is_feasible(X) and meets(X, {met})")
+    if statement.count:
+        claims.append(f"sum(meets(Y, *NOTION) for Y in feasible_allocations()) == {statement.count}")
     if statement.failed:
         claims.append(f"not (is_feasible(X) and meets(X, {listed('NOTION', statement.failed)}))")
     if statement.impossible:

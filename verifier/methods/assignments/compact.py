@@ -10,10 +10,11 @@ from verifier.methods.assignments.repair import candidates
 from verifier.methods.assignments.shortage import outweighed
 from verifier.methods.assignments.small_assignments import Verdicts
 from verifier.methods.request import Request
-from verifier.methods.solution import Solution, Unbeaten, score_of
+from verifier.methods.solution import Solution, Unbeaten
 from verifier.model.assignment import Assignment
 from verifier.model.numbers import Exact, ratio
 from verifier.notions import Allocation
+from verifier.notions.scores import score_of
 from verifier.runtime import timing
 
 BY_ENUMERATION = {"reason": "enumeration"}

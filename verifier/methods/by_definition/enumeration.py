@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from verifier.answers.evidence import Impossible
 from verifier.methods import when
 from verifier.methods.by_definition.candidates import Candidates
-from verifier.methods.choice import fair_start, first_answer
+from verifier.methods.choice import fair_start
 from verifier.methods.judging import evidence_of, must_decide
+from verifier.methods.optima import Optima
 from verifier.methods.request import Request
-from verifier.methods.solution import Solution, Unbeaten, score_of
-from verifier.model.numbers import Exact
-from verifier.notions import FEASIBLE, Notion
+from verifier.methods.solution import Solution, Unbeaten
 from verifier.notions.evaluation.drafts import BeyondReach, Draft, draft_of
 from verifier.notions.evaluation.splitting import Test, all_feasible
-from verifier.questions.question import Effort
 from verifier.runtime import timing
 from verifier.runtime.errors import OutOfTime
 
@@ -65,10 +64,8 @@ def _kept_start(request: Request) -> Solution:
 
 def _best(request: Request, candidates: Candidates, objective: str) -> Solution:
     """At the time limit, the best so far is the answer."""
-    best, world, clock = draft_of(_kept_start(request).allocation), candidates.world, timing.current()
-
-    def score(X: Draft) -> list[Exact]:
-        return score_of(objective, [world.utility(agent, X.bundle(agent)) for agent in world.agents])
+    best, clock = draft_of(_kept_start(request).allocation), timing.current()
+    score = partial(candidates.world.score, objective)
 
     def is_better(X: Draft) -> bool:
         return (not X.is_complete() or score(X) > record) and candidates.is_as_asked(X)
@@ -90,10 +87,9 @@ def by_best_of_all(request: Request) -> Solution | None:
     if request.effort.method == "auto":
         _kept_start(request)
     candidates = request.once(Candidates)
-    anything = replace(request.question, notion=Notion(FEASIBLE.name, FEASIBLE), pareto=False)
     with suppress(OutOfTime, Impossible), timing.limited(max(0.0, timing.current().remaining() / 2)):
-        found = first_answer(Request("solve", Effort(), request.instance, anything))
+        X, evidence = request.once(Optima).best(str(request.objective))
         with must_decide(candidates.definition):
-            if found.unbeaten and found.unbeaten.bound is None and candidates.passes(X := draft_of(found.allocation)):
-                return replace(candidates.solution(X), unbeaten=found.unbeaten)
+            if candidates.passes(X):
+                return replace(candidates.solution(X), unbeaten=Unbeaten(evidence))
     return None

@@ -11,13 +11,13 @@ from verifier.answers.evidence import Impossible
 from verifier.methods.by_definition.candidates import Candidates, has_flows
 from verifier.methods.by_definition.guided_search import local_search
 from verifier.methods.efficiency.market import by_market
-from verifier.methods.judging import must_decide
+from verifier.methods.judging import lists_of, must_decide
 from verifier.methods.quick.envy_cycles import ordered_values
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.numbers import Exact
 from verifier.notions import Allocation
-from verifier.notions.definitions.syntax import Part
+from verifier.notions.definitions.syntax import OBJECTIVES, Part
 from verifier.notions.evaluation.drafts import BeyondReach, Draft, draft_of
 from verifier.notions.evaluation.world import World
 from verifier.runtime import timing, turns
@@ -62,6 +62,10 @@ def _guesses(request: Request, candidates: Candidates) -> Iterator[Allocation]:
         except Impossible:
             request.method = "flows"
             raise
+    for objective in sorted(candidates.definition.newer.intersection(OBJECTIVES)):
+        candidates.start(request)
+        if best := candidates.world.optimum(objective):
+            yield lists_of(best[0])
     wants_efficiency = candidates.by_owners or any("pareto" in part.uses for part in candidates.parts)
     if wants_efficiency and not request.instance.mixed and (market := by_market(request.judges, request.size)):
         yield market

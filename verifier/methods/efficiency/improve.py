@@ -26,7 +26,7 @@ def improved(request: Request, solution: Solution) -> Solution:
     """A time limit never costs the answer. Half of the time left is kept for its check, or it is checked first."""
     clock, effort, instance = timing.current(), request.effort, request.instance
     is_unasked = (effort.method, effort.oracle, effort.explain) == ("auto", "auto", False) and not request.needs_a_start
-    if not (is_unasked and needs.fast_form.is_met(request)) or when.is_a_crowd(request):
+    if not (is_unasked and needs.fast_form.is_met(request)) or when.is_a_crowd(request) or solution.counted:
         return solution
     # The best flow leaves trades little to add.
     if request.method == "flows" and (instance.has_one_each() or not is_small(request.judges, request.size)):

@@ -3,18 +3,34 @@
 from __future__ import annotations
 
 import ast
+import copy
 import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from verifier.model import limits
 from verifier.model.names import quoted, suggestion
 from verifier.notions.definitions.parsing import Definition, Text, library, mistake, read_definitions, read_notion
-from verifier.notions.definitions.syntax import Expression, Node, Part, Procedure, Sort
+from verifier.notions.definitions.syntax import OBJECTIVES, Expression, Node, Part, Procedure, Sort
 from verifier.notions.definitions.translate import VALUES, Translation
 from verifier.runtime.errors import InputError
 
 AN_AGENT_AND_AN_ALLOCATION = (Node("variable", Sort.AGENT, (0,)), Node("variable", Sort.ALLOCATION, (1,)))
+
+
+def _beside(own: Collection[str]) -> dict[str, Definition]:
+    """Return the library. If the user has a `worst_off` of her own, that of `leximin` takes another name."""
+    built_in, name = library(), "worst_off"
+    if name not in own:
+        return built_in
+    while name in own:
+        name += "_"
+    leximin = copy.deepcopy(built_in["leximin"])
+    for part in ast.walk(leximin.body):
+        if isinstance(part, ast.Name) and part.id == "worst_off":
+            part.id = name
+    return built_in | {"leximin": leximin, name: replace(built_in["worst_off"], name=name)}
 
 
 class Library:
@@ -22,7 +38,7 @@ class Library:
 
     def __init__(self, texts: Iterable[Text] = ()) -> None:
         self.own = read_definitions(texts)
-        self.definitions = library() | self.own
+        self.definitions = _beside(self.own) | self.own
         self._uses: dict[str, frozenset[str]] = {}
         self._functions: dict[Any, Procedure] = {}
         self._callers: list[str] = []
@@ -94,7 +110,8 @@ class Library:
             raise mistake("--notion", None, "is nested too deeply.") from None
         used = frozenset().union(*(part.uses for part in parts))
         written = str(text).strip() if re.fullmatch(r"[ -\"$-~]*", str(text)) else ast.unparse(notion)
-        return Expression(written, ast.unparse(notion), self.text_of(used), parts)
+        newer = used.intersection([*OBJECTIVES, "worst_off"]).difference(self.own)
+        return Expression(written, ast.unparse(notion), self.text_of(used), parts, newer)
 
     def text_of(self, names: Collection[str]) -> str:
         """Return those of these definitions that are the user's, as she wrote them."""

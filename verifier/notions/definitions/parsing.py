@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from verifier.model import limits
 from verifier.model.names import quoted
+from verifier.notions.definitions.syntax import has_a_blank
 from verifier.runtime.errors import InputError
 
 LIBRARY = Path(__file__).parents[2] / "checker" / "library.txt"
@@ -32,7 +33,7 @@ PRIMITIVES = (
     "aps",
 )
 # Format 3 did not have these names. So a user may define them, and hers wins everywhere but in the library.
-NEWER_NAMES = ("rivals",)
+NEWER_NAMES = ("rivals", "utilitarian", "leximin", "nash", "worst_off")
 REDUCERS = ("all", "any", "sum", "min", "max")
 # Every Python takes this sign in a docstring or a comment, and none takes it anywhere else.
 SIGN = "¿"
@@ -94,6 +95,9 @@ def read_definitions(texts: Iterable[Text]) -> dict[str, Definition]:
 def read_notion(text: object) -> ast.expr:
     if not isinstance(text, str) or len(text) > limits.NOTION_CHARACTERS:
         cause = f"is {quoted(text)}, but must be a text of up to {limits.NOTION_CHARACTERS:,} characters."
+        raise mistake("--notion", None, cause)
+    if has_a_blank(text):
+        cause = "has a ?. One may stand in the --notion of solve, certify, prove and search, without --estimate."
         raise mistake("--notion", None, cause)
     match _parse(re.sub(r"\bepistemic-ef1\b", "eef1", text, flags=re.ASCII).strip(), "--notion"):
         case [ast.Expr(expression)]:

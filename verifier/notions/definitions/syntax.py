@@ -10,6 +10,15 @@ from typing import Any, NamedTuple
 SEARCHES = frozenset({"splits", "rivals"})
 # The library's own word for `rivals`. Nobody can write it, so it keeps its meaning where a user defines that name.
 RIVALS = "built-in rivals"
+# Only the library's `nash` can use this primitive, which is the one that is not linear in the utilities.
+WELFARE = "built-in nash_welfare"
+# These are objectives, and also the notions of being best by them.
+OBJECTIVES = ("nash", "leximin", "utilitarian")
+
+
+def has_a_blank(notion: object) -> bool:
+    """Tell whether a notion leaves a number open."""
+    return isinstance(notion, str) and any("?" in line.partition("#")[0] for line in notion.split("\n"))
 
 
 class Sort(Enum):
@@ -70,6 +79,10 @@ class Procedure:
     # For `epistemic` and `least`, the notion that they are given.
     inner: Procedure | None = None
 
+    @property
+    def is_an_objective(self) -> bool:
+        return self.name in OBJECTIVES and self.body.file is None
+
 
 class Part(NamedTuple):
     """One operand of a notion's outermost `and`, with the names of all that it uses."""
@@ -99,6 +112,8 @@ class Expression:
     normal: str
     definitions: str
     parts: tuple[Part, ...]
+    # The built-in definitions that it uses, and that certificates before format 5 do not have.
+    newer: frozenset[str] = frozenset()
 
     @property
     def uses(self) -> frozenset[str]:

@@ -9,7 +9,7 @@ from typing import Protocol
 from verifier.model import limits
 from verifier.model.names import quoted, suggestion
 from verifier.notions.definitions.parsing import PRIMITIVES, REDUCERS, Definition, mistake
-from verifier.notions.definitions.syntax import RIVALS, Loop, Node, Procedure, Sort
+from verifier.notions.definitions.syntax import Loop, Node, Procedure, Sort
 from verifier.runtime.errors import InputError
 
 Scope = dict[str, Node]
@@ -24,6 +24,7 @@ SIGNATURES = {
     "splits": ([Sort.ALLOCATION], Sort.ALLOCATIONS),
     "rivals": ([Sort.ALLOCATION], Sort.ALLOCATIONS),
     "among": ([Sort.ALLOCATION, Sort.AGENTS], Sort.ALLOCATION),
+    "nash_welfare": ([Sort.ALLOCATION], Sort.UTILITY),
     "aps": ([Sort.AGENT, Sort.ALLOCATION], Sort.TRUTH),
 }
 MEMBERS = {
@@ -124,10 +125,11 @@ class Translation:
 
     def _outer_name(self, part: ast.Name) -> Node:
         name, known = part.id, [*self.callees.definitions, *PRIMITIVES]
-        if name not in known:
+        if self.definition.file is None and name in ("rivals", "nash_welfare"):
+            name = f"built-in {name}"
+        elif name not in known:
             hint = suggestion(name, [*self.definition.parameters, *known, *REDUCERS])
             raise self.mistake(part, f"the name {quoted(name)} is not defined.{hint}")
-        name = RIVALS if name == "rivals" and self.definition.file is None else name
         self.mentioned.setdefault(name, part)
         return Node("chores", Sort.TRUTH) if name == "chores" else Node("notion", Sort.NOTION, (name,))
 
@@ -210,7 +212,7 @@ class Translation:
             return called
         (name,) = called.parts
         if name not in self.callees.definitions:
-            return self._primitive(part, "rivals" if name == RIVALS else name, scope)
+            return self._primitive(part, name.removeprefix("built-in "), scope)
         definition = self.callees.definitions[name]
         arguments = self._arguments(part, definition, lambda each: self.of_sort(each, scope, (*VALUES, Sort.NOTION)))
         if not self.follows_calls:

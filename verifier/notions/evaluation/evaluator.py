@@ -14,10 +14,12 @@ from typing import Any
 from verifier.model.numbers import Exact, ratio
 from verifier.notions.definitions.syntax import SEARCHES, Loop, Node, Part, Procedure, Sort
 from verifier.notions.evaluation.anyprice import AnyPrice
+from verifier.notions.evaluation.best_scores import BestScores
 from verifier.notions.evaluation.drafts import Draft, Open, Undecided, Undefined, places, subsets
 from verifier.notions.evaluation.shortcuts import NoShortcut, Shortcuts
 from verifier.notions.evaluation.splitting import Splitting, Test, all_feasible
 from verifier.notions.evaluation.world import World
+from verifier.notions.scores import nash_welfare
 from verifier.runtime.errors import OutOfTime
 
 Frame = list[Any]
@@ -64,6 +66,7 @@ class Evaluator:
     def __init__(self, world: World, records: bool = False) -> None:
         self.world, self.shares, self.anyprice = world, Shortcuts(world), AnyPrice(world)
         self.records, self.found = records, list[Draft]()
+        self.best = BestScores(world, self.rivals)
         self.function, self.code = cache(self._function), cache(self._code)
         self.primitives: dict[str, Callable[..., Any]] = {
             "v": world.utility,
@@ -76,6 +79,7 @@ class Evaluator:
             "subsets": subsets,
             "splits": self.splits,
             "rivals": self.rivals,
+            "nash_welfare": lambda X: nash_welfare(world.utilities_in(X)),
             "aps": lambda i, X: self.anyprice.reaches(i, X, world.utility(i, X.bundle(i))),
         }
 
@@ -121,6 +125,8 @@ class Evaluator:
             tick()
             return body([*arguments, *spare])
 
+        if function.is_an_objective:
+            return lambda i, X: self._noted(self.best.better(function.name, X)) is None
         if function.name in ("mms", "pareto", "epistemic", "least"):
             return lambda *arguments: self._by_shortcut(function, arguments, as_written)
         is_rarely_repeated = Sort.ALLOCATION in function.parameters and function.body.sort is Sort.TRUTH
@@ -139,6 +145,8 @@ class Evaluator:
         if function.name == "pareto":
             return self.shares.dominating(i, X)
         if inner is None:
+            if alpha <= 0 and self.world.instance.kind == "goods":
+                return None
             if alpha <= 0:
                 raise NoShortcut
             return self.shares.better_split(i, X, ratio(own, alpha))

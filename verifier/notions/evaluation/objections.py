@@ -52,6 +52,8 @@ class Objections:
         found, words = Shortfalls(self.evaluator).of(i, [part], X), f"{part.function.name[1:-1]} is false for her"
         with suppress(Undecided, NoShortcut):
             match found.failing:
+                case Procedure(is_an_objective=True) as function, [_, X]:
+                    return self._beaten(function.name, X)
                 case Procedure(name="pareto"), [_, X]:
                     return self._dominated(i, X)
                 case Procedure(name="mms" | "least") as function, [_, X, *further] if found.gap is not None:
@@ -93,6 +95,23 @@ class Objections:
             ", ".join(self._stated(self.world.utility(j, Z.bundle(j))) for j in places(X.agents)) for Z in (X, Y)
         )
         return Objection(f"{self.allocation(Y)} is better for her and worse for nobody: {then} against {now}", Y)
+
+    def _beaten(self, objective: str, X: Draft) -> Objection:
+        Y = self.evaluator.best.better(objective, X)
+        assert Y is not None
+        return Objection(f"{self.allocation(Y)} has {self.score(objective, Y)} against {self.score(objective, X)}", Y)
+
+    def score(self, objective: str, X: Draft) -> str:
+        """Write out how an objective combines the agents' values."""
+        utilities = self.world.utilities_in(X)
+        if objective == "leximin":
+            return f"({', '.join(map(self._stated, sorted(utilities)))})"
+        total = self._stated(self.world.score(objective, X)[-1])
+        if objective == "utilitarian":
+            return f"{' + '.join(map(self._stated, utilities))} = {total}"
+        positive = [str(utility) for utility in utilities if utility]
+        zeros = f" and {len(utilities) - len(positive)} with nothing" * (len(positive) < len(utilities))
+        return f"{' * '.join(positive)} = {total}{zeros}" if positive else "nothing for anyone"
 
     def _below_her_share(self, function: Procedure, i: int, X: Draft, gap: Exact, alpha: Exact) -> Objection:
         world, shares, due = self.world, self.evaluator.shares, self.world.utility(i, X.bundle(i)) + gap

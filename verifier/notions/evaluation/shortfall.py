@@ -60,6 +60,8 @@ class Shortfalls:
         return self.evaluator.code(node, self.singles)(frame)
 
     def _call(self, function: Procedure, arguments: list[Any]) -> Shortfall:
+        if function.is_an_objective:
+            return Shortfall(of=function.name, failing=(function, arguments))
         if function.name in ("mms", "least", "pareto", "epistemic"):
             with suppress(NoShortcut):
                 found = self._by_name(function, *arguments)

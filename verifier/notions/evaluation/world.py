@@ -16,6 +16,7 @@ from verifier.model.instance import Instance
 from verifier.model.numbers import Exact, ratio
 from verifier.model.valuations import Listed
 from verifier.notions.evaluation.drafts import Draft, places
+from verifier.notions.scores import score_of
 from verifier.runtime import timing
 
 # The most items of a table, and the most numbers in all tables that are kept.
@@ -55,6 +56,8 @@ class World:
         self._kept = 0
         # For some agents, a feasible allocation that is worth trying as her witness.
         self.likely: dict[int, Draft] = {}
+        # For an objective, it returns the best feasible allocation and its proof, if it has a quick way to them.
+        self.optimum: Callable[[str], tuple[Draft, Any] | None] = lambda objective: None
         # While this is set, the splits of many items are beyond reach.
         self.is_hasty = False
 
@@ -64,6 +67,12 @@ class World:
             # One table is quicker than going through a long list for each set.
             return self.utilities(agent, (1 << self.size) - 1)[items]
         return ratio(self.sign * valuation.value(places(items)), valuation.scale)
+
+    def score(self, objective: str, X: Draft) -> list[Exact]:
+        return score_of(objective, self.utilities_in(X))
+
+    def utilities_in(self, X: Draft) -> list[Exact]:
+        return [self.utility(agent, X.bundle(agent)) for agent in places(X.agents)]
 
     def _may_hold(self, agent: int, items: int) -> bool:
         return self.is_free or self.structures[agent].is_independent(places(items))

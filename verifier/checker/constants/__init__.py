@@ -1,0 +1,1 @@
+"""A notion with one `?` in the place of a number. Start reading at `limits.py`."""
