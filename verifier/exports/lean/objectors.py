@@ -26,7 +26,10 @@ class Objectors:
         self.size, self.bundles, self.splits = world.size, [set[int]() for _ in world.agents], list[Split]()
         if not any(part.is_costly for part in notion.parts):
             return
-        objections, given = Objections(Evaluator(world), notion.parts), statement.failed and statement.allocation
+        objections, given = (
+            Objections(Evaluator(world), notion.parts),
+            statement.allocation if statement.failed else None,
+        )
         with suppress(Undecided):
             for X in all_feasible(world) if given is None else [draft_of(given)]:
                 if (first := objections.objector(X)) and X.bundle(first.agent) not in self.bundles[first.agent]:
