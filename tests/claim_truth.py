@@ -7,6 +7,7 @@ from truth import BUILT_IN, EXPRESSIONS, MATROIDS, OTHERS, Literature, applies, 
 
 CLASSES = ["additive"] * 3 + ["positive", "binary", "bivalued", "mixed", "bivalued,mixed", "positive,bivalued"]
 CLASSES += ["monotone", "submodular", "subadditive", "submodular,binary", "monotone,positive", "monotone,binary"]
+CLASSES += ["normalized", "normalized,monotone"]
 
 
 class RandomClaim:
@@ -27,6 +28,9 @@ class RandomClaim:
         ]
         self.notion, self.given = rng.choice([n for n in known if n != "feasible"]), rng.choice(known)
         self.given = self.given if rng.random() < 0.65 else None
+        if "nash" in f"{self.notion} {self.given}" and "binary" not in self.words:
+            # Other claims about a product may stay open.
+            self.notion, self.given = rng.choice(["ef1", "efx", "pareto", "prop1", "eq1"]), "nash"
 
     def options(self):
         asked = {"notion": written(self.notion), "given": self.given and written(self.given), "agents": self.agents}
@@ -52,7 +56,14 @@ class RandomClaim:
                     return [{"goods": sorted(held), "value": value} for held, value in table.items()]
             return [{"goods": sorted(held), "value": len(held)} for held in subsets(goods)]
 
+        def total(values):
+            return sum(values) if self.is_additive else max(entry["value"] for entry in values)
+
         rows = [row()] * self.agents if "identical" in words else [row() for _ in self.names]
+        if "normalized" in words:
+            others = (row() for _ in range(50))
+            rows = [rows[0], *(next((r for r in others if total(r) == total(rows[0])), rows[0]) for _ in rows[1:])]
+            rows = rows[:1] * self.agents if "identical" in words else rows
         data = self.bare | {"valuations" if self.is_additive else "monotone_valuations": dict(zip(self.names, rows))}
         return data | ({"entitlements": dict(zip(self.names, self.weights))} if self.weights else {})
 
@@ -91,6 +102,7 @@ def is_of_class(words, goods, values):
         "positive": min(added) > 0,
         "binary": added <= {0, 1},
         "bivalued": len(added) <= 2,
+        "normalized": len({v(frozenset(goods)) for v in values}) == 1,
     }
     words = [*words, *["additive"] * (not {"monotone", "submodular", "subadditive"} & set(words))]
     return all(tests.get(word, True) for word in words) and ("mixed" in words or min(added) >= 0)

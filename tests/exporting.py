@@ -3,6 +3,7 @@
 For a long run, with Lean: PYTHONPATH=tests python -m exporting FIRST_SEED COUNT
 """
 
+import json
 import random
 import re
 import shutil
@@ -19,6 +20,7 @@ from verifier.exports.lean.lean_file import to_lean
 from verifier.exports.statement import read_statement
 
 LEAN = shutil.which("lean") or shutil.which("lean", path=Path(__file__).parents[1] / "build" / "lean" / "bin")
+OF_FORMAT_5 = ["count", "constant", "constant-of-a-claim", "refuted-nash", "found-leximin"]
 INSTANCE = "/-! ## The instance -/"
 
 
@@ -62,6 +64,14 @@ def opposite(statement):
         met=statement.impossible,
         allocation=[list(range(len(statement.instance.goods))), *nothing[1:]],
     )
+
+
+def true_and_false(name):
+    """Return the statement of a stored certificate, and that of one with another number or allocation."""
+    true = read_statement(json.loads((Path(__file__).parent / "stored" / "format-5" / f"{name}.json").read_text()))
+    if true.count:
+        return true, replace(true, count=true.count + 1)
+    return true, replace(true, allocation=true.allocation[::-1] if name != "constant-of-a-claim" else [[0, 2], [1, 3]])
 
 
 def run_script(path):

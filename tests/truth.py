@@ -16,7 +16,8 @@ OTHERS = ["conflicts", "hypergraph", "budget", "overlapping"]
 NOTIONS = ["epistemic-ef1", "ef1", "efx", "ef", "fef1"]
 OVER_SPLITS = ["mms", "pareto", "eef", "eef1", "eefx", "mefs", "m1s", "mxs", "pmms", "gmms"]
 BUILT_IN = ["feasible", "ef", "ef1", "efx", "efx_positive", "fef1", "prop", "prop1", "propx", "eq", "eq1", "eqx"]
-BUILT_IN += ["balanced", "aps", *OVER_SPLITS]
+RULES = ["utilitarian", "leximin", "nash"]
+BUILT_IN += ["balanced", "aps", *OVER_SPLITS, *RULES]
 SCALED = ("ef", "ef1", "efk", "efx", "prop", "mms")
 EXPRESSIONS = [
     *((name, "3/4") for name in ("ef", "ef1", "efx", "prop", "mms")),
@@ -24,6 +25,9 @@ EXPRESSIONS = [
     *((outer, inner) for outer in ("pairwise", "groupwise") for inner in ("prop", "aps", "pareto", ("mms", "2/3"))),
     ("efk", 2),
     ("least", "efx"),
+    ("pairwise", "leximin"),
+    ("groupwise", "nash"),
+    ("epistemic", "utilitarian"),
     ("mms", 0),
     ("mms", "3/2"),
     ("and", "ef1", "balanced"),
@@ -148,7 +152,7 @@ class Truth:
         return [x for x in allocations if self.utilities(x) in best]
 
     def score(self, objective, bundles):
-        utilities = self.utilities(bundles)
+        utilities = [self.utility(agent, bundle) for agent, bundle in bundles.items()]
         positive = [utility for utility in utilities if utility > 0]
         scores = {"nash": [len(positive), math.prod(positive)], "leximin": sorted(utilities)}
         return scores.get(objective, [sum(utilities)])
@@ -272,6 +276,8 @@ class Literature(Truth):
             case "pareto":
                 no_worse = [y for y in rivals() if all(self.utility(j, y[j]) >= self.utility(j, x[j]) for j in x)]
                 return u(own) == max(u(y[i]) for y in no_worse)
+            case "utilitarian" | "leximin" | "nash":
+                return self.score(name, x) >= max(self.score(name, y) for y in rivals())
             case "epistemic":
                 return any(self.meets(given[0], i, y) for y in rivals() if y[i] == own)
             case "least":
@@ -300,6 +306,8 @@ def applies(notion, data, partial=False):
     """Tell whether a notion has a meaning for this instance."""
     words = set(re.findall(r"\w+", written(notion)))
     if data.get("kind") == "mixed" and words & {"efx", "eefx", "eqx", "fef1"}:
+        return False
+    if "nash" in words and data.get("kind", "goods") != "goods":
         return False
     if "aps" in words and not all(Truth(data).fits(a, frozenset(data["goods"])) for a in Truth(data).agents):
         return False

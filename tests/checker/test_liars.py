@@ -5,15 +5,16 @@ import pytest
 import liars
 from liars.lying import Hole
 from verifier import checker
-from verifier.checker import division, universal, winding
+from verifier.checker import counts, division, universal, winding
 from verifier.checker.assignments import assignment_verdicts as assignment_verdicts
 from verifier.checker.assignments import short_proofs as assignment_bounds
 from verifier.checker.bundles import options
+from verifier.checker.constants import direction
 from verifier.checker.instance import Instance
 from verifier.checker.optima import best, bounds, covers, prices
 from verifier.checker.optima.branch import Problem
 from verifier.checker.search.scope import Scope
-from verifier.checker.symbolic import proof, unknowns
+from verifier.checker.symbolic import products, proof, unknowns
 
 # The rounds of each liar, and the rules that must accept some of its offers in those.
 RULES = {
@@ -32,11 +33,14 @@ RULES = {
     "assignments": (200, "flow outweighed enumeration fair unfair witness pareto utilitarian leximin nash borrowed"),
     "claims": (
         150,
-        "case unfair meets fails renamed monotone positive submodular subadditive binary whole bivalued "
+        "case unfair meets fails renamed monotone positive submodular subadditive binary whole bivalued normalized "
         "gate farkas holds refuted",
     ),
     "folders": (400, "folder family subset augment covered extends spans ordering"),
     "windings": (600, "path cells"),
+    "products": (200, "case meets fails renamed scaled majorizes monotone positive submodular subadditive"),
+    "counts": (100, "count list"),
+    "constants": (150, "constant no_number any_number"),
 }
 
 
@@ -88,6 +92,14 @@ def test_the_liar_finds_sums_that_are_taken_of_monotone_values(rule, monkeypatch
         ("claims", unknowns, "a rule needs"),
         ("claims", proof, "a case is missing"),
         ("claims", proof, "leaves out a good"),
+        ("products", proof, "depends on the agents' units"),
+        ("products", products, "the weights favour"),
+        ("products", products, "as many agents"),
+        ("counts", counts, "the count is wrong"),
+        ("counts", counts, "listed twice"),
+        ("counts", counts, "is not as asked"),
+        ("counts", counts, "is missing"),
+        ("constants", direction, "not always stronger"),
         *(("windings", winding, guard) for guard in ("no other notion", "equal entitlements", "one structure")),
         *(("windings", winding, guard) for guard in ("only that some", "not feasible", "not balanced")),
         *(("windings", winding, guard) for guard in ("cell has a side", "path has a side", "does not end", "not wind")),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import verifier
-from exporting import LEAN, run_lean, statements, verdicts_of_lean
+from exporting import LEAN, OF_FORMAT_5, run_lean, statements, true_and_false, verdicts_of_lean
 from verifier.exports.lean.lean_file import to_lean
 from verifier.exports.statement import read_statement
 
@@ -51,3 +51,9 @@ def test_a_winding_passes_and_fails_without_a_cell(tmp_path):
     printed = run_lean(tmp_path / "k4.lean").stdout
     assert printed.startswith("'claim' depends on axioms: [propext, Classical.choice, Quot.sound]\n")
     assert printed.count("error") == 1 and re.search(r"'Changed.claim' depends on axioms: \[[^]]*sorryAx", printed)
+
+
+@needs_lean
+def test_rules_constants_and_counts_are_exported(tmp_path):
+    texts = [to_lean(statement) for name in OF_FORMAT_5 for statement in true_and_false(name)]
+    assert verdicts_of_lean(texts, tmp_path) == [True, False] * len(OF_FORMAT_5)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import verifier
-from exporting import random_verdict, run_script, statements, verdict_of_script
+from exporting import OF_FORMAT_5, random_verdict, run_script, statements, true_and_false, verdict_of_script
 from truth import CASES
 from verifier.exports.script.script_file import to_script
 from verifier.exports.statement import read_statement
@@ -147,3 +147,9 @@ def test_what_cannot_be_written_is_refused_with_the_reason(ef1, tmp_path, write)
         run = ef1("export", certificate, "-o", tmp_path / f"out{ending}")
         assert run.code == 2 and cause in run.err, run.err
     assert not list(tmp_path.glob("out*"))
+
+
+@pytest.mark.parametrize("name", OF_FORMAT_5)
+def test_rules_constants_and_counts_are_exported(name):
+    true, false = true_and_false(name)
+    assert verdict_of_script(to_script(true)) and not verdict_of_script(to_script(false))

@@ -7,10 +7,24 @@ degenerate ones too. Whatever the checker accepts must leave the truth standing.
 
 import random
 
-from liars import assignments, bundles, claims, clauses, definitions, folders, owners, valuations, windings
+from liars import (
+    assignments,
+    bundles,
+    claims,
+    clauses,
+    constants,
+    counts,
+    definitions,
+    folders,
+    owners,
+    products,
+    valuations,
+    windings,
+)
 from liars.lying import Hole, Tally
 
 MODULES = (clauses, bundles, owners, definitions, assignments, valuations, claims, folders, windings)
+MODULES += (products, counts, constants)
 LIARS = {module.__name__.rpartition(".")[2]: module.lie for module in MODULES}
 
 

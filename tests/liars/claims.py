@@ -1,6 +1,7 @@
 """Proofs from the definitions: each accepted premise is true of real counterexamples, and each lemma of any values."""
 
 import copy
+from fractions import Fraction
 from itertools import permutations
 
 import verifier
@@ -16,7 +17,7 @@ from verifier.checker.symbolic.cases import twin_classes
 from verifier.checker.symbolic.proof import CaseSteps, ClaimCase
 from verifier.checker.symbolic.symbolic_judge import SymbolicJudge
 
-AXIOMS = ["monotone", "positive", "submodular", "subadditive", "binary", "whole", "bivalued"]
+AXIOMS = ["monotone", "positive", "submodular", "subadditive", "binary", "whole", "bivalued", "normalized"]
 
 
 class World:
@@ -28,12 +29,16 @@ class World:
         if unknown < 3:
             singles = sorted({truth.value(agent, frozenset([good])) for agent in truth.agents for good in truth.goods})
             return [1, singles[0], singles[-1]][unknown]
+
+        def goods(bits):
+            return frozenset(truth.goods[images[g]] for g in range(self.size) if bits >> g & 1)
+
+        if (code := unknown - 3 - (len(truth.agents) << self.size)) >= 0:
+            digits = {a: (code >> (self.size + 1) * k) % (2 << self.size) for k, a in enumerate(truth.agents)}
+            positive, product = truth.score("nash", {a: goods(digit - 1) for a, digit in digits.items() if digit})
+            return positive + Fraction(product) / (1 + product)
         agent, bits = divmod(unknown - 3, 1 << self.size)
-        if not bits or agent >= len(truth.agents):
-            return 1
-        return truth.value(
-            truth.agents[agent], frozenset(truth.goods[images[g]] for g in range(self.size) if bits >> g & 1)
-        )
+        return truth.value(truth.agents[agent], goods(bits)) if bits else 1
 
     def holds(self, formula, images=range(24)):
         if isinstance(formula, bool):

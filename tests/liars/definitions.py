@@ -1,8 +1,10 @@
 """Claim anything about any notion, with evidence that is honest, borrowed or spoiled. Only true claims may pass."""
 
+from contextlib import suppress
+
 import verifier
 from liars.lying import spoiled, stands
-from truth import BUILT_IN, EXPRESSIONS, Literature, applies, frozen, random_setting, subsets, written
+from truth import BUILT_IN, EXPRESSIONS, RULES, Literature, applies, frozen, random_setting, subsets, written
 from verifier import checker
 
 # These are for equal entitlements and values of one sign, and must prove nothing false elsewhere.
@@ -12,7 +14,7 @@ OLD_REASONS = [{"reason": reason} for reason in ("indivisible", "budget")]
 def lie(rng, tally):
     agents, partial = rng.choice([1, 2, 2, 3, 3, 4]), rng.random() < 0.15
     data, notion = random_setting(rng, rng.randint(1, min(4, 7 - agents)), agents), rng.choice(BUILT_IN + EXPRESSIONS)
-    notion = rng.choice([notion, notion, "aps", rng.choice(["ef", "ef1", "efx", "mms", "eef1"])])
+    notion = rng.choice([notion, notion, "aps", rng.choice(RULES), rng.choice(["ef", "ef1", "efx", "mms", "eef1"])])
     truth = Literature(data, partial)
     if not applies(notion, data, partial) or not truth.feasible():
         return
@@ -74,7 +76,19 @@ def any_evidence(rng, truth):
     ]
     evidence = {"reason": "definition", "splits": rng.sample(splits, rng.choice([0, 0, 1]))}
     evidence["aps"] = [any_bound(rng, truth, agent) for agent in truth.agents if rng.random() < 0.6]
+    if rng.random() < 0.3:
+        evidence["optima"] = {name: any_optimum(rng, truth, name) for name in RULES if rng.random() < 0.6}
     return spoiled(rng, evidence) if rng.random() < 0.15 else evidence
+
+
+def any_optimum(rng, truth, name):
+    """The proof is that of a true optimum, where there is one. The allocation is often another."""
+    optimum = {"allocation": listed(rng.choice(truth.feasible())), "evidence": {"reason": "tree", "proof": []}}
+    with suppress(verifier.InputError):
+        best = verifier.solve(verifier.load(truth.data), notion="feasible", objective=name, partial=truth.partial)
+        optimum["evidence"] = best.to_json()["objective_evidence"]
+        optimum |= {"allocation": best.allocation} if rng.random() < 0.6 else {}
+    return optimum
 
 
 def any_bound(rng, truth, agent):

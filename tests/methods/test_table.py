@@ -80,7 +80,9 @@ def questions():
 def test_solve(row):
     tally = Tally(row)
     for truth, asked, objective, fair in questions():
+        objective, asked = None if row.counts else objective, asked | {"count": row.counts}
         if (result := tally.ask(verifier.solve, verifier.load(truth.data), objective=objective, **asked)) is not None:
+            assert result.count == (len(fair) if row.counts else None)
             assert frozen(result.allocation) in fair if fair else result.status == "none", (truth.data, asked)
             if fair and objective and (result.objective["optimal"] or row.answers == table.ALWAYS):
                 best = max(truth.score(objective, bundles) for bundles in fair)

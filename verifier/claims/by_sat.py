@@ -67,8 +67,12 @@ class SatJob:
         ordered = self.has_ties or not (setting.identical and setting.shared)
         splits = list(maximal_allocations(systems) if self.claim.partial else allocations(systems, self.even, ordered))
         if self.has_ties:
-            if setting.size > GOODS_WITH_TIES or len(splits) > (ALLOCATIONS_WITH_TIES if notion.by_shares else RIVALS):
-                raise OutOfTime(f"The structure has {len(splits):,} allocations, too many for this kind of proof.")
+            most = ALLOCATIONS_WITH_TIES if notion.by_shares else RIVALS
+            if setting.size > GOODS_WITH_TIES or len(splits) > most:
+                raise OutOfTime(
+                    f"The structure has {setting.size} goods and {len(splits):,} allocations. "
+                    f"This kind of proof has a limit of {GOODS_WITH_TIES} and {most:,}."
+                )
             return WithTies(timing.current(), setting, sorted(splits), _EnvyOnMasks(notion, systems), notion.by_shares)
         formula = Unfairness(timing.current(), setting, splits, _EnvyOnMasks(notion, systems))
         pairs, maps = symmetry_chain(systems, formula.points())

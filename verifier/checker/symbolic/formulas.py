@@ -72,7 +72,7 @@ class Formulas:
     def _formula(self, key: object, make: Callable[[], Formula]) -> Formula:
         if key not in self._made:
             if len(self._made) > MOST_FORMULAS:
-                raise TooLarge("The definitions make a formula too large to hold.")
+                raise TooLarge(f"The definitions make a formula that is past the limit of {MOST_FORMULAS:,} parts.")
             formula = self._made[key] = make()
             formula.opposite = Formula()
             formula.opposite.opposite = formula

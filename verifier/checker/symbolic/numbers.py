@@ -60,7 +60,7 @@ class Arithmetic:
         size = sum(option.size if isinstance(option, Selection) else 1 for _, option in possible)
         self.tick()
         if size > MOST_OPTIONS:
-            raise TooLarge("A number in a definition has too many cases.")
+            raise TooLarge(f"A number in a definition is past the limit of {MOST_OPTIONS:,} cases.")
         if len(possible) == 1:
             return possible[0][1]
         known = [option for condition, option in possible if condition is True and isinstance(option, int | Fraction)]
@@ -147,7 +147,7 @@ def _combined(a: LinearForm, b: LinearForm, sign: int) -> Terms:
 def _held(terms: Terms, denominator: int) -> Amount:
     """If the unknowns have cancelled, the number is known."""
     if max(number.bit_length() for number in [denominator, *terms.values()]) > values.MOST_BITS:
-        raise TooLarge("A definition makes a number too large to hold.")
+        raise TooLarge(f"A definition makes a number that is past the limit of {values.MOST_BITS:,} bits.")
     if any(times for unknown, times in terms.items() if unknown != ONE):
         return LinearForm(terms, denominator)
     return values.quotient(terms.get(ONE, 0), denominator)

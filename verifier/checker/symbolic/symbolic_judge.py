@@ -108,7 +108,7 @@ class SymbolicJudge:
         for count, case in enumerate(cases):
             self.tick()
             if count > MOST_SPLITS:
-                raise TooLarge("A loop of a definition has too many cases.")
+                raise TooLarge(f"A loop of a definition is past the limit of {MOST_SPLITS:,} cases.")
             yield case
 
     def _some_split(self, X: Split, test: Callable[[Any], object], leftovers: bool = False) -> SomeSplit:

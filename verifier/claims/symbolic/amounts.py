@@ -59,7 +59,7 @@ class Amounts:
         divisor = math.gcd(denominator, *coefficients.values())
         kept = {unknown: times // divisor for unknown, times in coefficients.items() if times}
         if max(map(abs, [denominator, *kept.values()])).bit_length() > MOST_BITS:
-            raise OutOfTime("A definition makes a number too large to hold.")
+            raise OutOfTime(f"A definition makes a number that is past the limit of {MOST_BITS:,} bits.")
         if kept.keys() <= {ONE}:
             return ratio(kept.get(ONE, 0), denominator // divisor)
         made = Form(kept, denominator // divisor)
