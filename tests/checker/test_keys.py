@@ -63,7 +63,8 @@ def test_a_key_of_another_kind_of_claim_is_invalid():
     samples = {path.name: read(path) for path in STORED}
     for name, (certificate, files) in samples.items():
         for other, _ in samples.values():
-            for key in other.keys() - certificate.keys() - set(claims.FOR_PEOPLE):
+            # Any answer may be given a true count.
+            for key in other.keys() - certificate.keys() - {*claims.FOR_PEOPLE, "count"}:
                 if other[key] not in (False, [], {}) and checker.check(certificate | {key: other[key]}, files):
                     # These may be added truly: nothing need be left over, and the allocation may be EF1.
                     # A "no" stays one under Pareto optimality, and so do the shares of all agents.

@@ -38,9 +38,12 @@ RULES = {
     ),
     "folders": (400, "folder family subset augment covered extends spans ordering"),
     "windings": (600, "path cells"),
-    "products": (200, "case meets fails renamed scaled majorizes monotone positive submodular subadditive"),
+    "products": (
+        200,
+        "case meets fails renamed scaled majorizes monotone positive submodular subadditive binary whole bivalued normalized",
+    ),
     "counts": (100, "count list"),
-    "constants": (150, "constant no_number any_number"),
+    "constants": (60, "constant no_number any_number"),
 }
 
 

@@ -41,7 +41,8 @@ class WithOwn(Literature):
 
 
 def lie(rng, tally):
-    data = random_setting(rng, rng.randint(1, 4), rng.choice([1, 2, 2, 3]))
+    agents = rng.choice([1, 2, 2, 2, 3])
+    data = random_setting(rng, rng.randint(1, min(3, 5 - agents)), agents)
     name = rng.choice(["ef", "ef1", "efx", "efk", "prop", "mms", "mms", *OWN])
     truth = WithOwn(data)
     if not applies(name, data) or not truth.feasible():

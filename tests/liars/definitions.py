@@ -84,7 +84,7 @@ def any_evidence(rng, truth):
 def any_optimum(rng, truth, name):
     """The proof is that of a true optimum, where there is one. The allocation is often another."""
     optimum = {"allocation": listed(rng.choice(truth.feasible())), "evidence": {"reason": "tree", "proof": []}}
-    with suppress(verifier.InputError):
+    with suppress(verifier.VerifierError):
         best = verifier.solve(verifier.load(truth.data), notion="feasible", objective=name, partial=truth.partial)
         optimum["evidence"] = best.to_json()["objective_evidence"]
         optimum |= {"allocation": best.allocation} if rng.random() < 0.6 else {}

@@ -220,4 +220,4 @@ def test_a_method_that_gives_up_leaves_the_time_to_the_others(monkeypatch):
     monkeypatch.setattr("verifier.claims.by_sat.RIVALS", 0)
     result = verifier.prove("free", 2, goods=3, pareto=True)
     assert (result.status, result.method, result.to_json()["format"]) == ("holds", "smt", 3)
-    assert "too many" in verifier.prove("free", 2, goods=3, pareto=True, method="sat").message
+    assert "has a limit of" in verifier.prove("free", 2, goods=3, pareto=True, method="sat").message

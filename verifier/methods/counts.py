@@ -20,7 +20,7 @@ from verifier.methods.choice import first_answer
 from verifier.methods.efficiency.improve import improved
 from verifier.methods.judging import evidence_of, must_decide, world_of
 from verifier.methods.request import Request
-from verifier.methods.solution import Counted, Solution
+from verifier.methods.solution import Census, Solution
 from verifier.model import limits
 from verifier.model.numbers import Exact
 from verifier.notions import Judge
@@ -45,21 +45,21 @@ def by_classes(request: Request) -> Solution:
     return replace(found, counted=_of_an_assignment(request) if request.instance.is_compact else _counted(request))
 
 
-def _of_an_assignment(request: Request) -> Counted:
+def _of_an_assignment(request: Request) -> Census:
     from verifier.methods.assignments.compact import Compact
 
     verdicts, pareto = request.once(Compact).verdicts, request.question.pareto
     fair = [each for each in verdicts.feasible if verdicts.is_fair(each) and not (pareto and verdicts.rival(each))]
-    return Counted(len(fair), lambda: fair)
+    return Census(len(fair), lambda: fair)
 
 
-def _counted(request: Request) -> Counted:
+def _counted(request: Request) -> Census:
     classes, _, fair, evidence = judged_classes(request)
 
     def numbered() -> Iterator[Iterator[Sequence[int]]]:
         return (map(goods_of, bundles) for each in fair for bundles in classes.members_of(each))
 
-    return Counted(sum(map(classes.size_of, fair)), numbered, evidence)
+    return Census(sum(map(classes.size_of, fair)), numbered, evidence)
 
 
 def judged_classes(request: Request) -> tuple[RenamingClasses, list[Masks], list[Masks], Evidence | None]:

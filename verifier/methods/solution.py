@@ -15,7 +15,7 @@ from verifier.model import limits
 from verifier.model.instance import Instance
 from verifier.model.numbers import Exact, magnitude, shown, to_json
 from verifier.notions import Allocation, leftover
-from verifier.notions.scores import score_of
+from verifier.notions.objectives import score_of
 from verifier.questions.question import Question
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Unbeaten(NamedTuple):
     bound: list[Exact] | None = None
 
 
-class Counted(NamedTuple):
+class Census(NamedTuple):
     """So many allocations are as asked. `numbered` yields them."""
 
     total: int
@@ -58,7 +58,7 @@ class Solution:
     is_improved: bool = False
     # The cyclic ordering that was cut.
     order: list[int] | None = None
-    counted: Counted | None = None
+    counted: Census | None = None
 
 
 def score(objective: str, instance: Instance, allocation: Allocation) -> list[Exact]:
@@ -98,7 +98,7 @@ def filled_in(result: Result, question: Question, solution: Solution) -> Result:
     return result
 
 
-def _state_count(result: Result, instance: Instance, counted: Counted, question: Question) -> None:
+def _state_count(result: Result, instance: Instance, counted: Census, question: Question) -> None:
     count, numbered, evidence = counted
     title = f"{count:,} feasible allocations are" if count > 1 else "Just one feasible allocation is"
     alike = ", where copies of a good count as the same" * bool(instance.rules.copies)

@@ -21,11 +21,11 @@ from verifier.methods.judging import must_decide, world_of
 from verifier.methods.request import Request
 from verifier.methods.solution import Solution
 from verifier.model.instance import Instance
-from verifier.notions import FEASIBLE, Allocation, Notion
+from verifier.notions import Allocation
 from verifier.notions.evaluation.drafts import draft_of
 from verifier.notions.evaluation.evaluator import Evaluator
 from verifier.questions.blank import Blank
-from verifier.questions.question import Effort, Question
+from verifier.questions.question import Effort, Question, ask
 from verifier.runtime import timing
 from verifier.runtime.errors import Fault, InputError, OutOfTime
 from verifier.solving.thresholds import TOLERANCE, Threshold, fineness_of, simplest, threshold
@@ -182,7 +182,7 @@ def certify_for_constant(instance: Instance, given: object, question: Question, 
     search.request("certify", Fraction(1), effort, allocation)
 
     def work() -> Result:
-        anything = replace(question, notion=Notion(FEASIBLE.name, FEASIBLE))
+        anything = ask(instance, "feasible", [], partial=question.partial)
         first_answer(Request("certify", Effort(), instance, anything, allocation))
         own = search.threshold_of(allocation)
         search.best = allocation, own

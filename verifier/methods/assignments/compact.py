@@ -14,7 +14,7 @@ from verifier.methods.solution import Solution, Unbeaten
 from verifier.model.assignment import Assignment
 from verifier.model.numbers import Exact, ratio
 from verifier.notions import Allocation
-from verifier.notions.scores import score_of
+from verifier.notions.objectives import score_of
 from verifier.runtime import timing
 
 BY_ENUMERATION = {"reason": "enumeration"}

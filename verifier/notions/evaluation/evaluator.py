@@ -19,7 +19,7 @@ from verifier.notions.evaluation.drafts import Draft, Open, Undecided, Undefined
 from verifier.notions.evaluation.shortcuts import NoShortcut, Shortcuts
 from verifier.notions.evaluation.splitting import Splitting, Test, all_feasible
 from verifier.notions.evaluation.world import World
-from verifier.notions.scores import nash_welfare
+from verifier.notions.objectives import nash_welfare
 from verifier.runtime.errors import OutOfTime
 
 Frame = list[Any]

@@ -16,7 +16,7 @@ from verifier.model.instance import Instance
 from verifier.model.numbers import Exact, ratio
 from verifier.model.valuations import Listed
 from verifier.notions.evaluation.drafts import Draft, places
-from verifier.notions.scores import score_of
+from verifier.notions.objectives import score_of
 from verifier.runtime import timing
 
 # The most items of a table, and the most numbers in all tables that are kept.
