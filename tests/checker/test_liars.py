@@ -40,10 +40,11 @@ RULES = {
     "windings": (600, "path cells"),
     "products": (
         200,
-        "case meets fails renamed scaled majorizes monotone positive submodular subadditive binary whole bivalued normalized",
+        "case meets fails renamed scaled majorizes monotone positive submodular subadditive "
+        "binary whole bivalued normalized",
     ),
     "counts": (100, "count list"),
-    "constants": (60, "constant no_number any_number"),
+    "constants": (100, "constant no_number any_number"),
 }
 
 

@@ -11,6 +11,7 @@ NUMBERS = sorted({Fraction(a, b) for a in range(-2, 7) for b in (1, 2, 3)})
 TRIED = [-(10**30), *(n + Fraction(k, 10**30) for n in NUMBERS for k in (-1, 0, 1)), 10**30]
 TEXT = """
 def near(i, X, a): return a - 1 <= len(X[i]) and len(X[i]) <= a + 1
+def gap(i, X, a): return a <= len(X[i]) + 3 and (a <= 1 or a >= 2)
 def square(i, X, a): return a * a <= len(X[i])
 def unlike(i, X, a): return len(X[i]) != a
 def slack(i, X, a): return all(v(i, X[i]) + a >= v(i, X[j]) for j in X)
@@ -26,6 +27,7 @@ class WithOwn(Literature):
         name, a, values = notion[0], notion[-1], [self.utility(i, frozenset([good])) for good in x[i]]
         own = {
             "near": lambda: abs(len(values) - a) <= 1,
+            "gap": lambda: a <= len(values) + 3 and not 1 < a < 2,
             "square": lambda: a * a <= len(values),
             "unlike": lambda: len(values) != a,
             "slack": lambda: self.utility(i, x[i]) + a >= max(self.utility(i, bundle) for bundle in x.values()),
@@ -67,5 +69,6 @@ def lie(rng, tally):
             )
             if offer(tally, "constant", lie):
                 stands(truth.is_fair((name, proved), bundles), data, name, lie)
-                past = [a for a in TRIED if (a > limit if "above" in verifier.check(lie).message else a < limit)]
+                is_above = "above" in verifier.check(lie).message
+                past = [a for a in TRIED if (a > limit if is_above else a < limit)]
                 stands(not any(map(works.get, past)), data, name, lie)

@@ -15,12 +15,12 @@ from verifier.exports.reach import require_within_reach
 from verifier.exports.statement import Split, Statement, WindingClaim
 from verifier.model.instance import Instance
 from verifier.model.numbers import from_json
-from verifier.notions.definitions.syntax import Expression
+from verifier.notions.definitions.syntax import OBJECTIVES, Expression
 from verifier.runtime.errors import InputError
 
 MOST_ALLOCATIONS, MOST_VALUES, ALLOCATIONS_IN_A_PART = 600_000, 2_000, 6_000
-# A count lists the allocations, which takes far more memory than a search through them.
-MOST_COUNTED = 1_100
+# A count lists the allocations, and a rule scores each in one go. Both take far more memory than a search in parts.
+MOST_COUNTED, MOST_SCORED = 256, 2_200
 PIECES = pieces("lean/allocations.lean")
 HEAD = """\
 /-!
@@ -83,7 +83,9 @@ def _allocation(split: Split, agents: int) -> str:
 def _about_an_instance(statement: Statement) -> list[str]:
     if statement.objective:
         raise InputError("is about an optimum, which only the export as .py states.")
-    require_within_reach(statement, MOST_COUNTED if statement.count else MOST_ALLOCATIONS, MOST_VALUES, "Lean")
+    has_a_rule = any(notion and notion.uses & set(OBJECTIVES) for notion in (statement.met, statement.impossible))
+    most = MOST_COUNTED if statement.count else MOST_SCORED if has_a_rule else MOST_ALLOCATIONS
+    require_within_reach(statement, most, MOST_VALUES, "Lean")
     instance, suffix, agents = statement.instance, " with leftovers" * statement.partial, len(statement.instance.agents)
     (kind, data), weights = _valuations(instance), instance.numbered_entitlements()
     if entitled := set(weights) != {1}:
