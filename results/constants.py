@@ -7,6 +7,7 @@ Each best constant goes up in size until a size takes more than SECONDS. It uses
 import csv
 import json
 import sys
+from fractions import Fraction
 from itertools import count, product
 from pathlib import Path
 
@@ -38,6 +39,8 @@ def main(folder, seconds):
             if not (found := up_to(folder, seconds, agents, given, notion, size)):
                 break
             proved, limit = found["constant"]["proved"], found["constant"]["limit"]
+            if (limit or size > agents) and Fraction(limit or 10**9) - Fraction(proved) > Fraction(1, 1000):
+                break
             rows.append([agents, given, notion, size, proved, limit])
             if limit:
                 example = {key: found[key] for key in ("counterexample", "allocation")}

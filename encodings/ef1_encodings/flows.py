@@ -13,7 +13,7 @@ from ef1_encodings.protocols import Ticker
 Array = NDArray[Any]
 # OR-Tools multiplies each cost by the number of nodes, and adds such numbers up in 64 bits.
 ROOM = 2**56
-CYCLE_CHECK = 8
+CYCLE_CHECK, BATCH = 8, 20_000
 
 
 class Circulation(NamedTuple):
@@ -54,27 +54,78 @@ def best_flow(network: Circulation, clock: Ticker) -> Array | None:
     return network.lows + solver.flows(arcs) if status == solver.OPTIMAL else None
 
 
-def potentials(network: Circulation, flow: Array, clock: Ticker) -> Array:
+def leximin_flow(network: Circulation, levels: Array, clock: Ticker) -> Array | None:
+    """Return a flow with the least on the arcs of level 0, then on those of level 1, and so on. Others have level -1.
+
+    Each round settles as many levels as fit into 64 bits. It then fixes each arc that its prices show to be the same in
+    all optimal flows, so the network shrinks. A level that a good flow does not use is closed at no cost.
+    """
+    whole, arcs = network.lows.copy(), np.arange(len(levels))
+    while (
+        flow := best_flow(network._replace(gains=np.where(levels < 0, 0, levels - levels.max())), clock)
+    ) is not None:
+        whole[arcs] = flow
+        if not (used := (levels >= 0) & (flow > network.lows)).any():
+            return whole
+        highs = np.where((levels >= 0) & (levels < levels[used].min()), network.lows, network.highs)
+        gains = _lowest_levels(network._replace(highs=highs), levels, int(flow[levels >= 0].sum()))
+        network = network._replace(highs=highs, gains=gains)
+        flow = best_flow(network, clock)
+        assert flow is not None
+        labels = potentials(network, flow, clock)
+        is_free = labels[network.tails] + gains == labels[network.heads]
+        lows, highs = np.where(is_free, network.lows, flow), np.where(is_free, highs, flow)
+        whole[arcs], kept = flow, highs > 0
+        network = Circulation(
+            network.nodes, *(each[kept] for each in (network.tails, network.heads, lows, highs, gains))
+        )
+        arcs, levels = arcs[kept], np.where((gains < 0) | (lows == highs), -1, levels)[kept]
+    return None
+
+
+def _lowest_levels(network: Circulation, levels: Array, most: int) -> Array:
+    """Return gains for the lowest open levels. A unit on one of them outweighs all that the higher ones can carry."""
+    is_open = (levels >= 0) & (network.lows < network.highs)
+    rooms = np.bincount(levels[is_open], (network.highs - network.lows)[is_open]).astype(np.int64)
+    costs, window, product = np.zeros(levels.max() + 2, dtype=np.int64), list[int](), 1
+    for level in np.flatnonzero(rooms):
+        product *= min(most, int(rooms[level])) + 1 if window else 1
+        if product * (network.nodes + 1) > ROOM:
+            break
+        window.append(level)
+    cost = 1
+    for level in reversed(window):
+        costs[level], cost = cost, cost * (min(most, int(rooms[level])) + 1)
+    return np.where(is_open, -costs[levels], 0)
+
+
+def potentials(network: Circulation, flow: Array, clock: Ticker, guess: Array | None = None) -> Array:
     """Make `flow` exactly optimal, and return the proof: a number for each node, 0 for node 0.
 
     No arc that could carry more has a gain above its head's number less its tail's, and none that could carry less has
     one below. The numbers are longest paths, by Bellman and Ford. A cycle of gain, left by rounding, is used up.
+    A good `guess` of the numbers saves time.
     """
-    labels = np.zeros(network.nodes, dtype=network.gains.dtype)
+    labels = np.zeros(network.nodes, dtype=network.gains.dtype) if guess is None else guess
     while True:
         forward, backward = np.flatnonzero(flow < network.highs), np.flatnonzero(flow > network.lows)
         tails = np.concatenate([network.tails[forward], network.heads[backward]])
         heads = np.concatenate([network.heads[forward], network.tails[backward]])
         gains = np.concatenate([network.gains[forward], -network.gains[backward]])
-        reached_by = np.full(network.nodes, -1)
+        reached_by, has_risen = np.full(network.nodes, -1), np.ones(network.nodes, dtype=bool)
         for step in count(1):
             clock.tick()
-            reach = labels[tails] + gains
-            if not len(better := np.flatnonzero(reach > labels[heads])):
+            has_risen, tried = np.zeros(network.nodes, dtype=bool), np.flatnonzero(has_risen[tails])
+            # Long numbers take much memory, so the arcs are tried in batches.
+            for arcs in np.array_split(tried, 1 + len(tried) // BATCH):
+                reach = labels[tails[arcs]] + gains[arcs]
+                is_better = reach > labels[heads[arcs]]
+                better, reach = arcs[is_better], reach[is_better]
+                np.maximum.at(labels, heads[better], reach)
+                best = better[reach == labels[heads[better]]]
+                reached_by[heads[best]], has_risen[heads[best]] = best, True
+            if not has_risen.any():
                 return np.asarray(labels - labels[0])
-            np.maximum.at(labels, heads[better], reach[better])
-            best = better[reach[better] == labels[heads[better]]]
-            reached_by[heads[best]] = best
             if not step % CYCLE_CHECK and (cycle := _cycle(reached_by, tails)):
                 break
         for arc in cycle:

@@ -29,10 +29,12 @@ def accepts(tally, name, certificate):
     return tally.offer(name, lambda: checker.errors.need(checker.check(certificate), ""))
 
 
-def any_prices(rng, truth, form):
+def any_prices(rng, truth, form, for_leximin=False):
+    long_ones = [[[rng.randrange(3), rng.choice([-1, 1])]], []] * for_leximin
+
     def prices(count):
         level = rng.choice([0, 0, 1, -1, 3, 9, 100])
-        return [rng.choice([level, level, level, 0, 1, -1, 2, "1/2"]) for _ in range(count)]
+        return [rng.choice([level, level, level, 0, 1, -1, 2, "1/2", *long_ones]) for _ in range(count)]
 
     def cases(depth):
         if depth and rng.random() < 0.3:
@@ -42,6 +44,8 @@ def any_prices(rng, truth, form):
         ]
 
     evidence = {"reason": "flow"} | ({"cases": cases(2)} if form.is_compact else {"prices": prices(len(form.goods))})
+    if for_leximin:
+        evidence["levels"] = rng.sample(range(-3, 9), rng.randint(0, 3))
     return spoiled(rng, evidence) if rng.random() < 0.2 else evidence
 
 
@@ -67,6 +71,7 @@ def guess(rng, tally, truth, fair, form, base):
     if accepts(tally, "pareto", claim | {"status": "fair", "pareto": True, "pareto_evidence": evidence}):
         stands(truth.undominated([x]), claim, evidence)
     name = rng.choice(["utilitarian", "utilitarian", "leximin", "nash"])
+    evidence = any_prices(rng, truth, form, True) if name == "leximin" and rng.random() < 0.7 else evidence
     optimum = {"status": "found", "objective": {"name": name, "optimal": True}, "objective_evidence": evidence}
     if accepts(tally, name, claim | optimum):
         stands(all(truth.score(name, y) <= truth.score(name, x) for y in fair), claim, optimum)

@@ -5,6 +5,7 @@ import random
 from collections import Counter
 from itertools import chain
 
+import networkx as nx
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -220,3 +221,22 @@ def test_bad_rules_are_refused(options, cause):
 def test_other_commands_refuse_the_new_keys(command):
     with pytest.raises(verifier.InputError, match="minimums, which only solve, certify and audit take"):
         command(verifier.Instance({"A": {"x": 1}, "B": {"y": 1}}, minimums=1))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_leximin_with_one_good_each_is_proved_at_any_number_of_values(seed):
+    """The truth is a least total of exact burdens, by networkx."""
+    rng, agents, goods, seats = random.Random(seed), 45, 9, [5, 4, 6][seed % 3]
+    rows = [[rng.choice([0, *[rng.randint(1, 10**9)] * 4]) for _ in range(goods)] for _ in range(agents)]
+    rules = {"copies": seats, "quotas": 1, "partial": seats > 5} | ({} if seed < 3 else {"minimum_copies": 1})
+    result = verifier.solve(rows, notion="feasible", objective="leximin", **rules)
+    levels = sorted({value for row in rows for value in row} | {0}, reverse=True)
+    graph = nx.DiGraph()
+    graph.add_node("out", demand=agents)
+    for agent, row in enumerate(rows):
+        graph.add_node(agent, demand=-1)
+        graph.add_edge(agent, "out", weight=50 ** levels.index(0))
+        graph.add_weighted_edges_from((agent, f"g{g}", 50 ** levels.index(value)) for g, value in enumerate(row))
+    graph.add_edges_from(((f"g{good}", "out") for good in range(goods)), capacity=seats)
+    assert result.method == "flows" and result.objective["optimal"]
+    assert sum(50 ** levels.index(value) for value in result.objective["value"]) == nx.min_cost_flow_cost(graph)

@@ -119,6 +119,9 @@ class Bracket:
                 yield low + TOLERANCE if not turn else Fraction(min(FURTHEST, max(1, int(low) + 2) ** 2))
             elif top - low <= TOLERANCE:
                 yield from self._jumps(1)
+                if (limit := self._limit) is not None and self.proof[0] < limit < self.proof[0] + TOLERANCE:
+                    # The jumps have made the numbers of the counterexample long. One with short ones will do as well.
+                    yield simplest((limit + self.proof[0] + TOLERANCE) / 2, self.proof[0] + TOLERANCE)
                 return
             else:
                 # The simplest number is the likeliest to be tight, but only one near the middle is sure to help.

@@ -30,6 +30,8 @@ CLAIM_SIZE = 24
 CASES_OF_A_NUMBER, NASH_LEMMAS = 200_000, 5_000
 # A count judges one allocation of each class, and `--all` lists each allocation.
 COUNTED_CLASSES, LISTED_ALLOCATIONS = 2_000_000, 1_000_000
+# Leximin by flows tells apart each value that its optimum holds, and each gap between those.
+LEXIMIN_LEVELS = 20_003
 # The most goods if a winding could prove the claim. It has about as many splits as that number squared.
 WINDING_GOODS = 200
 

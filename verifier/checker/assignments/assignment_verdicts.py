@@ -12,10 +12,10 @@ from ..claims import Objective, audited, opened
 from ..definitions.values import needing_a_value
 from ..errors import Invalid, need
 from ..files import Files
-from ..reading import Number, only
+from ..reading import Entries, Number, only, signed_number
 from ..rules import rule
 from ..scores import Score, score
-from ..weighing import leximin_worth
+from ..weighing import leximin_worth, plain_total
 from .assignment import Bundles
 from .assignment_claims import EPISTEMIC, AssignmentClaim, read_claim
 from .short_proofs import by_flow, none_is_feasible, outweighed
@@ -111,11 +111,13 @@ class _AssignmentVerdicts:
         assignment, unit = self.assignment, self.assignment.unit
         need(evidence["reason"] == "flow", "the reason is none for this verdict")
         if objective == "utilitarian":
-            by_flow(assignment, lambda value: value, unit, unbeaten[0] * unit, evidence, self.tick)
+            by_flow(assignment, plain_total(unit), unbeaten[0] * unit, evidence, self.tick)
             return
         need(objective == "leximin" and all(most <= 1 for _, most in assignment.loads), "a rule needs one good each")
-        worth = leximin_worth((value for row in assignment.values for value in row.values()), len(assignment.agents))
-        by_flow(assignment, worth, 1, sum(worth(utility * unit) for utility in unbeaten), evidence, self.tick)
+        entries, claimed = Entries(evidence, "this kind of evidence"), [utility * unit for utility in unbeaten]
+        listed = [signed_number(level) * unit for level in entries.take("levels")] if "levels" in entries else None
+        scale = leximin_worth({value for row in assignment.values for value in row.values()}, claimed, listed)
+        by_flow(assignment, scale, sum(map(scale.worth, claimed)), entries.rest(), self.tick)
 
     def unfair(self) -> None:
         claim, assignment, evidence = self.claim, self.assignment, self.claim.evidence

@@ -7,9 +7,9 @@ from heapq import nlargest
 from typing import Any
 
 from ..errors import Invalid, need
-from ..reading import Number, computed_number, index, only, signed_number
+from ..reading import Number, computed_number, index, only
 from ..rules import rule, uses
-from ..weighing import Worth, is_outweighed
+from ..weighing import Scale, Worth, is_outweighed
 from .assignment import Assignment, Span
 
 Tick = Callable[[], object]
@@ -17,17 +17,17 @@ Tick = Callable[[], object]
 
 def none_is_feasible(assignment: Assignment, evidence: Any, tick: Tick) -> None:
     """If each pair is worth 0, a feasible allocation has the total 0. So there is none if no total is above -1."""
-    by_flow(assignment, lambda value: 0, 1, -1, evidence, tick)
+    by_flow(assignment, Scale(lambda value: 0, computed_number), -1, evidence, tick)
 
 
-def by_flow(assignment: Assignment, worth: Worth, unit: int, target: Number, evidence: Any, tick: Tick) -> None:
-    """In no feasible allocation does the `worth` of the held pairs' values sum to more than `target`.
+def by_flow(assignment: Assignment, scale: Scale, target: Number, evidence: Any, tick: Tick) -> None:
+    """In no feasible allocation does the worth of the held pairs' values sum to more than `target`.
 
-    A case ends by `prices`, which the evidence gives divided by `unit`. Or it is `short`: even if each pair is worth 0,
+    A case ends by `prices`. Or it is `short`: even if each pair is worth 0,
     any total would be below 0, so it has no allocation. Or it is split in two, by whether a good is closed.
     """
     only(evidence, "reason", "cases")
-    need(assignment.plain and worth(0) == 0, "a rule needs additive values and no structure")
+    need(assignment.plain and scale.worth(0) == 0, "a rule needs additive values and no structure")
     waiting: list[dict[int, bool]] = [{}]
     for case in evidence["cases"]:
         is_open = waiting.pop()
@@ -36,8 +36,8 @@ def by_flow(assignment: Assignment, worth: Worth, unit: int, target: Number, evi
                 need(assignment.closable and index(good, assignment.size) not in is_open, "a good cannot be closed")
                 waiting += [is_open | {good: True}, is_open | {good: False}]
             case ["prices", *lists]:
-                agents, goods, limits = ([_times(price, unit) for price in prices] for prices in lists)
-                ceiling = greatest_total(assignment, is_open, worth, agents, goods, limits, tick)
+                agents, goods, limits = (list(map(scale.price, prices)) for prices in lists)
+                ceiling = greatest_total(assignment, is_open, scale.worth, agents, goods, limits, tick)
                 need(ceiling is None or ceiling <= target, "the prices allow a greater total")
             case ["short", *lists]:
                 agents, goods, limits = (list(map(computed_number, prices)) for prices in lists)
@@ -47,10 +47,6 @@ def by_flow(assignment: Assignment, worth: Worth, unit: int, target: Number, evi
                 raise Invalid("a case is malformed")
         uses(f"assignment.{case[0]}")
     need(not waiting, "a case is missing")
-
-
-def _times(price: Any, unit: int) -> Number:
-    return signed_number(computed_number(price) * unit)
 
 
 def greatest_total(

@@ -8,10 +8,10 @@ from typing import Any
 
 from ..errors import need
 from ..instance import Instance
-from ..reading import Number, computed_number, only
+from ..reading import Entries, Number, signed_number
 from ..rules import rule
 from ..scores import Score
-from ..weighing import Worth, best_bundle, leximin_worth
+from ..weighing import best_bundle, leximin_worth, plain_total
 
 
 @rule("by_prices")
@@ -22,19 +22,17 @@ def by_prices(instance: Instance, objective: str, unbeaten: Score, evidence: Any
     total. Each agent's part is then at most that of her best independent set. The values may have either sign.
     """
     need(instance.additive, "a rule needs additive values")
-    only(evidence, "reason", "prices")
-    agents, goods, prices = (
-        range(len(instance.agents)),
-        range(instance.size),
-        list(map(computed_number, evidence["prices"])),
-    )
+    entries = Entries(evidence, "this kind of evidence")
+    entries.take("reason")
+    agents, goods, scale = range(len(instance.agents)), range(instance.size), plain_total(1)
     rows = [_utilities(instance, agent) for agent in agents]
-    worth: Worth = lambda utility: utility  # noqa: E731
     if objective != "utilitarian":
         has_one_each = all(structure.most(goods) <= 1 for structure in set(instance.structures))
         need(objective == "leximin" and has_one_each and len(unbeaten) == len(agents), "a rule needs one good each")
-        # Here the prices are in the unit of the worth, which looks only at the order of the utilities.
-        worth = leximin_worth({utility for row in rows for utility in row}, len(agents))
+        listed = map(signed_number, entries.take("levels")) if "levels" in entries else None
+        scale = leximin_worth({utility for row in rows for utility in row}, unbeaten, listed)
+    worth, prices = scale.worth, list(map(scale.price, entries.take("prices")))
+    entries.finish()
     ceiling = sum(max(price, 0) if instance.partial else price for price in prices)
     for structure, row in zip(instance.structures, rows, strict=True):
         tick()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,8 +10,10 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from verifier.answers.evidence import Impossible
+from verifier.methods.assignments.burdens import Burdens
 from verifier.methods.assignments.network import Flow, Network, Short, Steps
 from verifier.methods.assignments.shortage import shortage
+from verifier.model import limits
 from verifier.model.assignment import Assignment, Span
 from verifier.model.names import some
 from verifier.model.numbers import ratio, to_json
@@ -20,8 +23,8 @@ from verifier.runtime import timing
 # Which goods run is settled by so many flows. If that fails CP-SAT chooses, and a proof may then take more.
 QUICK_FLOWS, PROOF_WORK = 60, 5_000_000
 MOST_PAIRS = 500_000
-# A start needs no more bits of a value than this. Leximin is a flow for up to so many different values.
-BITS, LEVELS = 24, 40
+# A start needs no more bits of a value than this.
+BITS = 24
 Worth = Callable[[int], int]
 
 
@@ -31,6 +34,12 @@ class Best(NamedTuple):
     allocation: Allocation | None
     ceiling: int
     cases: list[list[Any]]
+    worth: Worth
+
+    def is_reached_by(self, held: list[int]) -> bool:
+        """`held` are the values of an allocation's pairs. For leximin, one that is no level counts for too much."""
+        is_exact = not isinstance(self.worth, Burdens) or set(held) <= set(self.worth.levels)
+        return is_exact and sum(map(self.worth, held)) == self.ceiling
 
 
 class Flows:
@@ -68,30 +77,47 @@ class Flows:
 
         return self._search(lambda value: (value >> shift) * scale, bonus, steps).allocation
 
-    def worth_for(self, objective: str | None) -> Worth | None:
-        """Return what a pair must earn for the best flow to be the best allocation, if there is such a thing."""
+    def optimum(self, objective: str) -> Best | None:
+        """Return the best feasible allocation, fair or not, if the objective is a flow."""
         if objective == "utilitarian":
-            return lambda value: value
-        levels = sorted({0, *(value for row in self.assignment.values for value in row.values())}, reverse=True)
-        if objective != "leximin" or len(levels) > LEVELS or not self.assignment.instance.has_one_each():
-            return None
-        # One agent on a level outweighs all agents on the levels above it.
-        burden = {level: (len(self.assignment.agents) + 1) ** place for place, level in enumerate(levels)}
-        return lambda value: burden[0] - burden[value]
+            best: Best | None = self._search(lambda value: value, 0, None, proves=True)
+        else:
+            best = self._leximin() if objective == "leximin" and self.assignment.instance.has_one_each() else None
+        return best and best._replace(allocation=best.allocation and self._filled(best.allocation))
 
-    def optimum(self, worth: Worth) -> Best:
-        best = self._search(worth, 0, None, proves=True)
-        return best._replace(allocation=best.allocation and self._filled(best.allocation))
+    def _leximin(self) -> Best | None:
+        """The levels are the values that the optimum holds, and the next below each, which stands for the gap."""
+        assignment, rows = self.assignment, self.assignment.values
+        values, levels = sorted({0, *(value for row in rows for value in row.values())}), set[int]()
+        counts = [Span(0, span.most) if g in assignment.closable else span for g, span in enumerate(assignment.counts)]
+        held = self.network.leximin_values(counts)
+        while True:
+            levels |= {0, values[-1], *held, *(values[max(0, bisect_left(values, each) - 1)] for each in {0, *held})}
+            if len(levels) > limits.LEXIMIN_LEVELS:
+                return None
+            best = self._search(Burdens(levels, len(rows)), 0, None, proves=True)
+            held = {row.get(good, 0) for row, bundle in zip(rows, best.allocation or ()) for good in bundle}
+            if held <= levels:
+                return best
+            out = Counter(chain.from_iterable(best.allocation or ()))
+            for good in assignment.closable:
+                counts[good] = assignment.counts[good] if out[good] else Span(0, 0)
+            held |= self.network.leximin_values(counts)
 
-    def evidence(self, best: Best, objective: str) -> dict[str, Any]:
-        """For a total, the prices are in the instance's own unit."""
-        unit = self.assignment.unit if objective == "utilitarian" else 1
+    def evidence(self, best: Best) -> dict[str, Any]:
+        """For a total, the prices are in the instance's own unit. For leximin, the levels are."""
+        worth, unit = best.worth, self.assignment.unit
 
-        def in_units(case: list[Any]) -> list[Any]:
-            return [case[0], *([to_json(ratio(price, unit)) for price in prices] for prices in case[1:])]
+        def in_units(number: int) -> Any:
+            return to_json(ratio(number, unit))
 
-        cases = [in_units(case) if case[0] == "prices" and unit > 1 else case for case in best.cases]
-        return {"reason": "flow", "cases": cases}
+        written = worth.written if isinstance(worth, Burdens) else in_units
+        cases = [
+            [kind, *(list(map(written, prices)) for prices in rest)] if kind == "prices" else [kind, *rest]
+            for kind, *rest in best.cases
+        ]
+        levels = {"levels": list(map(in_units, worth.levels))} if isinstance(worth, Burdens) else {}
+        return {"reason": "flow", "cases": cases} | levels
 
     def _filled(self, allocation: Allocation) -> Allocation:
         """An optimum may leave a worthless good over."""
@@ -125,7 +151,7 @@ class Flows:
                 break
         if is_exact and (proves or not tree.best) and tree.search(PROOF_WORK // (200 + len(self.network.pairs))):
             return tree.result()
-        return Best(tree.best and tree.best.allocation, tree.root.gain, [["prices", *tree.root.prices]])
+        return Best(tree.best and tree.best.allocation, tree.root.gain, [["prices", *tree.root.prices]], worth)
 
 
 class _OpenOrClosed:
@@ -192,4 +218,4 @@ class _OpenOrClosed:
             message = "No allocation is feasible, whichever goods are closed."
             message += f" Too few can be found for {some(dict.fromkeys(thin))}"
             raise Impossible(f"{message}, or the others are then too full.", {"reason": "flow", "cases": self.cases})
-        return Best(self.best.allocation, self.best.gain, self.cases)
+        return Best(self.best.allocation, self.best.gain, self.cases, self.worth)

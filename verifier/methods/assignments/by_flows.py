@@ -92,17 +92,16 @@ class WrittenOut:
 
     def optimum(self, objective: str) -> Optimum | None:
         """Return the best feasible allocation, fair or not, if the objective is a flow."""
-        if not (worth := self.flows.worth_for(objective)):
+        if not (best := self.flows.optimum(objective)):
             return None
-        best = self.flows.optimum(worth)
-        original = self.instance.originals()
-        ((_, _, prices, _),) = self.flows.evidence(best, objective)["cases"]
+        original, evidence = self.instance.originals(), self.flows.evidence(best)
+        ((_, _, prices, _),) = evidence.pop("cases")
 
         def is_reached_by(allocation: Allocation) -> bool:
             held = zip(self.assignment.values, allocation)
-            return sum(worth(row.get(original[good], 0)) for row, bundle in held for good in bundle) == best.ceiling
+            return best.is_reached_by([row.get(original[good], 0) for row, bundle in held for good in bundle])
 
-        evidence = {"reason": "flow", "prices": [prices[good] for good in original]}
+        evidence["prices"] = [prices[good] for good in original]
         total = ratio(best.ceiling, self.assignment.unit)
         return Optimum(with_copies(self.instance, best.allocation or []), total, evidence, is_reached_by)
 

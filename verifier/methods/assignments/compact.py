@@ -32,8 +32,7 @@ class Compact:
         return Flows(self.assignment) if self.instance.is_by_counts else None
 
     def _best(self, objective: str | None) -> Best | None:
-        worth = self.flows and self.flows.worth_for(objective)
-        return self.flows.optimum(worth) if self.flows and worth else None
+        return self.flows.optimum(objective) if self.flows and objective else None
 
     @cached_property
     def greatest_total(self) -> Best | None:
@@ -41,22 +40,24 @@ class Compact:
 
     def by_flows(self) -> Solution | None:
         objective = self.question.objective
+        if objective == "leximin" and self.assignment.closable and (start := self._any_as_asked(None)):
+            # A search through the goods that may close can outlast the time.
+            self.request.keep(self.solution(start))
         best = self.greatest_total if objective == "utilitarian" else self._best(objective) if objective else None
         found = self._any_as_asked(best)
         if found is None or not objective:
             return None if found is None else self.solution(found)
-        if best and self.flows and self._gain(found) == best.ceiling:
-            return self.solution(found, Unbeaten(self.flows.evidence(best, objective)))
+        if best and self.flows and self._reaches(best, found):
+            return self.solution(found, Unbeaten(self.flows.evidence(best)))
         bound = None
         if best and self.flows and objective == "utilitarian":
-            bound = Unbeaten(self.flows.evidence(best, objective), [ratio(best.ceiling, self.assignment.unit)])
+            bound = Unbeaten(self.flows.evidence(best), [ratio(best.ceiling, self.assignment.unit)])
         self.request.keep(self.solution(found, bound))
         return None
 
-    def _gain(self, allocation: Allocation) -> int:
-        worth, values = self.flows.worth_for(self.question.objective) if self.flows else None, self.assignment.values
-        assert worth is not None
-        return sum(worth(row.get(good, 0)) for row, bundle in zip(values, allocation) for good in bundle)
+    def _reaches(self, best: Best, allocation: Allocation) -> bool:
+        held = [row.get(good, 0) for row, bundle in zip(self.assignment.values, allocation) for good in bundle]
+        return best.is_reached_by(held)
 
     def _score(self, allocation: Allocation) -> list[Exact]:
         return score_of(self.question.objective or "utilitarian", self.verdicts.utilities(allocation))
@@ -105,7 +106,7 @@ class Compact:
 
     def _of_pareto_optimality(self, allocation: Allocation) -> Evidence:
         if self.flows and self.greatest_total and self._is_greatest(allocation):
-            return self.flows.evidence(self.greatest_total, "utilitarian")
+            return self.flows.evidence(self.greatest_total)
         return BY_ENUMERATION
 
     def certify(self, allocation: Allocation) -> Solution:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from ef1_encodings import flows
 from ef1_encodings.flows import Array
+from verifier.methods.assignments.burdens import Burdens
 from verifier.model.assignment import Assignment, Span
 from verifier.notions import Allocation
 from verifier.runtime import timing
@@ -93,8 +95,12 @@ class Network:
             network = self._arcs(worth, counts, steps)
             if (network.lows > network.highs).any():
                 raise Short(self._prices(np.zeros(network.nodes, dtype=np.int64)))
-            flow = flows.best_flow(network, clock)
-            labels = flows.short_side(network) if flow is None else flows.potentials(network, flow, clock)
+            if isinstance(worth, Burdens):
+                flow = self._leximin_flow(network, worth.level)
+                guess = None if flow is None else self._by_the_better_pairs(network, flow)
+            else:
+                flow, guess = flows.best_flow(network, clock), None
+            labels = flows.short_side(network) if flow is None else flows.potentials(network, flow, clock, guess)
             if not self._grow(labels.tolist()):
                 break
         if flow is None:
@@ -106,6 +112,37 @@ class Network:
             allocation[tail - 1] += [head - self.first_good] * amount
             gain += worth(self.values[arc]) * amount
         return Flow(allocation, gain, self._prices(labels))
+
+    def _by_the_better_pairs(self, network: flows.Circulation, flow: Array) -> Array:
+        """Guess the prices from the pairs that are no worse than all which are held. Most often these are few."""
+        least = min((self.values[arc] for arc in np.flatnonzero(flow[: len(self.pairs)])), default=0)
+        highs = network.highs.copy()
+        highs[[arc for arc, value in enumerate(self.values) if value < least]] = 0
+        return flows.potentials(network._replace(highs=highs), flow, timing.current())
+
+    def leximin_values(self, counts: Sequence[Span]) -> set[int]:
+        """Return the values that are held in a flow that is best for leximin, among the pairs that have arcs so far."""
+        network = self._arcs(lambda value: 0, counts, None)
+        if (network.lows > network.highs).any():
+            return set()
+        flow = self._leximin_flow(network, partial(bisect_left, sorted({0, *self.values})))
+        return set() if flow is None else {self.values[arc] for arc in np.flatnonzero(flow[: len(self.pairs)])}
+
+    def _leximin_flow(self, network: flows.Circulation, level: Callable[[int], int]) -> Array | None:
+        """Each agent who may hold a good is sent one unit. If she need not, an arc of the value 0 can take it back."""
+        size, to_agents = len(network.tails), np.flatnonzero(network.tails == 0)
+        levels = np.full(size + len(to_agents), level(0))
+        levels[: len(self.values)] = list(map({each: level(each) for each in set(self.values)}.get, self.values))
+        levels[len(self.values) : size] = -1
+        none, lows = np.zeros(len(to_agents), dtype=np.int64), network.lows.copy()
+        spare, lows[to_agents] = (network.highs - lows)[to_agents], network.highs[to_agents]
+        parts = (network.tails, network.heads[to_agents]), (network.heads, none), (lows, none), (network.highs, spare)
+        tails, heads, lows, highs = map(np.concatenate, parts)
+        wider = flows.Circulation(network.nodes, tails, heads, lows, highs, levels)
+        if (flow := flows.leximin_flow(wider, levels, timing.current())) is None:
+            return None
+        flow[to_agents] -= flow[size:]
+        return flow[:size]
 
     def _arcs(self, worth: Callable[[int], int], counts: Sequence[Span], steps: Steps | None) -> flows.Circulation:
         assignment, arcs = self.assignment, list[tuple[int, int, int, int]]()
