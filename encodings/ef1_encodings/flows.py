@@ -88,7 +88,7 @@ def _lowest_levels(network: Circulation, levels: Array, most: int) -> Array:
     is_open = (levels >= 0) & (network.lows < network.highs)
     rooms = np.bincount(levels[is_open], (network.highs - network.lows)[is_open]).astype(np.int64)
     costs, window, product = np.zeros(levels.max() + 2, dtype=np.int64), list[int](), 1
-    for level in np.flatnonzero(rooms):
+    for level in np.flatnonzero(rooms).tolist():
         product *= min(most, int(rooms[level])) + 1 if window else 1
         if product * (network.nodes + 1) > ROOM:
             break

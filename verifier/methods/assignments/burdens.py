@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Iterable
 from itertools import accumulate, repeat
 from operator import mul
@@ -32,8 +32,8 @@ class Burdens:
         """A price is a sum of a few burdens. A long one is written so, as pairs of an exponent and a factor."""
         terms, rest = [], price
         while rest:
-            exponent = max(0, bisect_right(self.powers, 2 * abs(rest)) - 1)
-            factor = (2 * rest + self.powers[exponent]) // (2 * self.powers[exponent]) or -1
+            exponent = bisect_left(self.powers, 2 * abs(rest)) - 1
+            factor = (2 * rest + self.powers[exponent]) // (2 * self.powers[exponent])
             terms.append([exponent, factor])
             rest -= factor * self.powers[exponent]
         return price if abs(price) < 10**15 else terms
