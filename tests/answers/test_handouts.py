@@ -130,7 +130,7 @@ def test_a_participant_finds_her_name_in_a_page_that_loads_nothing(odd, browser,
     assert not browser.find_elements("tag name", "img") and len(browser.find_elements("tag name", "script")) == 1
     browser.find_element("id", "name").send_keys("neil zoe")
     (hers,) = visible()
-    assert "007 your first choice" in hers and "No good is better for you" in hers
+    assert "007 your first choice" in hers and "nothing that you wanted more" in hers
     assert browser.find_element("id", "count").text == "1 of 5 names match."
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
     requested = {

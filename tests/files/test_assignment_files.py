@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 from scipy.optimize import linear_sum_assignment
 
+from advice import dead_ends
 from reading import assert_asks, assert_reads, shown
 
 FILES = Path(__file__).parents[1] / "cases" / "assign"
@@ -176,6 +177,7 @@ def test_a_file_is_read(ef1, name, options, names, rows, said):
 )
 def test_a_file_is_asked_about(ef1, name, options, cause):
     assert_asks(ef1, FILES / name, options, cause)
+    assert not dead_ends(ef1, ["show", FILES / name, *shlex.split(options)])
 
 
 @pytest.mark.parametrize(("marks", "scores"), [("conflict", "conflict"), ("x", "conflict"), ("TRUE", "true")])

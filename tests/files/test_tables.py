@@ -3,12 +3,14 @@
 import io
 import logging
 import random
+import shlex
 
 import openpyxl
 import pandas as pd
 import pytest
 
 import verifier
+from advice import dead_ends
 from reading import FILES, assert_asks, assert_reads, rows_in, shown
 
 THREE, TWO = "desk,lamp,rug", "desk,lamp"
@@ -229,3 +231,8 @@ def test_the_default_wastes_nothing_and_spare_seats_are_left_over(ef1):
     assert ef1("solve", FILES / "wasteful.csv", "--json").json["allocation"]["Bo"] == ["piano"]
     best = ef1("solve", FILES / "spare-seats.json", "--partial", "--objective", "nash", "--json").json["allocation"]
     assert best["Ann"] == ["art"] and best["Bo"][0].startswith("bio")
+
+
+@pytest.mark.parametrize(("text", "options"), [row[:2] for row in ASKED + [row for row in READ if "--" in row[4]]])
+def test_each_option_that_is_offered_works(ef1, file, text, options):
+    assert not dead_ends(ef1, ["show", file(text), *shlex.split(options)])

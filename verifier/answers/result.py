@@ -179,12 +179,14 @@ class Result:
             write_atomically(Path(path).parent / name, data)
         write_atomically(path, map(str.encode, self._json_text()))
 
-    def save_table(self, path: str | os.PathLike[str]) -> None:
-        """Write the allocation for those who take part, as .csv, .xlsx or .html."""
+    def save_table(self, path: str | os.PathLike[str], title: str | None = None) -> None:
+        """Write the allocation for those who take part, as .csv, .xlsx or .html. The last two can have a `title`."""
         from verifier.answers import handout, page, spreadsheets
 
         forms = dict(zip(TABLES, (spreadsheets.to_csv, spreadsheets.to_workbook, page.to_page)))
-        write_atomically(path, forms[table_kind(path)](handout.Handout(self)))
+        if title and table_kind(path) == ".csv":
+            timing.current().warn("A CSV file has no place for the title, so it is left out.")
+        write_atomically(path, forms[table_kind(path)](handout.Handout(self, title)))
 
 
 def as_a_part(result: Result, left_out: Collection[str] = ()) -> Evidence:

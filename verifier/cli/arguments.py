@@ -84,8 +84,10 @@ def _instance(command: argparse.ArgumentParser, agents: str | None, each: bool =
     add("--weight", metavar="ATTR", help="the edge attribute, or A,B,C with one for each agent")
     add("--repeated", choices=CHOICES["repeated"], help="whether an edge that is listed twice is one good or two")
     add = command.add_argument_group("reading tables and rankings").add_argument
+    add("--matroid-rank", type=_from(1), metavar="R", help="the rank of a line of * and 0, where several fit")
     add("--transpose", action="store_true", help="an agent a column, a good a row")
-    add("--names", metavar="COLUMN", help="the column that names the rows, by its heading or its number")
+    add("--names", metavar="A,B", help="the column that names the rows, or several that make one name")
+    add("--carry", metavar="A,B", action=_Joined, help="these columns go unchanged into --table, beside their agent")
     add("--columns", metavar="A,B", help="only these columns, or rows, hold values")
     add("--ignore", metavar="A,B", action=_Joined, help='leave out these columns or rows; a row can be "row 7" too')
     add("--keep", metavar="A,B", action=_Joined, help="these columns or rows hold values, whatever they look like")
@@ -170,6 +172,7 @@ def parser(asked: str | None = None) -> argparse.ArgumentParser:
     solve.add_argument("--count", action="store_true", help="count the allocations that meet the notion")
     solve.add_argument("--all", action="store_true", help="count them, and list them too")
     solve.add_argument("--table", metavar="FILE", help="write who got what, as .csv, .xlsx or .html")
+    solve.add_argument("--title", metavar="TEXT", help="the heading of the page or workbook of --table")
     certify.add_argument("allocation", help="JSON that maps each agent to a list of goods, or a certificate")
 
     audit = command("audit", "Judge an allocation by every notion")

@@ -42,6 +42,8 @@ def require_a_safe_output(args: Namespace) -> None:
             raise InputError(f"{name}: cannot be written. Give a file name in a folder that exists.")
         if name and Path(name).resolve() in taken:
             raise InputError(f"{name}: is an input, which {option} would overwrite. Give another name.")
+    if getattr(args, "title", None) is not None and table is None:
+        raise InputError("--title is the heading of --table. Give --table FILE too, or leave it out.")
     if table is not None:
         table_kind(table)
         if certificate and Path(certificate).resolve() == Path(table).resolve():

@@ -38,7 +38,7 @@ def _report(result: Result, args: Namespace) -> int:
     if (table := getattr(args, "table", None)) and result:
         with timing.limited(None) as clock:
             clock.warn = terminal.note
-            result.save_table(table)
+            result.save_table(table, args.title)
         terminal.note(f"Wrote {table}.")
     elif table:
         terminal.note(f"There is no allocation, so {table} was not written.")

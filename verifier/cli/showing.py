@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
+from itertools import groupby
 from typing import Any
 
 from verifier.cli import terminal
@@ -25,6 +26,8 @@ def show(args: Namespace, reading: Reading) -> None:
         print(*map(printable, reading.lines()), sep="\n")
         if args.each:
             return
+        if reading.roles:
+            terminal.table(_roles(reading))
         data = instance.to_json()
         if instance.agents:
             print("\nAgents:", some_names(instance.agent_labels))
@@ -41,6 +44,13 @@ def show(args: Namespace, reading: Reading) -> None:
             print(f"\n{key}: {_short(data[key])}")
         for agent, row in list(data.get("monotone_valuations", {}).items())[:MOST_AGENTS]:
             print(f"\nValuation of {printable(agent)}: {_short(row)}")
+
+
+def _roles(reading: Reading) -> list[list[str]]:
+    """Neighbours with one role and one reason share a row."""
+    runs = groupby(reading.roles, key=lambda each: (each.role, each.why.partition(". ")[0]))
+    rows = [[some_names([each.column[:40] for each in run]), *map(printable, key)] for key, run in runs]
+    return [["Column", "Role", "Why"], *rows]
 
 
 def _short(value: Any) -> str:

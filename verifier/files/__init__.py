@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from verifier.files.formats import FORMATS, by_ending, format_of, read_object, reader
+from verifier.files.formats import BRACKETED, FORMATS, REVLEX_LINE, by_ending, format_of, read_object, reader
 from verifier.files.json_text import parse_json
 from verifier.files.options import Options
 from verifier.files.source import PathLike, Reading, Source, opened, rest_of
@@ -51,13 +51,14 @@ def _reading(instance: Instance, source: Source, name: str) -> Reading:
         if instance.has_entitlements():
             source.leave_out("its own entitlements, by --entitlements")
         instance = instance.with_entitlements(options.entitlements)
-    reading = Reading(name, instance, source.notes, source.left_out, source.warnings)
+    instance.carried = source.carried
+    reading = Reading(name, instance, source.notes, source.left_out, source.warnings, source.roles)
     source.notes, source.left_out, source.warnings = [], [], []
     return reading
 
 
 def read_each(path: PathLike, options: Options) -> Iterator[Reading]:
-    """Yield every instance in a file. Lines of graph6 and of JSON are read one at a time, however many there are."""
+    """Yield every instance in a file. Lines of graph6, revlex and JSON are read one at a time."""
     source = Source(path, options, b"")
     with in_file(source.name), opened(path) as file:
         lines = enumerate(iter(lambda: file.readline(limits.FILE_BYTES + 1), b""), 1)
@@ -81,6 +82,8 @@ def _kind_of_lines(first: bytes, stated: str | None) -> str | None:
     line = first.removeprefix(b"\xef\xbb\xbf").strip()
     if stated in (None, "graph6") and looks_like_graph6(line):
         return "graph6"
+    if stated in (None, "revlex") and REVLEX_LINE.fullmatch(line.decode("latin-1")):
+        return "revlex"
     is_whole = line.startswith(b"{") and line.endswith(b"}") and line.count(b"{") == line.count(b"}")
     return "json" if stated in (None, "json") and is_whole else None
 
@@ -92,14 +95,14 @@ def _whole(source: Source) -> Iterator[Reading]:
     if kind == "graphml":
         for number, instance in enumerate(each_graph(source), 1):
             yield _reading(instance, source, f"{source.name}, graph {number}")
-    elif kind == "json" and re.match(r"\s*\[", source.text()):
+    elif kind == "json" and re.match(r"\s*\[", source.text()) and not BRACKETED.fullmatch(source.text()):
         for number, data in enumerate(parse_json(source.text()), 1):
             with in_file(name := f"{source.name}, entry {number}"):
                 yield _reading(read_object(data, source), source, name)
-    elif kind == "graph6":
+    elif kind in ("graph6", "revlex"):
         for number, word in enumerate(source.text().split(), 1):
             item = Source(source.name, replace(source.options, format=kind), word.encode())
-            item.name += f", graph {number}"
+            item.name += f", {'graph' if kind == 'graph6' else 'matroid'} {number}"
             yield _read(item)
     else:
         yield _read(source)

@@ -22,6 +22,7 @@ TABLE_OPTIONS = {
     "names",
     "columns",
     "keep",
+    "carry",
     "no_header",
     "long",
     "ranks",
@@ -30,9 +31,14 @@ TABLE_OPTIONS = {
     "scores",
 }
 
+BRACKETED = re.compile(r"\s*\[(?:\s*+\[[-+\d\s.,/eE]*+\]\s*+,?)++\s*\]\s*")
+REVLEX_LINE = re.compile(r"0*+\*[0*]*+")
+
 
 def read_json(source: Source) -> Instance:
     text = source.text()
+    if BRACKETED.fullmatch(text):
+        return read_table(source)
     if re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text[: 10**6]) or re.match(r"\s*\[\s*\{", text):
         raise Doubt("holds several JSON objects, but an instance is one. Give --each to answer them all.")
     return read_object(parse_json(text), source)
@@ -69,6 +75,7 @@ FORMATS = {
     "table": ("formats", "read_table", ".csv .tsv .xlsx .xlsm"),
     "preflib": ("preflib", "read_preflib", ".cat .soc .soi .toc .toi"),
     "spliddit": ("spliddit", "read_spliddit", ".instance"),
+    "revlex": ("revlex", "read_revlex", ""),
     "edgelist": ("graphs.lists", "read_edge_list", ".edgelist .edges .el"),
     "adjlist": ("graphs.lists", "read_adjacency_list", ".adjlist"),
     "adjacency": ("graphs.matrices", "read_adjacency", ""),
@@ -117,6 +124,7 @@ def _by_content(source: Source) -> str:
         raise InputError("is a Pajek file, which is not read. Save it as GraphML.")
     signs: dict[str, Callable[[], object]] = {
         "graph6": lambda: lines and all(by_networkx.looks_like_graph6(line.encode()) for line in lines[:2]),
+        "revlex": lambda: lines and all(map(REVLEX_LINE.fullmatch, lines[:2])),
         "adjacency": lambda: _is_a_matrix(source),
         "json": lambda: head[:1] in ("{", "[", ""),
         "tntp": lambda: tntp.TNTP_START.search(head),

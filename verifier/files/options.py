@@ -16,7 +16,7 @@ CHOICES = {"hidden": ("skip", "use"), "merged": ("each", "first"), "repeated": (
 ABOUT_AGENTS, ABOUT_GOODS = ("capacity", "minimum", "entitlements"), ("copies", "min_copies", "group", "group_limit")
 # These say who may hold what, for any file of preferences.
 RULE_OPTIONS = ("capacity", "minimum", *ABOUT_GOODS, "closable", "repeats", "goods_table", "structure")
-LISTS = ("weight", "columns", "ignore", "keep", "long", "scores")
+LISTS = ("weight", "columns", "ignore", "keep", "carry", "long", "scores")
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,13 @@ class Options:
     weight: Sequence[str] | None = None
     agents: int | None = None
     repeated: str | None = None
+    matroid_rank: int | None = None
     transpose: bool = False
     names: str | None = None
     columns: Sequence[str] | None = None
     ignore: Sequence[str] | None = None
     keep: Sequence[str] | None = None
+    carry: Sequence[str] | None = None
     no_header: bool = False
     long: Sequence[str] | None = None
     ranks: bool = False
@@ -68,14 +70,17 @@ class Options:
                 if key in CHOICES:
                     choose(value, dict.fromkeys(CHOICES[key]), "")
                 elif key in LISTS:
-                    parts = _split(value) if isinstance(value, str) else listed(value)
+                    parts = split_list(value) if isinstance(value, str) else listed(value)
                     given[key] = (
                         _scores(parts, bool(given.get("choices"))) if key == "scores" else list(map(str, parts))
                     )
                 elif key == "entitlements" and isinstance(value, str) and re.fullmatch(r"[-+\d\s.,/]+", value):
-                    given[key] = _split(value)
+                    given[key] = split_list(value)
                 elif key == "names":
-                    given[key] = str(value)
+                    is_a_list = isinstance(value, list | tuple)
+                    given[key] = (
+                        ",".join('"' + str(v).replace('"', '""') + '"' for v in value) if is_a_list else str(value)
+                    )
         options = cls(**given)
         for group in (
             ("chores", "mixed"),
@@ -112,7 +117,7 @@ def flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def _split(text: str) -> list[str]:
+def split_list(text: str) -> list[str]:
     """A part that holds a comma is written in double quotes."""
     import csv
 

@@ -11,6 +11,7 @@ from typing import Any
 from verifier.files.options import flag
 from verifier.files.source import Cells, Source
 from verifier.model import limits
+from verifier.model.given import SetValues
 from verifier.model.instance import Instance
 from verifier.model.names import quoted, some, spelling, unknown
 from verifier.model.numbers import Exact, exact, shown, whole
@@ -59,6 +60,9 @@ class Preferences:
     columns: dict[str, Cells] = field(default_factory=dict)
     entitlements: dict[str, Exact] | None = None
     rules: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, dict[str, int]] = field(default_factory=dict)
+    # Monotone values, which stand in for the rows.
+    of_bundles: dict[str, SetValues] | None = None
 
     def instance(self, source: Source) -> Instance:
         options = source.options
@@ -84,6 +88,7 @@ class Preferences:
         instance = self.built(options.chores)
         if instance.rules.required:
             source.note("A required good is worth 0 to its holder.")
+        instance.places = self.places
         instance.for_chores = None if self.best is None else partial(self.built, True)
         return instance
 
@@ -154,7 +159,7 @@ class Preferences:
             key: {agent: marked[key] for agent, (_, marked) in parts.items() if key in marked}
             for key in ("allowed", "forbidden", "required")
         }
-        values = {agent: row for agent, (row, _) in parts.items()}
+        values: Any = self.of_bundles or {agent: row for agent, (row, _) in parts.items()}
         return Instance(values, goods=self.goods, chores=chores, **pairs, **self.rules)
 
     def _parts(self, row: Row, chores: bool) -> tuple[object, dict[str, list[str]]]:

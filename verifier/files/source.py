@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -23,6 +23,14 @@ from verifier.model.structures import Structure
 from verifier.runtime.errors import InputError, in_file
 
 
+class Role(NamedTuple):
+    """What a column of a table was taken for, and why."""
+
+    column: str
+    role: str
+    why: str
+
+
 @dataclass(frozen=True)
 class Reading:
     """`notes` say how the file was read, `left_out` what was not used, and `warnings` what it may mean instead."""
@@ -32,6 +40,7 @@ class Reading:
     notes: list[str]
     left_out: list[str]
     warnings: list[str]
+    roles: list[Role] = field(default_factory=list)
 
     def cautions(self) -> list[str]:
         return [f"Left out: {what}." for what in self.left_out] + [f"Warning: {text}" for text in self.warnings]
@@ -71,6 +80,9 @@ class Source:
         self.notes: list[str] = []
         self.left_out: list[str] = []
         self.warnings: list[str] = []
+        self.roles: list[Role] = []
+        # For each column that `--carry` names, each agent's text.
+        self.carried: dict[str, dict[str, str]] = {}
         self.structure: Callable[[list[str]], Structure] | None = None
         # With `--goods-table`: its goods, and their entries in the columns that the options name.
         self.goods_table: GoodsTable | None = None

@@ -71,6 +71,10 @@ class Instance:
             raise InputError("Give --chores or --mixed, not both. With --mixed, a chore has a negative value.")
         # For pictures: a vertex's "name", and its place "at".
         self.vertices: dict[str, dict[str, Any]] = {}
+        # For `--table`: further columns of the input, each with a text for each agent.
+        self.carried: dict[str, dict[str, str]] = {}
+        # If the values are the scores of a ranking: the place that each agent gave to each good on her list.
+        self.places: dict[str, dict[str, int]] = {}
         # Scores that come from rankings must be turned round to be costs. This makes that instance.
         self.for_chores: Callable[[], Instance] | None = None
         with at("valuations"):
@@ -381,7 +385,9 @@ class Instance:
         if self.mixed:
             raise InputError("The values are utilities of either sign, but --chores is for costs. Leave it out.")
         if self.for_chores and not self.chores:
-            return self.for_chores()
+            twin = self.for_chores()
+            twin.carried, twin.places = self.carried, self.places
+            return twin
         twin = copy.copy(self)
         twin.chores = True
         return twin

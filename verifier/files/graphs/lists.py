@@ -157,7 +157,9 @@ def _doubt_the_format(lines: list[Line], source: Source) -> None:
     if source.is_guessed and max(widths) > 2:
         if all(NUMBER.fullmatch(line.words[1]) and not NUMBER.fullmatch(line.words[0]) for line in lines):
             raise Doubt("has a name and then numbers in each line. Give --no-header for a table, or --format edgelist.")
-        source.warn("This is read as an edge list. If it is a table of values, give --format table; see --format.")
+        is_a_matrix = all(NUMBER.fullmatch(word) for line in lines for word in line.words)
+        option = "--format table" + " --no-header --as-values" * is_a_matrix
+        source.warn(f"This is read as an edge list. If it is a table of values, give {option}.")
     first, *rest = (line.words for line in lines)
     if len(rest) > 2 and not any(map(str.isdigit, first[:2])) and all(w[0].isdigit() and w[1].isdigit() for w in rest):
         raise Doubt(f'starts with what may be a header. Give --ignore "line {lines[0].number}", or --format edgelist.')

@@ -7,8 +7,9 @@ import re
 from verifier.files.graphs.forests import GRAPH_OPTIONS, forests
 from verifier.files.graphs.graph import Edge, Graph
 from verifier.files.graphs.lists import END_HEADINGS, WEAK_END_HEADINGS, heading_key
-from verifier.files.tables import headings, scores, suspects
+from verifier.files.tables import headings, roles, scores, totals
 from verifier.files.tables.headings import plain
+from verifier.files.tables.naming import row_names
 from verifier.files.tables.sheet import Table
 from verifier.model.instance import Instance
 from verifier.model.names import quoted
@@ -26,7 +27,7 @@ def end_columns(table: Table) -> list[int] | None:
         if set(pair) <= set(keys):
             if sum(map(keys.count, pair)) > 2:
                 raise InputError(f"row {table.top} has more than one {pair[0]} or {pair[1]} column. Keep one of each.")
-            return [table.take(keys.index(key)) for key in pair]
+            return [table.take(keys.index(key), "end", "which is called so") for key in pair]
     return None
 
 
@@ -47,7 +48,7 @@ def read_edges(table: Table, ends: list[int]) -> Instance:
     plain_columns = [column for column in keys if column not in table.trusted]
     naming = next((c for c in plain_columns if keys[c] in NAMING and all(table.cells(c))), None)
     if naming is not None:
-        source.note(f"The edges are named by {table.title(table.take(naming))}.")
+        source.note(f"The edges are named by {table.title(table.take(naming, 'names', 'which is called so'))}.")
     table.select_rows(ends if naming is None else [naming, *ends])
     for end in ends:
         table.require_filled(end, "an edge needs two vertices")
@@ -57,20 +58,21 @@ def read_edges(table: Table, ends: list[int]) -> Instance:
             table.drop(column, "which is not asked for")
         elif keys[column] in BOOKKEEPING:
             table.drop(column, "which holds no values")
-        elif reason := suspects.what_it_is_instead(table, column, False):
+        elif reason := roles.what_it_is_instead(table, table.column(column), False):
             table.drop(column, reason)
-    columns = table.take_rest()
+    roles.drop_texts(table, [table.column(column) for column in plain_columns if column in table.open])
+    columns = table.take_rest("agent", "which holds values")
     names, meanings = table.headings(columns), scores.read_cells(table, columns)
     if None in meanings.values():
         raise InputError("is a table of edges, in which --scores cannot forbid a good.")
     lines = [[meanings[cell] for cell in table.cells(column)] for column in columns]
     untrusted = [place for place, column in enumerate(columns) if column not in table.trusted]
-    if (total := suspects.find_total(names, lines, untrusted, source)) is not None:
+    if (total := totals.find_total(names, lines, untrusted, source)) is not None:
         source.leave_out(f"the column {quoted(names.pop(total))}, as a total")
         del lines[total]
     rows = zip(table.rows, zip(*lines) if lines else [()] * len(table.rows))
     edges: list[Edge] = [(cells[ends[0]], cells[ends[1]], dict(zip(names, values))) for (_, cells), values in rows]
-    graph = Graph(edges, directed=directed, names=None if naming is None else table.row_names(naming))
+    graph = Graph(edges, directed=directed, names=None if naming is None else row_names(table, [naming]))
     repeats = "keep" if naming is not None or "key" in keys.values() else None
     if wanted or not names:
         return forests(graph, source, repeats)

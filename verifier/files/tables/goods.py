@@ -8,6 +8,7 @@ from verifier.files.options import ABOUT_GOODS, Options, flag
 from verifier.files.source import Doubt, GoodsTable, Source
 from verifier.files.tables import headings
 from verifier.files.tables.headings import plain
+from verifier.files.tables.naming import row_names
 from verifier.files.tables.sheet import Sheet, Table
 from verifier.files.tables.text import text_sheet
 from verifier.files.tables.typed_numbers import is_number
@@ -31,11 +32,11 @@ def read_goods_table(main: Source) -> GoodsTable:
             key = next(iter(wanted))
             table.take_named(wanted[key], flag(key))
         for column in set(found.values()):
-            table.take(column)
-        naming = table.take(_naming_column(table))
+            table.take(column, "rule", "by an option")
+        naming = table.take(_naming_column(table), "names", "which is most like names")
         if len(table.rows) > 1 and headings.TOTAL.fullmatch(plain(table.cells(naming)[-1])):
             source.leave_out(f"row {table.rows.pop()[0]}, as a total")
-        goods = table.row_names(naming)
+        goods = row_names(table, [naming])
         for column in list(table.open):
             table.drop(column, "which no option names")
     main.notes += [f"In {source.name}: {note}" for note in source.notes]
@@ -50,7 +51,7 @@ def read_goods_table(main: Source) -> GoodsTable:
 
 def _table(source: Source, wanted: Mapping[str, str]) -> Table:
     """In a workbook, the sheet is the one that has the wanted headings."""
-    sheets = sheets_of(source)[0] if is_workbook(source) else {"": text_sheet(source)}
+    sheets = sheets_of(source)[0] if is_workbook(source) else {"": text_sheet(source, not wanted)}
 
     def matches(sheet: Sheet) -> int:
         cells = {cell.strip().casefold() for _, row in sheet.rows[:12] for cell in row}

@@ -1,4 +1,7 @@
-"""What a heading says about its row or column. The patterns are for headings as `plain` writes them."""
+"""What a heading says, for where the cells leave a tie. The patterns are for headings as `plain` writes them.
+
+A misread in another language is not mended by a word here, but by what `roles.py` makes of the cells.
+"""
 
 from __future__ import annotations
 
@@ -41,6 +44,8 @@ NAME = re.compile(r"(?:(?!user|last|family).*\b)?(?:names?|name ?\d|nom|nombre|n
 IDENTITY = re.compile(r".*\b(?:(?:user|sur|first|last|nick)?name|e ?mail(?: address)?|login|user)\??")
 ID = re.compile(r"(?:\w+ ){0,2}(?:id|uid|nr|no|num|number|#|code)|index|idx|lp|№|unnamed 0|matri[kc]\w+|phone|zip")
 REMARK = re.compile(r"(?:note|remark|comment|description)s?|(?:any|other|further) .*(?:comment|note|remark)s?\??")
+ASIDE = re.compile(f"{IDENTITY.pattern}|{NAME.pattern}|{REMARK.pattern}")
+STAMP = re.compile(r"\b(?:time ?stamp|(?:start|completion|modified) time|submitted)\b")
 # The columns that a quiz adds to a form.
 QUIZ = re.compile(r"(?:points|feedback) .*|quiz feedback|last modified time|.*\[(?:score|feedback)\]|(?:total )?score")
 
@@ -78,3 +83,19 @@ def place_in(heading: str) -> int | None:
     """Return the place that a heading such as "Choice 2", "2nd pick" or "Your second choice" asks for."""
     words = re.findall(rf"\b{_any_of(_ORDINALS)}\b|[0-9]{{1,6}}", plain(heading))
     return (ORDINALS.get(words[0]) or int(words[0])) if len(words) == 1 and CHOICE.fullmatch(plain(heading)) else None
+
+
+def number_in(heading: str) -> int | None:
+    numbers = re.findall(r"[0-9]{1,6}", heading)
+    return int(numbers[0]) if len(numbers) == 1 else None
+
+
+def stem_of(heading: str) -> str:
+    """Return "scelta" for "scelta 2" and for "2a scelta", and nothing for a heading without one number."""
+    return re.sub(r"[0-9]+(\S{1,3}(?= ))?", "", heading).strip() if number_in(heading) is not None else ""
+
+
+def are_akin(one: str, other: str) -> bool:
+    """Tell whether two headings differ only in a number, or start or end alike as "erstwunsch" and "zweitwunsch" do."""
+    is_series = stem_of(one) == stem_of(other) and (len(stem_of(one)) > 2 or not stem_of(one).isascii())
+    return is_series or (min(len(one), len(other)) > 4 and (one[:5] == other[:5] or one[-4:] == other[-4:]))

@@ -24,7 +24,9 @@ def read_sheet(sheet: Sheet, source: Source) -> Instance:
     if not (options.names or options.long) and (ends := end_columns(table)):
         instance = read_edges(table, ends)
     else:
-        source.allow_only("a table of values", *(key for key in READER_OPTIONS if key not in GRAPH_OPTIONS))
+        source.allow_only(
+            "a table of values", *(key for key in READER_OPTIONS if key not in (*GRAPH_OPTIONS, "matroid_rank"))
+        )
         columns = long_columns(table)
         instance = (read_long(table, *columns) if columns else read_wide(table)).instance(source)
     table.close()

@@ -8,13 +8,14 @@ from collections.abc import Iterator
 from verifier.files.options import ABOUT_AGENTS, flag
 from verifier.files.preferences import Preferences
 from verifier.files.source import Cells, Doubt
-from verifier.files.tables import headings, scores
+from verifier.files.tables import headings, places, scores
 from verifier.files.tables.headings import plain
 from verifier.files.tables.sheet import Table, require_one_spelling
 from verifier.model.names import quoted, some
 from verifier.model.numbers import exact
 from verifier.runtime.errors import InputError, at
 
+ROLES = ("names", "goods", "values")
 # How a column of conflicts may say yes, and no.
 TICKS, UNMARKED = {"x", "y", "yes", "true", "1"}, {"n", "no", "false", "0", "none", "-", "no conflict"}
 
@@ -25,7 +26,7 @@ def long_columns(table: Table) -> list[int] | None:
     if options.long:
         if len(options.long) != 3:
             raise InputError("--long needs three columns: AGENT,GOOD,VALUE.")
-        return [table.take_named(name, "--long") for name in options.long]
+        return [table.take_named(name, "--long", role) for name, role in zip(options.long, ROLES)]
     if (
         len(columns) < 3
         or options.names
@@ -55,14 +56,14 @@ def long_columns(table: Table) -> list[int] | None:
         if is_sure := not table.has_header and kinds(guess[0]) != kinds(guess[1]) and options.format == "table":
             guess[:2] = sorted(guess[:2], key=kinds)
             table.source.warn("The column with fewer names is taken for the agents. If that is wrong, give --long.")
-    spelled = ",".join(table.header[column] or str(table.columns[column] + 1) for column in guess)
+    spelled = table.option_for(*guess)
     if not is_sure:
         raise Doubt(
             "may have one value a row. If so, name the columns of the agent, the good and the value, as in "
-            f"--long {quoted(spelled)}. If each column is a good give --as-values, and for edges --format edgelist."
+            f"--long {spelled}. If each column is a good give --as-values, and for edges --format edgelist."
         )
-    table.source.note(f"It is read as with --long {quoted(spelled)}.")
-    return list(map(table.take, guess))
+    table.source.note(f"It is read as with --long {spelled}.")
+    return [table.take(column, role, "which is so in a long table") for column, role in zip(guess, ROLES)]
 
 
 def read_long(table: Table, agent: int, good: int, value: int) -> Preferences:
@@ -96,11 +97,16 @@ def read_long(table: Table, agent: int, good: int, value: int) -> Preferences:
     else:
         rows = {name: dict(zip(row, map(meanings.__getitem__, row.values()))) for name, row in texts.items()}
         names = [table.header[value]] * len(goods)
-        scores.doubt_ranks((row.values() for row in rows.values()), names, table.titles, source)
+        places.doubt_ranks((row.values() for row in rows.values()), names, table.titles, source)
         preferences = Preferences(goods, rows, unlisted=blank)
     if "entitlements" in columns:
         preferences.entitlements = scores.read_entitlements(columns.pop("entitlements"), table)
     preferences.columns = columns
+    for column in table.carried_in_order():
+        found = {name: dict[str, None]() for name in texts}
+        for _, cells in table.rows:
+            found[cells[agent]][cells[column]] = None
+        source.carried[table.carried_as(column)] = {name: "; ".join(filter(None, each)) for name, each in found.items()}
     for column in list(table.open):
         table.drop(column, "which --long does not name")
     return preferences
@@ -133,7 +139,8 @@ def _move_marks(table: Table, value: int) -> Iterator[Doubt]:
             marked = [cells for _, cells in table.rows if cells[column].casefold() in meant]
             for cells in marked:
                 cells[value] = cells[column] if cells[column].casefold() in marks else heading
-            table.source.note(f"{len(marked)} pairs are marked in {table.title(table.take(column))}.")
+            table.take(column, "marks", "which has words of --scores")
+            table.source.note(f"{len(marked)} pairs are marked in {table.title(column)}.")
             if others := [cell for word, cell in words.items() if word not in meant | UNMARKED]:
                 table.source.leave_out(f"{some(sorted(others))} in {table.title(column)}, which --scores does not name")
 

@@ -15,6 +15,9 @@ def without_margins(rows: list[Row], source: Source) -> tuple[list[Row], list[st
     """Return the table's own rows, and the texts of the others."""
     start, end, kept = 0, len(rows), {*(source.options.keep or ()), *(source.options.columns or ())}
 
+    if rows and all(len(_words(row)) == 1 for row in rows):
+        return _around_a_list(rows, source)
+
     def is_kept(row: Row) -> bool:
         return f"row {row[0]}" in kept or _words(row)[0] in kept
 
@@ -30,6 +33,23 @@ def without_margins(rows: list[Row], source: Source) -> tuple[list[Row], list[st
     for row in rows[:start] + rows[end:]:
         source.leave_out(f"row {row[0]}, as a title or a note: {some(_words(row), 4)}")
     return rows[start:end], [word for row in rows[:start] + rows[end:] for word in _words(row)]
+
+
+def _around_a_list(rows: list[Row], source: Source) -> tuple[list[Row], list[str]]:
+    """A list of one column starts at its heading. A blank line sets a title or a note apart."""
+    is_heading = [bool(headings.THING.fullmatch(headings.plain(_words(row)[0]))) for row in rows[:4]]
+    gaps = [index for index in range(1, len(rows)) if not _follows(rows, index)]
+    start = (
+        is_heading.index(True) if any(is_heading) else max((g for g in gaps if g < min(4, len(rows) / 2)), default=0)
+    )
+    end = len(rows) - (len(rows) > start + 2 and _is_a_note(_words(rows[-1])[0]))
+    for row in rows[:start] + rows[end:]:
+        source.leave_out(f"row {row[0]}, as a title or a note: {some(_words(row))}")
+    return rows[start:end], []
+
+
+def _is_a_note(text: str) -> bool:
+    return text[0] in "#*(" or text.endswith(":") or (text.endswith(".") and len(text.split()) > 3)
 
 
 def _words(row: Row) -> list[str]:

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import accumulate, count, takewhile
+from collections.abc import Callable, Mapping, Sequence
+from itertools import accumulate, count, pairwise, takewhile
 
 from verifier.files.preferences import Mark, Preferences, Row, Score, Scoring, read_score, value_of
 from verifier.files.source import Doubt, Source
-from verifier.files.tables import headings
+from verifier.files.tables.cells import ERROR, NOTHING
+from verifier.files.tables.places import is_exact, rank_in
 from verifier.files.tables.sheet import Table, require_one_spelling
 from verifier.files.tables.typed_numbers import is_number, read_numbers
 from verifier.model.names import quoted, some, unknown
 from verifier.model.numbers import Exact, shown
 from verifier.runtime.errors import InputError, at
 
-_PLACE = re.compile(r"(?:(?:choice|rank) ?#?)?([0-9]{1,6}|[a-z]+)(?:st|nd|rd|th|\.)?(?: (?:choice|place|preference))?")
-_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!)")
-_NOTHING = re.compile(r"n/?a|none|-+|no (choice|preference)", re.IGNORECASE)
+# A place past the last is a slip if no more than one filled cell in so many has one.
+CELLS_FOR_A_SLIP = 10
 
 
 def _words(source: Source) -> dict[str, Score]:
@@ -52,7 +52,7 @@ def read_cells(table: Table, columns: Sequence[int]) -> dict[str, Score]:
     known = {"true": 1, "false": 0, "": blank_score(source)} | words
     meanings = {text: known[text.casefold()] for text in counts if text.casefold() in known}
     if source.options.ranks:
-        meanings |= {text: rank for text in counts if text not in meanings and (rank := _rank(text))}
+        meanings |= {text: rank for text in counts if text not in meanings and (rank := rank_in(text))}
     numbers = dict.fromkeys(text for text in counts if text not in meanings and is_number(text))
     if strange := [text for text in counts if text not in meanings and text not in numbers]:
         raise _about_words(strange, place(strange[0]), table, columns)
@@ -91,20 +91,15 @@ def read_entitlements(cells: Mapping[str, tuple[str, str]], table: Table) -> dic
     return {agent: numbers[text] for agent, (text, _) in cells.items()}
 
 
-def _rank(text: str) -> int | None:
-    match = _PLACE.fullmatch(text.casefold())
-    return match and (int(match[1]) if match[1].isdigit() else headings.ORDINALS.get(match[1]))
-
-
 def _about_words(words: list[str], place: str, table: Table, columns: Sequence[int]) -> InputError:
     first = f"{place} is {quoted(words[0])}"
     if words[0].startswith("="):
         return Doubt(f"{first}, a formula without a saved result. Recalculate the workbook, and save it again.")
-    if errors := [word for word in words if _ERROR.fullmatch(word)]:
-        cells = [table.place(n, c) for n, cells in table.rows for c in columns if _ERROR.fullmatch(cells[c])]
+    if errors := [word for word in words if ERROR.fullmatch(word)]:
+        cells = [table.place(n, c) for n, cells in table.rows for c in columns if ERROR.fullmatch(cells[c])]
         where = "; ".join(cells[:6]) + f"; and {len(cells) - 6} more" * (len(cells) > 6)
         return Doubt(f'has the errors {some(errors)}, in {where}. Mend them, or give --scores "{errors[0]}=N".')
-    if all(map(_rank, words)):
+    if all(map(rank_in, words)):
         return Doubt(f"{first}. If the cells are places, give --ranks.")
     example = ",".join(f"{word}=N" for word in words[:2])
     hints = [f"Say what each word is worth, as in --scores {quoted(example)}; N is a number, or forbidden."]
@@ -114,41 +109,6 @@ def _about_words(words: list[str], place: str, table: Table, columns: Sequence[i
     elif wordy:
         hints.append(f"To leave a column out, give --ignore {table.option_for(wordy[0])}.")
     return Doubt(f"{first}, which is no number. The words are {some(words, 12)}. {' '.join(hints)}")
-
-
-def doubt_ranks(rows: Iterable[Iterable[Score]], names: Sequence[str], remarks: Sequence[str], source: Source) -> None:
-    """Ranks look like values. Ask if the `names` of the goods or the `remarks` speak of places, and else warn."""
-    if source.options.as_values or source.options.scores:
-        return
-    scores = [[score for score in row if score] for row in rows]
-    filled = [[score for score in row if type(score) is int] for row in scores]
-    if not any(filled) or filled != scores:
-        return
-    are_distinct = all(len(set(row)) == len(row) for row in filled)
-    are_small = all(score <= max(2, len(names)) for row in filled for score in row)
-    plain = [re.sub(r"[_.]", " ", name.casefold()) for name in names]
-    speaks_of_ranks = 2 * sum(bool(headings.RANK.search(name)) for name in plain) > len(names)
-    speaks_of_choices = 2 * sum(bool(headings.CHOICE.fullmatch(name)) for name in plain) > max(2, len(names))
-    speaks_of_ranks |= are_small and any(headings.RANK.search(remark.casefold()) for remark in remarks)
-    if speaks_of_ranks or (speaks_of_choices and are_distinct):
-        raise Doubt(
-            "speaks of ranks or choices, where 1 would be the best. Give --ranks if the cells are places, "
-            "--choices if they are the goods themselves, or --as-values if more is better."
-        )
-    in_order = [row for row in filled if _are_places(row)]
-    is_long = max(map(len, filled)) >= min(3, max(2, len(names)))
-    if is_long and len(in_order) == len(filled) and max(map(max, filter(None, filled))) > (1 if are_distinct else 2):
-        source.warn(
-            "Each agent's numbers are 1, 2, ... in some order. They are read as values; for places give --ranks."
-        )
-
-
-def _are_places(numbers: list[int]) -> bool:
-    """After a tie, the next place may follow at once or skip the tied ones: 1, 1, 2 or 1, 1, 3. Or a tie comes last."""
-    ordered = sorted(numbers)
-    steps = zip(count(1), [0, *ordered], ordered)
-    has_few_ties = 3 * len(set(numbers)) >= 2 * len(numbers)
-    return has_few_ties and all(0 <= number - before <= 1 or number == place for place, before, number in steps)
 
 
 def ranked(
@@ -162,20 +122,58 @@ def ranked(
         )
     given = source.options.scores
     scale = _scale(len(goods), source, None if isinstance(given, Mapping) else given, words)
+    placed = {
+        agent: {good: meanings[text] for good, text in texts.items() if text and text.casefold() not in words}
+        for agent, texts in cells.items()
+    }
+    _report_slips(goods, placed, source)
     for agent, texts in cells.items():
         tied: dict[int, list[int]] = {}
-        for good, text in texts.items():
-            if text and text.casefold() not in words:
-                if type(rank := meanings[text]) is not int or not 1 <= rank <= len(goods):
-                    raise InputError(
-                        f"{quoted(agent)} gives {quoted(goods[good])} the place {shown(value_of(rank))}, but places "
-                        f"go from 1 to {len(goods)}. If the cells are the goods themselves, give --choices."
-                    )
-                tied.setdefault(rank, []).append(good)
+        for good, rank in placed[agent].items():
+            tied.setdefault(min(len(goods), int(value_of(rank))), []).append(good)
         groups = [tied[rank] for rank in sorted(tied)]
         row = scale.row(zip(groups, map(max, sorted(tied), accumulate(map(len, groups)))))
         rows[agent] = row | {good: words[text.casefold()] for good, text in texts.items() if text.casefold() in words}
-    return Preferences(goods, rows, scale.best, scale.unranked)
+    stated = {agent: {goods[good]: int(value_of(rank)) for good, rank in row.items()} for agent, row in placed.items()}
+    return Preferences(goods, rows, scale.best, scale.unranked, places=stated)
+
+
+def _report_slips(goods: list[str], placed: Mapping[str, Mapping[int, Score]], source: Source) -> None:
+    """Ties and gaps are slips only where most rows have none."""
+    pairs = [(agent, good, rank) for agent, row in placed.items() for good, rank in row.items()]
+    wrong = [(a, g, rank) for a, g, rank in pairs if type(rank) is not int or not 1 <= rank <= len(goods)]
+    no_slips = [(a, g, rank) for a, g, rank in wrong if type(rank) is not int or rank < 1]
+    for agent, good, rank in no_slips or (wrong if len(wrong) * CELLS_FOR_A_SLIP > len(pairs) else ()):
+        way = (
+            "If 0 is no place at all, give --scores 0=0"
+            if rank == 0
+            else "If the cells are the goods themselves, give --choices"
+        )
+        raise Doubt(
+            f"{quoted(agent)} gives {quoted(goods[good])} the place {shown(value_of(rank))}, but places "
+            f"go from 1 to {len(goods)}. {way}."
+        )
+    rows = {agent: sorted(int(value_of(rank)) for rank in row.values()) for agent, row in placed.items()}
+    uneven = {agent: row for agent, row in rows.items() if not is_exact(row)}
+    if len(rows) < 3 or 2 * len(uneven) > len(rows):
+        if uneven:
+            source.note(f"{len(uneven)} of {len(rows)} agents have ties or gaps in their places.")
+        uneven = {agent: row for agent, row in uneven.items() if row[-1] > len(goods)}
+    slips = [f"{quoted(agent)} {_slip_in(row, len(goods))}" for agent, row in uneven.items()]
+    if slips:
+        more = f"; and {len(slips) - 8} more" * (len(slips) > 8)
+        source.warn(
+            f"These may be slips: {'; '.join(slips[:8])}{more}. "
+            "A tie takes its lowest place, and a place past the last counts as the last."
+        )
+
+
+def _slip_in(row: list[int], last: int) -> str:
+    if row[-1] > last:
+        return f"has the place {row[-1]}, of {last}"
+    if twice := [place for place, following in pairwise(row) if place == following]:
+        return f"has the place {twice[0]} twice"
+    return f"has no place {min(set(range(1, len(row) + 1)) - set(row))}"
 
 
 def chosen(cells: Mapping[str, Sequence[str]], source: Source) -> Preferences:
@@ -190,7 +188,7 @@ def chosen(cells: Mapping[str, Sequence[str]], source: Source) -> Preferences:
     }
     named = dict.fromkeys(name for names in lists.values() for name in names if name)
     table, listed = source.goods_table, set(source.goods_table.goods if source.goods_table else ())
-    if nothing := [name for name in named if _NOTHING.fullmatch(name) and name not in listed]:
+    if nothing := [name for name in named if NOTHING.fullmatch(name) and name not in listed]:
         source.leave_out(f"the choices {some(nothing)}, which name nothing")
     goods = [name for name in named if name not in nothing]
     if table:
@@ -202,14 +200,15 @@ def chosen(cells: Mapping[str, Sequence[str]], source: Source) -> Preferences:
         require_one_spelling(goods, "good")
         source.note(f"The goods are the {len(goods)} that somebody chose.")
     scale, position = _scale(len(goods), source, given, words), {good: index for index, good in enumerate(goods)}
-    rows, twice = dict[str, Row](), []
+    rows, stated, twice = dict[str, Row](), {}, []
     for agent, names in lists.items():
         places = {name: place for place, name in reversed(list(enumerate(names, 1))) if name in position}
         twice += [f"{agent}: {name}" for place, name in enumerate(names, 1) if places.get(name, place) != place]
+        stated[agent] = places
         rows[agent] = scale.row(([position[name]], place) for name, place in places.items())
     if twice:
         source.leave_out(f"the choices that were made twice, which keep their best place: {some(dict.fromkeys(twice))}")
-    return Preferences(goods, rows, scale.best, scale.unranked)
+    return Preferences(goods, rows, scale.best, scale.unranked, places=stated)
 
 
 def _scale(places: int, source: Source, given: Sequence[object] | None, words: Mapping[str, Score]) -> Scoring:

@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from verifier.files.source import Doubt, Source
+from verifier.files.source import Doubt, Role, Source
+from verifier.files.tables.cells import Column
 from verifier.files.tables.margins import Row, without_margins
 from verifier.model import limits
 from verifier.model.names import distinct, quoted, some, spelling, unknown
@@ -55,7 +56,8 @@ class Table:
         self.rows = [(n, [cells[c] if c < len(cells) else "" for c in self.columns]) for n, cells in rows]
         self.top, self.header, self.has_header = 0, [""] * len(self.columns), False
         self.open = dict.fromkeys(range(len(self.columns)))
-        self.trusted: set[int] = set()
+        self.trusted, self.carried, self.roles = set[int](), set[int](), dict[int, Role]()
+        self._seen: dict[int, Column] = {}
         self._unmerge(sheet.merged)
 
     def _without_ignored(self, rows: list[Row]) -> list[Row]:
@@ -102,6 +104,7 @@ class Table:
             self.has_header, (self.top, self.header) = True, self.rows.pop(0)
         self.trusted = {*self._matching("keep"), *(chosen := self._matching("columns"))}
         self.chosen = set(chosen)
+        self.carried = {column for name in self.options.carry or () for column in self._find_all(name)}
         for column in self._matching("ignore"):
             self.drop(column, "by --ignore")
 
@@ -128,30 +131,42 @@ class Table:
                 return names.index(wanted)
         return None
 
-    def take(self, column: int) -> int:
+    def take(self, column: int, role: str, why: str) -> int:
+        """Give a column its role. `why` is a clause such as "which holds IDs" or "by --ignore"."""
         if column not in self.open:
             raise InputError(f"{self.title(column)} is named by two options, or is needed and ignored.")
         del self.open[column]
+        self.roles[column] = Role(self.header[column] or letter(self.columns[column]), role, why.removeprefix("which "))
         return column
 
-    def take_named(self, name: str, option: str) -> int:
-        if (column := self.find(name)) is None:
+    def named(self, name: str, option: str) -> int:
+        if len(columns := self._find_all(name)) != 1:
             with at(option):
                 raise unknown(name, self.header, "a column")
-        return self.take(column)
+        return columns[0]
+
+    def take_named(self, name: str, option: str, role: str | None = None) -> int:
+        return self.take(self.named(name, option), role or option.removeprefix("--"), f"by {option}")
 
     def drop(self, column: int, why: str) -> None:
-        self.source.leave_out(f"{self.title(self.take(column))}, {why}")
+        if column in self.carried:
+            self.take(column, "carried", "by --carry")
+        else:
+            self.source.leave_out(f"{self.title(self.take(column, 'left out', why))}, {why}")
 
-    def take_rest(self) -> list[int]:
+    def take_rest(self, role: str, why: str = "by --columns") -> list[int]:
         """Take all open columns, or those that `--columns` names."""
         for column in [column for column in self.open if self.chosen and column not in self.chosen]:
             self.drop(column, "which --columns does not name")
-        return list(map(self.take, list(self.open)))
+        return [self.take(column, role, why) for column in list(self.open)]
+
+    def role_of(self, column: int) -> str | None:
+        return self.roles[column].role if column in self.roles else None
 
     def select_rows(self, naming: Sequence[int]) -> None:
         """Apply what is left of `--ignore`, `--columns` and `--keep` to the names in these columns."""
-        names = {cells[column] for _, cells in self.rows for column in naming}
+        keys = [{*(cells[column] for column in naming), self.name_in(cells, naming)} for _, cells in self.rows]
+        names = set[str]().union(*keys) - {""}
         for option, wanted in self.unmatched.items():
             for name in sorted(wanted - names):
                 if not (option == "keep" and re.fullmatch(r"row \d+", name)):
@@ -159,7 +174,6 @@ class Table:
                         raise unknown(name, [*self.header, *names], "a column or a row")
         ignored, chosen = self.unmatched["ignore"], self.unmatched["columns"]
         if ignored or chosen:
-            keys = [{cells[column] for column in naming} for _, cells in self.rows]
             gone = [bool(key & ignored or (chosen and not key & chosen)) for key in keys]
             dropped = (cells[naming[0]] for (_, cells), is_gone in zip(self.rows, gone) if is_gone)
             self.source.leave_out(f"the rows {some(dropped)}, by {'--columns' if chosen else '--ignore'}")
@@ -171,6 +185,28 @@ class Table:
     def close(self) -> None:
         if self.open or any(self.unmatched.values()):
             raise Fault(f"A reader passed over the columns {list(self.open)}, or over {self.unmatched}.")
+        self.source.roles = [self.roles[column] for column in sorted(self.roles)]
+
+    def column(self, place: int) -> Column:
+        """Rows are only ever dropped, so what is known of a column holds while their number does."""
+        if place not in self._seen or len(self._seen[place].cells) != len(self.rows):
+            self._seen[place] = Column(place, self.header[place], self.cells(place))
+        return self._seen[place]
+
+    def carried_in_order(self) -> list[int]:
+        """Return the columns that `--carry` names. Each entry must name some."""
+        found = (self._find_all(name) or [self.named(name, "--carry")] for name in self.options.carry or ())
+        return list(dict.fromkeys(column for columns in found for column in columns))
+
+    def carried_as(self, column: int) -> str:
+        heading, place = self.header[column], letter(self.columns[column])
+        return heading if self.header.count(heading) == 1 and heading else f"{heading} ({place})".lstrip()
+
+    def name_in(self, cells: Sequence[str], naming: Sequence[int]) -> str:
+        return " ".join(filter(None, (cells[column] for column in naming)))
+
+    def letters(self, columns: Sequence[int]) -> str:
+        return " with ".join(letter(self.columns[column]) for column in columns)
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows]
@@ -178,9 +214,24 @@ class Table:
     def title(self, column: int) -> str:
         return f"the column {quoted(self.header[column]) if self.header[column] else letter(self.columns[column])}"
 
-    def option_for(self, column: int) -> str:
-        """Return how an option names this column."""
-        return quoted(self.header[column]) if self.header[column] else str(self.columns[column] + 1)
+    def option_for(self, *columns: int) -> str:
+        """Return how an option names these columns, ready to paste into a shell."""
+        return '"' + ",".join(map(self._entry_for, columns)) + '"'
+
+    def option_for_rows(self, rows: Sequence[Row], naming: Sequence[int]) -> str:
+        named = ((self.name_in(cells, naming), number) for number, cells in rows)
+        return '"' + ",".join(name if is_safe_to_paste(name) else f"row {number}" for name, number in named) + '"'
+
+    def _entry_for(self, column: int) -> str:
+        heading, number = self.header[column], self.columns[column] + 1
+        for entry in (heading, str(number)):
+            if (
+                is_safe_to_paste(entry)
+                and self.find(entry) == column
+                and not (entry.isdigit() and entry == heading != str(number))
+            ):
+                return entry
+        return f"{number}-{number}"
 
     def place(self, number: int, column: int) -> str:
         return f"row {number}, column {letter(self.columns[column])}"
@@ -206,16 +257,10 @@ class Table:
             if not cells[column]:
                 raise InputError(f"{self.place(number, column)} is blank, but {need}.")
 
-    def row_names(self, column: int) -> list[str]:
-        self.require_filled(column, "its row needs a name")
-        first: dict[str, int] = {}
-        for number, cells in self.rows:
-            if (earlier := first.setdefault(cells[column], number)) != number:
-                raise Doubt(
-                    f"column {letter(self.columns[column])} names {quoted(cells[column])} twice, in the rows {earlier} "
-                    f'and {number}. Give --ignore "row {earlier}", or another column with --names, or --long.'
-                )
-        return list(first)
+
+def is_safe_to_paste(text: str) -> bool:
+    """Tell whether a shell leaves this as it is within double quotes, and it is one entry of a list."""
+    return 0 < len(text) <= 50 and text.isprintable() and not re.search(r'^-|["$`\\!,]|  ', text)
 
 
 def require_one_spelling(names: Iterable[str], noun: str, kept: Collection[str] | None = None) -> None:

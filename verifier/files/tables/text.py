@@ -9,6 +9,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
+from verifier.files.formats import BRACKETED
 from verifier.files.graphs.matrices import BANNER, matrix_market
 from verifier.files.source import Source
 from verifier.files.tables.layouts import read_sheet
@@ -27,8 +28,11 @@ def read_text_table(source: Source) -> Instance:
     return read_sheet(text_sheet(source), source)
 
 
-def text_sheet(source: Source) -> Sheet:
+def text_sheet(source: Source, may_be_a_list: bool = False) -> Sheet:
+    """In a list of one column, a space separates nothing."""
     text = source.text()
+    if BRACKETED.fullmatch(text):
+        return Sheet(_bracketed_rows(source))
     if BANNER.match(text):
         return Sheet(_matrix_rows(source))
     if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
@@ -36,7 +40,8 @@ def text_sheet(source: Source) -> Sheet:
     else:
         regularity = {mark: _regularity(text, mark) for mark in "\t;,|"}
         delimiter = max(regularity, key=regularity.__getitem__)
-        if not regularity[delimiter]:
+        is_a_list = may_be_a_list and len({len(line.split()) for line in text.split("\n") if line.strip()}) > 1
+        if not regularity[delimiter] and not is_a_list:
             delimiter, text = " ", re.sub(r"(?m)^ +", "", text.replace("\t", " "))
     limits.require_at_most(text.count(delimiter) if delimiter != " " else 0, limits.TABLE_CELLS, "cells")
     reader = csv.reader(io.StringIO(text + "\n\x1e"), delimiter=delimiter, skipinitialspace=True)
@@ -80,6 +85,17 @@ def _regularity(text: str, delimiter: str) -> int:
         return 0
     # Decimal commas can look regular too, so any other delimiter need only be in as many lines.
     return max(widths.values(), default=0) if delimiter == "," else widths.total()
+
+
+def _bracketed_rows(source: Source) -> list[Row]:
+    """Python, JSON and NumPy print a matrix so."""
+    rows = [row.replace(",", " ").split() for row in re.findall(r"\[([^][]*)\]", source.text())]
+    for number, row in enumerate(rows, 1):
+        if len(row) != len(rows[0]) or not all(map(is_number, row)):
+            raise InputError(f"list {number} is {quoted(' '.join(row))}, but each must have {len(rows[0])} numbers.")
+    source.note("Each inner list is a row of a matrix with no names.")
+    source.options = replace(source.options, no_header=True, format="table", decimal=".")
+    return list(enumerate(rows, 1))
 
 
 def _matrix_rows(source: Source) -> list[Row]:

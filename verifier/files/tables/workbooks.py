@@ -67,6 +67,8 @@ def read_workbook(source: Source) -> Instance:
         raise Doubt(f"has tables on the sheets {some([*found, *rivals])}. Choose one with --sheet.")
     instance, attempt = found[used]
     source.notes, source.left_out, source.warnings = attempt.notes, attempt.left_out, attempt.warnings
+    source.roles, source.carried = attempt.roles, attempt.carried
+    source.has_read_entitlements = attempt.has_read_entitlements
     if others := [title for title in titles if title != used]:
         source.note(f"The sheet {quoted(used)} is used; see --sheet.")
         source.leave_out(f"the sheets {some(others)}")

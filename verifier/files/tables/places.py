@@ -1,0 +1,171 @@
+"""Rows of places are nearly permutations of 1 to k. That tells places from values, and goods from other columns.
+
+Here a row has a whole number for each column: 0 for a blank, and -1 for a number that can be no place.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import count
+from math import comb, lgamma, log, log2
+from typing import NamedTuple
+
+from verifier.files.preferences import Score
+from verifier.files.source import Doubt, Source
+from verifier.files.tables import headings
+
+_PLACE = re.compile(
+    r"(?:(?:choice|rank) ?#?)?([0-9]{1,6}|[a-z]+)(?:st|nd|rd|th|\.|[.,]0+)?(?: (?:choice|place|preference))?"
+)
+# So many rows say enough, and so many columns may be no goods though their numbers could be places.
+SAMPLE, MOST_STRAYS = 500, 8
+# How unlikely so many permutations must be by chance, in bits, for a warning, and for a question.
+UNLIKELY, CERTAIN = 5, 12
+Rows = Sequence[Sequence[int]]
+
+
+def rank_in(text: str) -> int | None:
+    match = _PLACE.fullmatch(text.casefold())
+    return match and (int(match[1]) if match[1].isdigit() else headings.ORDINALS.get(match[1]))
+
+
+def is_exact(row: Iterable[int]) -> bool:
+    """Tell whether the numbers are 1 to k in some order."""
+    return not _faults([number for number in row if number])
+
+
+def _faults(numbers: list[int]) -> int:
+    return len(numbers) - len({number for number in numbers if 0 < number <= len(numbers)})
+
+
+class Strays(NamedTuple):
+    """The columns that hold no places, each with the reason; those that may hold none; and two that are too alike."""
+
+    sure: dict[int, str]
+    likely: list[int]
+    twins: list[int]
+
+
+def strays(rows: Rows, kept: Iterable[int] = ()) -> Strays:
+    """Find the columns without which the rows are rankings. The `kept` ones are never among them."""
+    rows, fixed = rows[:SAMPLE], set(kept)
+    columns = list(range(len(rows[0])))
+    while large := [c for c in columns if c not in fixed and _part_within(rows, [c], len(columns)) < 0.5]:
+        columns = [column for column in columns if column not in large]
+    if len(columns) < 2:
+        return Strays({}, [], [])
+    sure = dict.fromkeys(sorted(set(range(len(rows[0]))) - set(columns)), "which holds numbers that are no places")
+    rest, spoilers, twins = list(columns), dict[int, int](), list[int]()
+    while len(rest) > 2 and len(spoilers) < MOST_STRAYS:
+        mended = {column: times for column, times in _mended(rows, rest).items() if column not in fixed}
+        if not mended:
+            break
+        spoiler = max(mended, key=mended.__getitem__)
+        rest.remove(spoiler)
+        spoilers[spoiler] = mended.pop(spoiler)
+        alike = [other for other, times in mended.items() if times >= spoilers[spoiler] - 1 - len(rows) // 20]
+        twins += [each for other in alike if other not in _mended(rows, rest) for each in (spoiler, other)]
+    # A number that is always past the other places spoils no ranking if it is just the next one.
+    for column in [column for column in rest if column not in fixed and len(rows) > 4 and len(rest) > 2]:
+        if sum(row[column] >= sum(bool(row[each]) for each in rest) > 0 for row in rows) >= 0.95 * len(rows):
+            rest.remove(column)
+            spoilers[column] = _mended(rows, [*rest, column], 0).get(column, 0) * (
+                len({row[column] for row in rows}) > 1
+            )
+    exact = sum(is_exact(row[column] for column in rest) for row in rows) / len(rows)
+    if exact < 0.6:
+        # Many agents have ties, or not all the columns that spoil the rankings have been found.
+        has_ties = 2 * sum(_are_places([row[c] for c in columns if row[c]]) for row in rows) >= len(rows)
+        likely = (
+            [] if has_ties and exact < 0.3 else [*spoilers, *_mended(rows, rest, 0.25).keys() - fixed][:MOST_STRAYS]
+        )
+        is_clear = _part_within(rows, columns, len(columns)) >= 0.9
+        return Strays(sure, likely, []) if is_clear else Strays({}, [*sure, *likely], [])
+    if exact >= (0.7 if len(rows) >= 8 else 0.8):
+        sure |= {column: "without which the rows are rankings" for column, times in spoilers.items() if times >= 5}
+    likely = [*spoilers, *(_mended(rows, rest, 0.2).keys() - fixed if len(rows) >= 20 else ())]
+    return Strays(
+        sure, [column for column in likely if column not in sure], twins[:2] if twins and twins[0] in sure else []
+    )
+
+
+def _part_within(rows: Rows, columns: Sequence[int], most: int) -> float:
+    numbers = [row[column] for row in rows for column in columns if row[column]]
+    return sum(0 < number <= most for number in numbers) / len(numbers) if len(numbers) > 1 else 1
+
+
+def _mended(rows: Rows, columns: Sequence[int], part: float = 0.5) -> dict[int, int]:
+    """Return the columns without which this part of their rows have a fault less, each with the number of those."""
+    filled, better, worse = Counter[int](), Counter[int](), Counter[int]()
+    for row in rows:
+        times = Counter(row[column] for column in columns if row[column])
+        size = times.total()
+        for column in (column for column in columns if row[column]):
+            number = row[column]
+            # Without it the last place is gone, and so is its own number unless that comes twice.
+            lost = (size in times) + (0 < number < size and times[number] == 1)
+            filled[column] += 1
+            better[column] += lost == 0
+            worse[column] += lost == 2
+    return {c: better[c] for c in columns if better[c] >= max(2, part * filled[c]) and worse[c] <= 0.15 * filled[c]}
+
+
+def doubt_ranks(
+    rows: Iterable[Iterable[Score]], names: Sequence[str], remarks: Sequence[str], source: Source, is_plain: bool = True
+) -> None:
+    """Places look like values. A table that `is_plain` has nothing but names and numbers."""
+    if source.options.as_values or source.options.scores:
+        return
+    numbers = [[score if type(score) is int and score >= 0 else -1 for score in row] for row in rows]
+    filled = [[number for number in row if number] for row in numbers]
+    if not any(filled):
+        return
+    are_whole, are_distinct = min(map(min, filter(None, filled))) > 0, all(len({*row}) == len(row) for row in filled)
+    question = "Give --ranks if the cells are places, or --as-values if more is better."
+    if are_whole and _speaks_of_places(names, remarks, max(map(max, filter(None, filled))), are_distinct):
+        raise Doubt(
+            f"speaks of ranks or choices, where 1 would be the best. {question} If they are goods, give --choices."
+        )
+    is_long = max(map(len, filled)) >= min(3, max(2, len(names)))
+    are_all = are_whole and is_long and all(map(_are_places, filled))
+    are_all = are_all and max(map(max, filter(None, filled))) > (1 if are_distinct else 2)
+    surprise = 0.0 if are_all and is_plain else _surprise(numbers)
+    if surprise >= CERTAIN:
+        raise Doubt(f"has the numbers 1, 2, ... in some order for most agents, as places would be. {question}")
+    if are_all or surprise >= UNLIKELY:
+        whose = "Each agent's" if are_all else "Most agents'"
+        source.warn(f"{whose} numbers are 1, 2, ... in some order. They are read as values; for places give --ranks.")
+
+
+def _speaks_of_places(names: Sequence[str], remarks: Sequence[str], greatest: int, are_distinct: bool) -> bool:
+    plain = [re.sub(r"[_.]", " ", name.casefold()) for name in names]
+    if greatest <= max(2, len(names)) and any(headings.RANK.search(remark.casefold()) for remark in remarks):
+        return True
+    of_choices = 2 * sum(bool(headings.CHOICE.fullmatch(name)) for name in plain) > max(2, len(names))
+    return 2 * sum(bool(headings.RANK.search(name)) for name in plain) > len(names) or (of_choices and are_distinct)
+
+
+def _surprise(rows: Rows) -> float:
+    """Say in bits how unlikely it is that so many rows of values are permutations."""
+    rows, left_out = [row for row in rows[:SAMPLE] if any(row)], set[int]()
+    if 2 * sum(1 in row and 2 in row for row in rows) < len(rows) or not rows:
+        return 0
+    if len(set(map(len, rows))) == 1:
+        found = strays(rows)
+        left_out = {*found.sure, *found.likely}
+    rest = [[number for column, number in enumerate(row) if number and column not in left_out] for row in rows]
+    sizes = [len(row) for row in rest if is_exact(row)]
+    if 2 * len(sizes) < len(rows):
+        return 0
+    bits = sum(size * log(size) - lgamma(size + 1) for size in sizes if size) / log(2)
+    return bits - log2(comb(len(rows), len(sizes))) - 3 * len(left_out)
+
+
+def _are_places(numbers: list[int]) -> bool:
+    """After a tie, the next place may follow at once or skip the tied ones: 1, 1, 2 or 1, 1, 3. Or a tie comes last."""
+    ordered = sorted(numbers)
+    steps = zip(count(1), [0, *ordered], ordered)
+    has_few_ties = 3 * len(set(numbers)) >= 2 * len(numbers)
+    return has_few_ties and all(0 <= number - before <= 1 or number == place for place, before, number in steps)
