@@ -6,13 +6,13 @@ import shlex
 from verifier.cli.arguments import parser
 
 ACTIONS = parser()._subparsers._group_actions[0].choices["solve"]._option_string_actions
-VALUE = r"""(?:"[^"]*"|[^\s"]*[^\s".,;]|[.,])"""
+VALUE = r"""(?:"[^"]*"|'[^']*'|[^\s"]*[^\s".,;]|[.,])"""
 ONE = "|".join(
     rf"{flag}(?![\w-])" + (f"[ =]{VALUE}" if action.nargs != 0 else "")
     for flag, action in ACTIONS.items()
     if flag.startswith("--")
 )
-OFFER = re.compile(rf"(?:{ONE})(?: (?:{ONE}))*")
+OFFER = re.compile(rf"(?:{ONE})(?: (?:{ONE}))*(?: in place of --[\w-]+)?")
 
 
 def offers_in(message):
@@ -22,12 +22,22 @@ def offers_in(message):
     return [shlex.split(re.sub(r"=N\b", "=1", offer)) for rest in advice for offer in OFFER.findall("".join(rest))]
 
 
+def followed(command, offer):
+    if offer[-4:-1] == ["in", "place", "of"]:
+        return [word for word in command if word != offer[-1]] + offer[:-4]
+    return [*command, *offer]
+
+
 def dead_ends(ef1, command, steps=4):
     """Return the offers after which no further advice leads to a reading."""
 
     def leads_on(arguments, steps):
         run = ef1(*arguments)
-        return run.code == 0 or (steps and any(leads_on([*arguments, *each], steps - 1) for each in offers_in(run.err)))
+        return run.code == 0 or (
+            steps and any(leads_on(followed(arguments, each), steps - 1) for each in offers_in(run.err))
+        )
 
     offers = offers_in(ef1(*command).err)
-    return [(offer, ef1(*command, *offer).err) for offer in offers if not leads_on([*command, *offer], steps)]
+    return [
+        (offer, ef1(*followed(command, offer)).err) for offer in offers if not leads_on(followed(command, offer), steps)
+    ]

@@ -159,3 +159,36 @@ def test_a_workbook_keeps_each_name_or_reports_it(ef1, write, tmp_path):
     run = ef1("solve", instance, "--table", tmp_path / "t.xlsx")
     cells = [unescape(row[0].value) for row in load_workbook(tmp_path / "t.xlsx")["By agent"]]
     assert cells[1:3] == names[:2] and run.err.count("is cut to 32,767") == run.err.count("spelled out") == 1
+
+
+def test_the_page_is_for_pupils_on_a_narrow_screen_and_in_print(ef1, browser, tmp_path):
+    options = ["--choices", "--copies", 3, "--capacity", 1, "--partial", "--carry", "E-Mail", "--title", "Week <b>1"]
+    ef1("solve", EXAMPLES / "project-week.csv", *options, "--table", page := tmp_path / "out.html")
+    screen = {"width": 320, "height": 600, "deviceScaleFactor": 1, "mobile": True}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+    browser.get(page.as_uri())
+    assert browser.title == browser.find_element("tag name", "h1").text == "Week <b>1"
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 320
+    footnote = browser.find_element("tag name", "footer").text
+    body = browser.find_element("tag name", "body").text.replace(footnote, "")
+    assert "EF1" in footnote and not re.search(r"EF1|epistemic|agent|\bgoods?\b|bundle|value|allocation", body)
+    assert body.count("Kites, your first choice, had 3 places, and 6 people put it first.") == 3
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    assert not browser.find_element("id", "name").is_displayed()
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+@pytest.mark.parametrize(
+    ("rules", "said"),
+    [
+        ({}, "x, your first choice, went to somebody else: 2 people put it first."),
+        ({"limits": [(["x", "y"], 1)]}, "y, your second choice, shares a limit of 1 place with others"),
+        ({"copies": {"y": 2}, "minimum_copies": {"y": 2}, "closable": True}, "does not run. It needs 2 people."),
+    ],
+)
+def test_the_workbook_says_why_not_something_better(tmp_path, rules, said):
+    values = {"Ann": {"x": 9, "y": 2, "z": 1}, "Bo": {"x": 3, "y": 2, "z": 1}}
+    verifier.solve(values, quotas=1, partial=True, **rules).save_table(tmp_path / "out.xlsx")
+    _, ann, bo = openpyxl.load_workbook(tmp_path / "out.xlsx").active.values
+    assert ann[-1] == "There is nothing that you wanted more." and said in bo[-1]

@@ -14,6 +14,7 @@ import scipy.io
 import scipy.sparse
 
 import verifier
+from advice import dead_ends
 from reading import FILES, assert_asks, assert_reads, rows_in, shown
 
 ONE = "--agents 1"
@@ -98,6 +99,7 @@ def test_the_pairs_of_a_grid_are_names(ef1, write):
 @pytest.mark.parametrize(("name", "text", "cause"), ASKED)
 def test_a_graph_in_doubt_is_asked_about(ef1, file, name, text, cause):
     assert_asks(ef1, file(name, text), "--agents 2", cause)
+    assert not dead_ends(ef1, ["show", file(name, text)])
 
 
 def test_a_path_that_is_listed_both_ways_is_one_forest(ef1):

@@ -10,7 +10,7 @@ from verifier.files.source import Doubt
 from verifier.files.tables import headings
 from verifier.files.tables.cells import Column, Shape
 from verifier.files.tables.naming import ROSTER_ROWS
-from verifier.files.tables.pool import RULED_OUT, SURE, Evidence, core_of, linked, neighbours, weigh
+from verifier.files.tables.pool import SURE, Evidence, core_of, linked, neighbours, weigh
 from verifier.files.tables.sheet import Table
 from verifier.model.names import spelling
 
@@ -72,6 +72,9 @@ class ChoiceColumns:
         if self.goods and (known := [column for column in filled if column.part_among(self.goods) > 0.5]):
             pools = [(core, bits) for core, bits in pools if set(core) & set(known)]
             filled = named if len(known) > 1 and named else known
+        series = [column for column in filled if self._has_kin(column, filled)]
+        if not named and len(series) > 1 and (not pools or (len(pools) > 1 and len(self.table.rows) < 8)):
+            return series
         if named and (len(named) > 1 or not pools):
             pools = [(core, bits) for core, bits in pools if set(core) & set(named)]
             if len(pools) != 1:
@@ -126,8 +129,8 @@ class ChoiceColumns:
         return Doubt(f"does not show by its cells which columns are the choices. Give {', or '.join(options)}.")
 
     def _why_a_choice(self, column: Column, evidence: Evidence) -> str | None:
-        table, is_called = self.table, self._is_called_a_choice(column)
-        if self.core == [column]:
+        is_called = self._is_called_a_choice(column)
+        if self.core == [column] and not (is_called and len(self.columns) > 1):
             return "which is the only column that can hold them"
         if evidence.bits >= SURE:
             if self._stands_out(column):
@@ -135,17 +138,35 @@ class ChoiceColumns:
             return "which draws on the same goods as the other choices"
         if is_called:
             return "which is called so"
-        if column.place in table.carried or not column.counts or (evidence.bits < 2 and self._stands_out(column)):
+        if self._is_aside(column) or not column.counts or (evidence.bits < 2 and self._stands_out(column)):
             return None
-        if column in self.core or evidence.bits >= 0 or (evidence.bits > -RULED_OUT and self._is_in_the_series(column)):
+        if (
+            column in self.core
+            or evidence.bits >= 0
+            or (not evidence.rules_out and self._may_be_taken(column, evidence))
+        ):
             self._warn(column, "though its cells say little")
             return "which is more like the other choices than not"
         return None
 
+    def _may_be_taken(self, column: Column, evidence: Evidence) -> bool:
+        """The headings are a series; or there are too few rows to tell; or no column of the pool avoids repeats."""
+        others = neighbours(column, self.core)
+        is_tiny = len(column.cells) <= FEW_ROWS and any(column.shape is each.shape for each in others)
+        repeating = (each for each in self.columns if each is not column and each not in self.core)
+        all_repeat = evidence.is_only_by_repeats and any(self._weighed(each).is_only_by_repeats for each in repeating)
+        return self._is_in_the_series(column) or is_tiny or (all_repeat and column.shape is not Shape.NUMBERS)
+
     def _is_told_apart(self, column: Column, evidence: Evidence) -> bool:
-        """Where the cells leave a doubt, `--carry` or the heading may settle it."""
-        is_aside = column.place in self.table.carried or headings.ASIDE.fullmatch(column.heading)
-        return bool(is_aside or (evidence.bits < 0 and self._stands_out(column)))
+        return self._is_aside(column) or (evidence.bits < 0 and self._stands_out(column))
+
+    def _is_aside(self, column: Column) -> bool:
+        """Where the cells leave a doubt, `--carry`, the heading, or a column with whole lists may settle it."""
+        has_lists = len(self.core) == 1 and _holds_lists(self.core[0])
+        # As in "Reason for choice 1".
+        has_a_taken_place = headings.place_in(column.heading) and not self._is_called_a_choice(column)
+        is_called_so = headings.ASIDE.fullmatch(column.heading) or has_a_taken_place
+        return bool(column.place in self.table.carried or is_called_so or has_lists)
 
     def _is_called_a_choice(self, column: Column) -> bool:
         taken = {headings.place_in(each.heading) for each in self.core if each is not column}
@@ -153,9 +174,12 @@ class ChoiceColumns:
 
     def _is_in_the_series(self, column: Column) -> bool:
         """In any language, the headings of choices are akin. That says nothing if the names have it too."""
+        return self._has_kin(column, self.core)
+
+    def _has_kin(self, column: Column, columns: Sequence[Column]) -> bool:
         if any(headings.are_akin(column.heading, each.heading) for each in self.naming):
             return False
-        return any(headings.are_akin(column.heading, each.heading) for each in neighbours(column, self.core))
+        return any(headings.are_akin(column.heading, each.heading) for each in neighbours(column, columns))
 
     def _stands_out(self, column: Column) -> bool:
         """The other choices are called so, or are a series, and it is neither."""
@@ -176,7 +200,7 @@ class ChoiceColumns:
         numbers, goods = column.whole_numbers, {key for each in self.core for key in each.counts}
         if len(numbers) < len(column.cells) or min(numbers) > 2 or max(numbers) > len(goods) or column.counts_up:
             return ""
-        return f". If it says how many goods each agent may have, give --capacity {self.table.option_for(column.place)}"
+        return self.table.if_a_load(column.place)
 
 
 def _holds_lists(column: Column) -> bool:

@@ -123,14 +123,16 @@ def _move_marks(table: Table, value: int) -> Iterator[Doubt]:
             if ticks and not meant and heading not in marks:
                 word = words[min(ticks)] if min(ticks) not in TICKS else table.header[column]
                 yield Doubt(
-                    f"{table.title(column)} marks some pairs. To ban them, give --scores "
-                    f"{quoted(f'{word}=forbidden')}; else give --ignore {table.option_for(column)}."
+                    f"{table.title(column)} marks some pairs. To ban them, give "
+                    f"{scores.with_scores([word], table.source, 'forbidden')}; "
+                    f"else give --ignore {table.option_for(column)}."
                 )
             meant |= ticks if heading in marks else set()
         elif conflicts := [words[word] for word in words.keys() - meant if headings.CONFLICT.fullmatch(word)]:
             yield Doubt(
-                f"{table.title(column)} says {quoted(conflicts[0])} of some pairs. To ban them, give --scores "
-                f"{quoted(f'{conflicts[0]}=forbidden')}; else give --ignore {table.option_for(column)}."
+                f"{table.title(column)} says {quoted(conflicts[0])} of some pairs. To ban them, give "
+                f"{scores.with_scores([conflicts[0]], table.source, 'forbidden')}; "
+                f"else give --ignore {table.option_for(column)}."
             )
         else:
             # A word that the values use may mean something else in another column.

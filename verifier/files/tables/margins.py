@@ -71,6 +71,7 @@ def _is_title(row: Row, below: list[Row], source: Source) -> bool:
     has_values = any(all(map(is_number, line[1:])) and len(line) > 1 for line in before)
     # Over cells that are words, a header with a blank corner is one short of the rows below it.
     is_header = not cells[0] and len(names) == filled + 1 and not any(map(is_number, words[-1]))
+    is_header |= filled > 3 and len(names) == filled + 1
     is_named = bool(names) and not any(map(is_number, names))
     # Words in the columns of numbers may be somebody's values, such as "Like" or "#N/A", below a true header.
     numbered = [row for _, row in below if row and any(map(is_number, row[1:]))]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import combinations, pairwise
 
 from verifier.files.options import split_list
@@ -18,7 +19,9 @@ from verifier.model.names import quoted
 NEARLY_UNIQUE = 0.75
 # From so many rows on, it is no chance if a column has each value of its neighbours just once.
 ROSTER_ROWS = 15
-UNIQUE = "which has a different text in each row"
+UNIQUE, CALLED = "which is different in each row", "which is called so"
+# Some columns, and why they are taken for the names.
+Found = tuple[list[Column], str]
 
 
 def take_names(table: Table, columns: Sequence[Column]) -> list[int]:
@@ -36,124 +39,139 @@ def take_names(table: Table, columns: Sequence[Column]) -> list[int]:
 
 
 class _Names:
+    """`texts` are the columns that could be names, since they hold no values."""
+
     def __init__(self, table: Table, columns: list[Column]) -> None:
         self.table, self.columns, self.first, options = table, columns, columns[0], table.options
-        # Among values, a repeated name is most often the sign of a long table.
-        self.is_ranking = (options.choices or options.ranks) and not options.transpose
-        self.is_wordy = bool(options.choices or options.scores)
-        self.columns_with = Counter(key for each in columns for key in each.counts) if self.is_wordy else Counter[str]()
+        self.has_choices, self.rows = options.choices and not options.transpose, len(table.rows)
+        # Among values, a repeated name is most often the sign of a long table, which the user must be asked about.
+        self.is_ranking = self.has_choices or (options.ranks and not options.transpose)
+        scored = (
+            {str(word).casefold() for word in options.scores} if isinstance(options.scores, Mapping) else set[str]()
+        )
+        self.texts = [each for each in columns if _is_text(each) and each.part_among(scored) < 0.5]
+        self.texts = [each for each in self.texts if not (options.choices and _is_called_a_choice(each))]
+        self.columns_with = Counter(key for each in columns for key in each.counts if self.has_choices)
 
-    def found(self) -> tuple[list[Column], str]:
-        first, texts = self.first, [column for column in self.columns if _is_text(column)]
-        is_first_text = first.shape not in (Shape.TIMES, Shape.BLANK) and not first.has_only(Shape.NUMBERS)
-        if is_first_text and not headings.ID.fullmatch(first.heading) and self._stays_first(texts):
+    def found(self) -> Found:
+        first = self.first
+        called = [each for pattern in (headings.NAME, headings.PERSON) for each in self._called(pattern)]
+        is_first_a_text = first.shape not in (Shape.TIMES, Shape.BLANK) and not first.has_only(Shape.NUMBERS)
+        if is_first_a_text and not headings.ID.fullmatch(first.heading) and self._stays_first(called):
             return [first], UNIQUE
-        texts = [column for column in texts if _calling(column) == 0 or not self._is_a_value(column)]
-        texts.sort(key=self._rank)
-        words = [column for column in texts if column.shape is Shape.WORDS or _calling(column) == 0]
-        called = [each for each in words if _calling(each) == 0 and each.variety >= NEARLY_UNIQUE]
-        unique = [column for column in texts if column.is_unique and not headings.REMARK.fullmatch(column.heading)]
-        if called and not called[0].is_unique:
-            return self._pair(words, called[0]) or (called[:1], "which is called so")
-        if unique and (
-            unique[0] in words or self._rank(unique[0])[0] < 3 or (unique[0] is first and not self.is_ranking)
-        ):
-            return unique[:1], UNIQUE
-        if pair := self._pair(words, None):
-            return pair
-        if nearly := [each for each in words if each.variety >= NEARLY_UNIQUE or _calling(each) == 0]:
-            return nearly[:1], "which is most like names"
-        return (unique[:1], UNIQUE) if unique else self._without_texts()
+        if called and called[0].variety >= 0.5:
+            return ([called[0]], UNIQUE) if called[0].is_unique else self._pair(called[0]) or ([called[0]], CALLED)
+        hinted = [each for pattern in (headings.THING, headings.IDENTITY) for each in self._called(pattern)]
+        hinted = [each for each in hinted if each.is_unique]
+        if hinted and (hinted[0].shape is Shape.WORDS or not self.is_ranking or not self._by_cells()):
+            return hinted[:1], UNIQUE
+        return self._by_cells() or self._any_key() or self._first_or_none()
 
-    def _rank(self, column: Column) -> tuple[int, bool, bool, int, float, int]:
-        """People would rather see their names than their addresses, if there are rows enough to tell names."""
-        is_address = self.is_ranking and column.shape is Shape.ADDRESSES and len(column.cells) >= 5
-        calling = 3 if is_address and not _is_called(column) else _calling(column)
-        is_carried, shape = column.place in self.table.carried, list(Shape).index(column.shape)
-        return calling, self._is_shared(column), is_carried, shape, -column.variety, column.place
+    def _called(self, pattern: re.Pattern[str]) -> list[Column]:
+        return [column for column in self.texts if pattern.fullmatch(column.heading)]
 
-    def _stays_first(self, texts: list[Column]) -> bool:
+    def _stays_first(self, called: list[Column]) -> bool:
         """The first column is the usual place for names."""
-        first, others = self.first, [column for column in texts if column is not self.first]
+        first = self.first
         if not self.is_ranking:
-            return not (
-                self.table.options.choices and headings.place_in(first.heading) and any(map(_is_called, others))
-            )
-        if not first.is_unique or (self.table.options.choices and self._is_a_value(first) and not _is_called(first)):
+            return True
+        if not first.is_unique or (self.has_choices and _is_called_a_choice(first)):
             return False
-        if _is_called(first) or any(map(_is_called, others)):
-            return _is_called(first) or not self.table.options.choices
-        has_words = any(each.is_unique and each.shape is Shape.WORDS and not self._is_shared(each) for each in others)
-        has_words = has_words or bool(self._pair([each for each in others if not self._is_a_value(each)], None))
-        return first.shape is Shape.WORDS or not has_words or any(headings.ASIDE.fullmatch(c.heading) for c in others)
+        if first in called or (called and not self.has_choices) or (not called and _is_a_corner(first)):
+            return True
+        if called or self._is_chosen(first, 0.3):
+            return False
+        # People would rather see their names than their addresses or codes.
+        is_hinted = any(each is not first for each in self._called(headings.IDENTITY))
+        return first.shape is Shape.WORDS or is_hinted or not self._by_cells()
 
-    def _is_a_value(self, column: Column) -> bool:
-        if self.table.options.choices and headings.place_in(column.heading):
-            return not column.is_unique or self._has_a_name()
-        return self._is_shared(column, 0.3)
-
-    def _is_shared(self, column: Column, part: float = 0) -> bool:
+    def _is_chosen(self, column: Column, part: float = 0) -> bool:
         """More than this part of its texts come again in other columns, and not as names that others have chosen."""
         if column.part_among(key for key in column.counts if self.columns_with[key] > 1) <= part:
             return False
         others = [each for each in self.columns if each is not column and each.part_among(column.counts) > 0.2]
         is_a_roster = others and all(each.part_among(column.counts) > 0.8 for each in others)
-        return not (column.is_unique and is_a_roster and len(column.cells) >= ROSTER_ROWS)
+        return not (column.is_unique and is_a_roster and self.rows >= ROSTER_ROWS)
 
-    def _has_a_name(self) -> bool:
-        return any(_is_text(each) and not headings.place_in(each.heading) for each in self.columns)
+    @cached_property
+    def _words(self) -> list[Column]:
+        """The columns that look like names. Where a choice would be as varied, they must come before any key."""
+        words = [each for each in self.texts if each.shape is Shape.WORDS and all(each.cells)]
+        words = [each for each in words if not headings.REMARK.fullmatch(each.heading)]
+        words = [
+            each for each in words if not (headings.ID.fullmatch(each.heading) and self._called(headings.IDENTITY))
+        ]
+        words = [each for each in words if not self._is_chosen(each, 0.1)]
+        chosen = [each.variety for each in self.columns if all(each.cells) and self._is_chosen(each, 0.3)]
+        if (
+            not self.has_choices
+            or self.rows >= ROSTER_ROWS
+            or (self.rows > 3 and max(chosen, default=1) <= NEARLY_UNIQUE)
+        ):
+            return words
+        keys = [each.place for each in self.columns if each not in words and self._is_a_key(each)]
+        return [each for each in words if each.place < min(keys, default=each.place + 1)]
 
-    def _pair(self, words: list[Column], called: Column | None) -> tuple[list[Column], str] | None:
+    def _by_cells(self) -> Found | None:
+        unique = [column for column in self._words if column.is_unique]
+        return (unique[:1], UNIQUE) if unique else self._pair(None)
+
+    def _pair(self, called: Column | None) -> Found | None:
         """Two columns of single words, side by side, that are unique only together are a first and a last name."""
-        rows = len(self.table.rows)
-        varied = [each for each in words if len(each.texts) >= min(rows / 2, 12) and all(each.cells)]
-        varied = [each for each in varied if 2 * sum(" " in cell for cell in each.cells) < rows]
+        varied = [each for each in self._words if len(each.texts) >= min(self.rows / 2, 12) and self.is_ranking]
+        varied = [each for each in varied if 2 * sum(" " in cell for cell in each.cells) < self.rows]
         pairs = [
             [a, b]
-            for a, b in pairwise(sorted(varied, key=lambda each: each.place))
-            if a.place + 1 == b.place and called in (None, a, b) and len(set(zip(a.cells, b.cells))) == rows
+            for a, b in pairwise(varied)
+            if a.place + 1 == b.place and called in (None, a, b) and len(set(zip(a.cells, b.cells))) == self.rows
         ]
-        if not pairs or not self.is_ranking:
+        if not pairs or (self.has_choices and self.rows < 4 and called is None):
             return None
-        return max(
-            pairs, key=lambda pair: pair[0].variety * pair[1].variety
-        ), "which is unique together with its neighbour"
+        return max(pairs, key=lambda pair: pair[0].variety * pair[1].variety), "which is unique with its neighbour"
 
-    def _without_texts(self) -> tuple[list[Column], str]:
+    def _is_a_key(self, column: Column) -> bool:
+        """Tell whether a column of codes, addresses or numbers tells the rows apart."""
+        if not column.is_unique or (self.has_choices and _is_called_a_choice(column)):
+            return False
+        if column.shape is not Shape.NUMBERS:
+            return (
+                column in self.texts and column.shape in (Shape.CODES, Shape.ADDRESSES) and not self._is_chosen(column)
+            )
+        if (
+            self.table.has_header
+            and (column is self.first or self.is_ranking)
+            and _is_a_corner(column, column is self.first)
+        ):
+            return True
+        is_long = min(column.whole_numbers, default=0) >= 1000 and not self._is_chosen(column)
+        return self.is_ranking and (
+            is_long
+            or (
+                column.counts_up
+                and (self.rows > 4 or (column is self.first and self.table.has_header and self.has_choices))
+            )
+        )
+
+    def _any_key(self) -> Found | None:
+        """Names that come twice may be a second answer, so they come before a key that the form has added."""
+        keys = [column for column in self.columns if self._is_a_key(column)]
+        nearly = [each for each in self._words if each.variety >= NEARLY_UNIQUE and self.is_ranking]
+        if nearly and not (keys and _is_a_corner(keys[0], False) and not headings.ID.fullmatch(keys[0].heading)):
+            return nearly[:1], "which is most like names"
+        texts = [column for column in keys if column.shape is not Shape.NUMBERS]
+        return ((texts if texts and not self.has_choices else keys)[:1], UNIQUE) if keys else None
+
+    def _first_or_none(self) -> Found:
         table, first = self.table, self.first
-        is_called = headings.CORNER.search(first.heading) or headings.ID.fullmatch(first.heading)
-        if self.is_ranking and not (table.has_header and is_called and first.is_unique):
-            for column in self.columns:
-                is_long = column.is_unique and min(column.whole_numbers, default=0) >= 1000
-                if is_long or (
-                    column.counts_up and len(column.cells) > (4 if table.options.choices else len(self.columns))
-                ):
-                    return [column], "which has a different number in each row"
-        if table.options.choices and self.is_ranking and self._is_a_value(first):
-            shared = [
-                each
-                for each in self.columns
-                if each.is_unique and _is_text(each) and not headings.place_in(each.heading)
-            ]
-            if shared:
-                option = table.option_for(shared[0].place)
-                table.source.warn(
-                    f"Others chose what {table.title(shared[0].place)} holds, but it is taken for the names. "
-                    f"If it is a choice, give --keep {option}."
-                )
-                return shared[:1], UNIQUE
-            texts = [each for each in self.columns if _is_text(each) and not self._is_a_value(each)]
-            if varied := [each for each in texts if each.variety >= 0.5 and all(each.cells)]:
-                return varied[:1], "which is most like names"
-            if not first.is_unique or headings.place_in(first.heading):
-                return [], ""
+        if self.has_choices and (_is_called_a_choice(first) or self._is_chosen(first, 0.3)):
+            return self._among_choices()
         if not table.has_header and first.has_only(Shape.NUMBERS):
-            if len(table.rows) > 2 and re.fullmatch("0?1?2?3?", "".join(first.cells[:3])):
+            if self.rows > 2 and re.fullmatch("0?1?2?3?", "".join(first.cells[:3])):
                 table.source.warn(
                     "The first column counts up, but is read as values. If it names the rows, give --names 1."
                 )
             return [], ""
-        if is_called or (first.texts and not first.has_only(Shape.NUMBERS)):
+        if _is_a_corner(first) or (first.texts and not first.has_only(Shape.NUMBERS)):
             return [first], "which comes first"
         if table.chosen or table.trusted:
             return [], ""
@@ -163,6 +181,19 @@ class _Names:
             f"or --keep {name} if the rows have no names."
         )
 
+    def _among_choices(self) -> Found:
+        """The agents may choose each other, or have no names."""
+        table, full = self.table, [each for each in self.texts if all(each.cells) and each.variety >= 0.5]
+        if apart := [each for each in full if not self._is_chosen(each, 0.3)]:
+            return apart[:1], "which is most like names"
+        if not (unique := [each for each in full if each.is_unique]):
+            return [], ""
+        table.source.warn(
+            f"Others chose what {table.title(unique[0].place)} holds, but it is taken for the names. "
+            f"If it is a choice, give --keep {table.option_for(unique[0].place)}."
+        )
+        return unique[:1], UNIQUE
+
 
 def _is_text(column: Column) -> bool:
     """A form that does not ask for names may still have a column of them."""
@@ -170,21 +201,13 @@ def _is_text(column: Column) -> bool:
     return is_plain and column.counts.keys() != {"anonymous"}
 
 
-def _calling(column: Column) -> int:
-    """Return 0 if the heading says that these are the names, and up to 3 if it says less."""
-    if headings.NAME.fullmatch(column.heading) or (headings.PERSON.fullmatch(column.heading) and column.variety > 0.5):
-        return 0
-    return (
-        1
-        if headings.THING.fullmatch(column.heading) and column.shape is Shape.WORDS
-        else 2
-        if headings.IDENTITY.fullmatch(column.heading)
-        else 3
-    )
+def _is_called_a_choice(column: Column) -> bool:
+    return headings.place_in(column.heading) is not None
 
 
-def _is_called(column: Column) -> bool:
-    return _calling(column) == 0
+def _is_a_corner(column: Column, may_be_blank: bool = True) -> bool:
+    is_called = headings.CORNER.search(column.heading) or headings.ID.fullmatch(column.heading)
+    return bool(is_called and (column.heading or may_be_blank))
 
 
 def row_names(table: Table, naming: Sequence[int]) -> list[str]:

@@ -75,12 +75,15 @@ def strays(rows: Rows, kept: Iterable[int] = ()) -> Strays:
                 len({row[column] for row in rows}) > 1
             )
     exact = sum(is_exact(row[column] for column in rest) for row in rows) / len(rows)
-    if exact < 0.6:
+    # Of many columns with few different places, some will look like a ranking by chance.
+    bits = _bits([[row[c] for c in rest if row[c]] for row in rows]) - len(spoilers) * log2(len(columns))
+    if exact < 0.6 or (spoilers and bits < UNLIKELY):
         # Many agents have ties, or not all the columns that spoil the rankings have been found.
         has_ties = 2 * sum(_are_places([row[c] for c in columns if row[c]]) for row in rows) >= len(rows)
         likely = (
             [] if has_ties and exact < 0.3 else [*spoilers, *_mended(rows, rest, 0.25).keys() - fixed][:MOST_STRAYS]
         )
+        likely = likely if len(spoilers) <= 3 else []
         is_clear = _part_within(rows, columns, len(columns)) >= 0.9
         return Strays(sure, likely, []) if is_clear else Strays({}, [*sure, *likely], [])
     if exact >= (0.7 if len(rows) >= 8 else 0.8):
@@ -125,8 +128,11 @@ def doubt_ranks(
     are_whole, are_distinct = min(map(min, filter(None, filled))) > 0, all(len({*row}) == len(row) for row in filled)
     question = "Give --ranks if the cells are places, or --as-values if more is better."
     if are_whole and _speaks_of_places(names, remarks, max(map(max, filter(None, filled))), are_distinct):
+        ranks = "--ranks if the cells are places, " * (max(map(max, filter(None, filled))) <= len(names))
+        choices = "--choices if they are the goods themselves, " * (len(set(names)) > 1)
+        others = f"{ranks}{choices}or " if ranks or choices else ""
         raise Doubt(
-            f"speaks of ranks or choices, where 1 would be the best. {question} If they are goods, give --choices."
+            f"speaks of ranks or choices, where 1 would be the best. Give {others}--as-values if more is better."
         )
     is_long = max(map(len, filled)) >= min(3, max(2, len(names)))
     are_all = are_whole and is_long and all(map(_are_places, filled))
@@ -156,11 +162,13 @@ def _surprise(rows: Rows) -> float:
         found = strays(rows)
         left_out = {*found.sure, *found.likely}
     rest = [[number for column, number in enumerate(row) if number and column not in left_out] for row in rows]
-    sizes = [len(row) for row in rest if is_exact(row)]
-    if 2 * len(sizes) < len(rows):
-        return 0
+    return _bits(rest) - 3 * len(left_out) if 2 * sum(map(is_exact, rest)) >= len(rows) else 0
+
+
+def _bits(rows: Rows) -> float:
+    sizes = [len(row) for row in rows if is_exact(row)]
     bits = sum(size * log(size) - lgamma(size + 1) for size in sizes if size) / log(2)
-    return bits - log2(comb(len(rows), len(sizes))) - 3 * len(left_out)
+    return bits - log2(comb(len(rows), len(sizes)))
 
 
 def _are_places(numbers: list[int]) -> bool:

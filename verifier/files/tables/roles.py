@@ -14,7 +14,7 @@ from verifier.files.tables import headings, places
 from verifier.files.tables.cells import ERROR, NOTHING, Column, Shape
 from verifier.files.tables.choice_columns import ChoiceColumns, in_order
 from verifier.files.tables.headings import plain
-from verifier.files.tables.sheet import Table
+from verifier.files.tables.sheet import Table, as_a_name
 from verifier.files.tables.typed_numbers import is_number
 
 TEXT = "which holds words where the goods have numbers"
@@ -131,7 +131,7 @@ def drop_texts(table: Table, columns: Sequence[Column]) -> None:
 def _drop_strays(table: Table) -> bool:
     """With `--ranks`, leave out the numbers that are no places. Tell whether the rows are then clearly rankings."""
     for column in _untrusted(table):
-        if column.counts_up and len(column.cells) > 5:
+        if column.counts_up and len(column.cells) > 4:
             table.drop(column.place, "which numbers the rows")
     columns = list(map(table.column, table.open))
     meanings = {text: places.rank_in(text) or -is_number(text) for column in columns for text in column.texts}
@@ -147,7 +147,7 @@ def _drop_strays(table: Table) -> bool:
         )
     for k, why in found.sure.items():
         is_small = found.sure[k].startswith("without") and min(columns[k].whole_numbers, default=9) <= 2
-        load = f". If it says how many goods each agent may have, give --capacity {table.option_for(columns[k].place)}"
+        load = table.if_a_load(columns[k].place)
         table.drop(columns[k].place, why + load * (is_small and all(columns[k].cells)))
     for place in (columns[k].place for k in found.likely):
         if place in table.carried:
@@ -174,14 +174,16 @@ def _drop_empty(table: Table) -> None:
             table.source.warn(f"Nobody ranked {title}. If it is no good, give --ignore {option}.")
 
 
-def ask_about(option: str, what: str, cause: str, among_goods: bool) -> Doubt:
-    limit = "--capacity" if among_goods else "--copies"
-    if option.casefold().startswith('"min'):
+def ask_about(heading: str, option: str, what: str, cause: str, among_goods: bool) -> Doubt:
+    """`option` is how `--ignore` and `--keep` name the row or the column."""
+    limit, limits = "--capacity" if among_goods else "--copies", ""
+    if heading.casefold().startswith("min"):
         limit = "--minimum" if among_goods else "--min-copies"
-    limits = f"{limit} {option} if it {'limits each agent' if among_goods else 'counts the copies of each good'}, "
-    weights = f"--entitlements {option} if it weighs the agents, " if among_goods else ""
+    if name := as_a_name(heading):
+        limits = f"{limit} {name} if it {'limits each agent' if among_goods else 'counts the copies of each good'}, "
+        limits += f"--entitlements {name} if it weighs the agents, " if among_goods else ""
     return Doubt(
-        f"{what} {cause}. Give --ignore {option} to leave it out, {limits}{weights}"
+        f"{what} {cause}. Give --ignore {option} to leave it out, {limits}"
         f"or --keep {option} if it is {'a good' if among_goods else 'an agent'}."
     )
 
@@ -192,7 +194,7 @@ def doubt_heading(name: str, option: str, what: str, among_goods: bool, others: 
     pattern = headings.ABOUT_AGENTS if among_goods else headings.ABOUT_GOODS
     is_question = heading.endswith("?") and not all(plain(other).endswith("?") for other in others)
     if len(others) > 1 and (pattern.fullmatch(heading) or headings.ID.fullmatch(heading) or is_question):
-        raise ask_about(option, what, "may hold something other than values", among_goods)
+        raise ask_about(name, option, what, "may hold something other than values", among_goods)
 
 
 def _doubt_numbering(table: Table, column: Column, is_before_names: bool) -> None:
@@ -208,7 +210,9 @@ def _doubt_numbering(table: Table, column: Column, is_before_names: bool) -> Non
     rest = (cell for other in table.open if other != column.place for cell in table.column(other).texts)
     is_coded = is_coded and len(table.open) > 1 and all(len(cell) < len(cells[0]) - 1 for cell in rest)
     if is_padded or (is_before_names and (is_coded or (counts_up and len(cells) > 2))) or (is_coded and len(cells) > 3):
-        raise ask_about(name, table.title(column.place), "looks like IDs or row numbers", among_goods)
+        raise ask_about(
+            table.header[column.place], name, table.title(column.place), "looks like IDs or row numbers", among_goods
+        )
     if is_coded or (counts_up and (is_before_names or len(cells) > 3)):
         table.source.warn(f"If {table.title(column.place)} holds IDs rather than values, give --ignore {name}.")
 

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
+import shlex
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate, count, pairwise, takewhile
 
 from verifier.files.preferences import Mark, Preferences, Row, Score, Scoring, read_score, value_of
 from verifier.files.source import Doubt, Source
 from verifier.files.tables.cells import ERROR, NOTHING
 from verifier.files.tables.places import is_exact, rank_in
-from verifier.files.tables.sheet import Table, require_one_spelling
+from verifier.files.tables.sheet import Table, is_safe_to_paste, require_one_spelling
 from verifier.files.tables.typed_numbers import is_number, read_numbers
-from verifier.model.names import quoted, some, unknown
+from verifier.model.names import printable, quoted, some, unknown
 from verifier.model.numbers import Exact, shown
 from verifier.runtime.errors import InputError, at
 
 # A place past the last is a slip if no more than one filled cell in so many has one.
 CELLS_FOR_A_SLIP = 10
+MOST_WORDS = 20
 
 
 def _words(source: Source) -> dict[str, Score]:
@@ -72,7 +76,8 @@ def _of_one_sign(values: dict[str, Exact], place: Callable[[str], str], source: 
         return {text: -value for text, value in values.items()}
     if negative:
         worst = min(negative, key=values.__getitem__)
-        ways = f"For utilities of either sign, give --mixed. If it bans the pair, give --scores={worst}=forbidden."
+        banning = with_scores([worst], source, "forbidden")
+        ways = f"For utilities of either sign, give --mixed. If it bans the pair, give {banning}."
         if not any(value > 0 for value in values.values()):
             ways += " If all are costs, give --chores."
         raise Doubt(f"{place(worst)} is {shown(values[worst])}, but must not be negative. {ways}")
@@ -91,6 +96,22 @@ def read_entitlements(cells: Mapping[str, tuple[str, str]], table: Table) -> dic
     return {agent: numbers[text] for agent, (text, _) in cells.items()}
 
 
+def with_scores(words: Iterable[str], source: Source, score: str = "N") -> str:
+    """Return the whole option, with the words that it has already."""
+    given = source.options.scores if isinstance(source.options.scores, Mapping) else {}
+    entries = [*(f"{word}={each}" for word, each in given.items()), *(f"{word}={score}" for word in words)]
+    if all(map(is_safe_to_paste, entries)):
+        return f'--scores "{",".join(entries)}"'
+    csv.writer(line := io.StringIO()).writerow(entries)
+    text = printable(line.getvalue().rstrip("\r\n"))
+    return f"--scores={text if re.fullmatch(r'[-=,.a-z0-9]+', text) else shlex.quote(text)}"
+
+
+def _choices_instead(source: Source) -> str:
+    other = "--ranks" if source.options.ranks else "--as-values" if source.options.as_values else None
+    return f"--choices in place of {other}" if other else "--choices"
+
+
 def _about_words(words: list[str], place: str, table: Table, columns: Sequence[int]) -> InputError:
     first = f"{place} is {quoted(words[0])}"
     if words[0].startswith("="):
@@ -98,15 +119,17 @@ def _about_words(words: list[str], place: str, table: Table, columns: Sequence[i
     if errors := [word for word in words if ERROR.fullmatch(word)]:
         cells = [table.place(n, c) for n, cells in table.rows for c in columns if ERROR.fullmatch(cells[c])]
         where = "; ".join(cells[:6]) + f"; and {len(cells) - 6} more" * (len(cells) > 6)
-        return Doubt(f'has the errors {some(errors)}, in {where}. Mend them, or give --scores "{errors[0]}=N".')
+        return Doubt(
+            f"has the errors {some(errors)}, in {where}. Mend them, or give {with_scores(errors, table.source)}."
+        )
     if all(map(rank_in, words)):
         return Doubt(f"{first}. If the cells are places, give --ranks.")
-    example = ",".join(f"{word}=N" for word in words[:2])
-    hints = [f"Say what each word is worth, as in --scores {quoted(example)}; N is a number, or forbidden."]
+    option = with_scores(words[:MOST_WORDS], table.source)
+    hints = [f"Say what each word is worth, as in {option}; N is a number, or forbidden."]
     wordy = [column for column in columns if not any(map(is_number, table.cells(column)))]
-    if len(wordy) == len(columns):
-        hints.append("If the cells name the goods, best first, give --choices.")
-    elif wordy:
+    if len(wordy) == len(columns) and not (table.options.scores or table.options.long):
+        hints.append(f"If the cells name the goods, best first, give {_choices_instead(table.source)}.")
+    elif wordy and len(wordy) < len(columns):
         hints.append(f"To leave a column out, give --ignore {table.option_for(wordy[0])}.")
     return Doubt(f"{first}, which is no number. The words are {some(words, 12)}. {' '.join(hints)}")
 
@@ -144,11 +167,8 @@ def _report_slips(goods: list[str], placed: Mapping[str, Mapping[int, Score]], s
     wrong = [(a, g, rank) for a, g, rank in pairs if type(rank) is not int or not 1 <= rank <= len(goods)]
     no_slips = [(a, g, rank) for a, g, rank in wrong if type(rank) is not int or rank < 1]
     for agent, good, rank in no_slips or (wrong if len(wrong) * CELLS_FOR_A_SLIP > len(pairs) else ()):
-        way = (
-            "If 0 is no place at all, give --scores 0=0"
-            if rank == 0
-            else "If the cells are the goods themselves, give --choices"
-        )
+        way = f"If the cells are the goods themselves, give {_choices_instead(source)}"
+        way = f"If 0 is no place at all, give {with_scores(['0'], source, '0')}" if rank == 0 else way
         raise Doubt(
             f"{quoted(agent)} gives {quoted(goods[good])} the place {shown(value_of(rank))}, but places "
             f"go from 1 to {len(goods)}. {way}."

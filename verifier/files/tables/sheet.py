@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from verifier.files.source import Doubt, Role, Source
@@ -124,12 +126,20 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """Return the column with this heading, in any letter case; else that with this number from 1."""
+        exact, short, numbers = self._places
+        for places, wanted in ((exact, name), (short, question_and_item(name)[1].casefold()), (numbers, name)):
+            if wanted and wanted in places:
+                return places[wanted]
+        return None
+
+    @cached_property
+    def _places(self) -> list[dict[str, int]]:
+        """The first column with each heading, with each heading in short, and with each number."""
         short = [question_and_item(heading)[1].casefold() for heading in self.header]
         numbers = [str(column + 1) for column in self.columns]
-        for names, wanted in ((self.header, name), (short, question_and_item(name)[1].casefold()), (numbers, name)):
-            if wanted and wanted in names:
-                return names.index(wanted)
-        return None
+        return [
+            {name: place for place, name in reversed(list(enumerate(each)))} for each in (self.header, short, numbers)
+        ]
 
     def take(self, column: int, role: str, why: str) -> int:
         """Give a column its role. `why` is a clause such as "which holds IDs" or "by --ignore"."""
@@ -218,6 +228,10 @@ class Table:
         """Return how an option names these columns, ready to paste into a shell."""
         return '"' + ",".join(map(self._entry_for, columns)) + '"'
 
+    def if_a_load(self, column: int) -> str:
+        name = as_a_name(self.header[column]) if self.find(self.header[column]) == column else None
+        return f". If it says how many goods each agent may have, give --capacity {name}" if name else ""
+
     def option_for_rows(self, rows: Sequence[Row], naming: Sequence[int]) -> str:
         named = ((self.name_in(cells, naming), number) for number, cells in rows)
         return '"' + ",".join(name if is_safe_to_paste(name) else f"row {number}" for name, number in named) + '"'
@@ -256,6 +270,13 @@ class Table:
         for number, cells in self.rows:
             if not cells[column]:
                 raise InputError(f"{self.place(number, column)} is blank, but {need}.")
+
+
+def as_a_name(heading: str) -> str | None:
+    """Return how `--capacity` and its like name a row or a column, if they can. To them, a number is a count."""
+    if not heading.isprintable() or not re.search(r"[^-+\d\s.,/]", heading) or heading[0] == "-":
+        return None
+    return shlex.quote(heading) if re.search(r'["$`\\!]', heading) else f'"{heading}"'
 
 
 def is_safe_to_paste(text: str) -> bool:

@@ -76,7 +76,9 @@ class _Wide:
         keys, named = ABOUT_GOODS if self.options.transpose else ABOUT_AGENTS, self._named_limits().items()
         if self.options.choices and (about_goods := [key for key, _ in named if key in ABOUT_GOODS]):
             option = flag(about_goods[0])
-            raise InputError(f"With --choices no row or column is about a good. Give {option} a --goods-table.")
+            raise InputError(
+                f"With --choices no row or column is about a good. A --goods-table can have the column for {option}."
+            )
         # Two options may name one column, as for a load that is exact.
         columns = {
             name: self.table.take_named(name, flag(key)) for name, key in {n: k for k, n in named if k in keys}.items()
@@ -123,7 +125,11 @@ class _Wide:
         for column, name, item in zip(self.columns, names, items):
             if name == item and column not in self.table.trusted:
                 raise roles.ask_about(
-                    self.table.option_for(column), self.table.title(column), "is no part of the form's grid", True
+                    self.table.header[column],
+                    self.table.option_for(column),
+                    self.table.title(column),
+                    "is no part of the form's grid",
+                    True,
                 )
         if len(set(items)) < len(items):
             option = self.table.option_for(*(c for c, asked in zip(self.columns, questions) if asked == questions[0]))
@@ -144,7 +150,7 @@ class _Wide:
         ends = [name for name in self.down if plain(name) in ("min", "max") and name not in self.table.kept]
         if ends and len(self.down) > len(ends) and not self.options.transpose:
             if len(ends) > 1 or self.taken_rows.keys() & {"min", "max"}:
-                raise roles.ask_about(quoted(ends[0]), f"the row {quoted(ends[0])}", "may be no agent", False)
+                raise roles.ask_about(ends[0], quoted(ends[0]), f"the row {quoted(ends[0])}", "may be no agent", False)
             if ends[0] == self.down[-1]:
                 self.source.warn(
                     f"The last row, {quoted(ends[0])}, is read as an agent. If it counts seats, see --copies."
