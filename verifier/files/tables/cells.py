@@ -77,11 +77,11 @@ class Column:
         return self.shapes.most_common(1)[0][0] if self.texts else Shape.BLANK
 
     def has_only(self, shape: Shape) -> bool:
-        return self.shapes.keys() == {shape}
+        return any(self.cells) and all(shape_of(cell) is shape for cell in self.cells if cell)
 
     @cached_property
     def has_numbers(self) -> bool:
-        return any(map(is_number, self.texts))
+        return any(map(is_number, self.cells[:3])) or any(map(is_number, self.texts))
 
     @property
     def is_unique(self) -> bool:

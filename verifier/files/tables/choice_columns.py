@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from verifier.files.source import Doubt
 from verifier.files.tables import headings
@@ -12,7 +13,7 @@ from verifier.files.tables.cells import Column, Shape
 from verifier.files.tables.naming import ROSTER_ROWS
 from verifier.files.tables.pool import SURE, Evidence, core_of, linked, neighbours, weigh
 from verifier.files.tables.sheet import Table
-from verifier.model.names import spelling
+from verifier.model.names import some, spelling
 
 # So few rows say nothing of a pool.
 FEW_ROWS = 3
@@ -213,11 +214,25 @@ def in_order(table: Table, columns: Collection[int]) -> list[int]:
     """The choices are in the order of the file, unless their headings number them otherwise."""
     plain = [headings.plain(table.header[column]) for column in columns]
     places = list(map(headings.place_in, plain))
-    if None in places and len({*map(headings.stem_of, plain)} - {""}) == 1:
-        numbers = list(map(headings.number_in, plain))
+    if None in places and len({*map(headings.stem_of, plain)}) == 1:
+        numbers = list(map(headings.count_in, plain))
         places = numbers if set(numbers) == set(range(1, len(plain) + 1)) else places
     if None in places or len(set(places)) < len(places):
+        if len(columns) > 1 and table.has_header:
+            table.source.note(f"The choices count from the left: {some((table.header[c] for c in columns), 3)}.")
+        _doubt_the_order(table, list(columns))
         return list(columns)
     if (ordered := [column for _, column in sorted(zip(places, columns))]) != list(columns):
         table.source.note("The choices are taken in the order that their headings say.")
     return ordered
+
+
+def _doubt_the_order(table: Table, columns: list[int]) -> None:
+    """People leave their last choices blank, and not their first."""
+    for earlier, later in pairwise(columns):
+        blanks = Counter((not cells[earlier], not cells[later]) for _, cells in table.rows)
+        if blanks[True, False] > 1 + 2 * blanks[False, True]:
+            table.source.warn(
+                f"Several rows fill {table.title(later)} but not {table.title(earlier)}, which is taken for the better "
+                "choice. If it is not, put the columns in order, or number their headings."
+            )

@@ -6,6 +6,7 @@ A misread in another language is not mended by a word here, but by what `roles.p
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 
 def plain(heading: str) -> str:
@@ -79,6 +80,7 @@ _PLACE = rf"(?:{_any_of(_ORDINALS)}|\d+(?:st|nd|rd|th))"
 CHOICE = re.compile(rf".*(?:{_CHOICE} ?#?\d+|(?:{_PLACE}|\d+) ?{_CHOICE})\b.*|{_PLACE}")
 
 
+@lru_cache(4096)
 def place_in(heading: str) -> int | None:
     """Return the place that a heading such as "Choice 2", "2nd pick" or "Your second choice" asks for."""
     words = re.findall(rf"\b{_any_of(_ORDINALS)}\b|[0-9]{{1,6}}", plain(heading))
@@ -90,6 +92,7 @@ def number_in(heading: str) -> int | None:
     return int(numbers[0]) if len(numbers) == 1 else None
 
 
+@lru_cache(4096)
 def stem_of(heading: str) -> str:
     """Return "scelta" for "scelta 2" and for "2a scelta", and nothing for a heading without one number."""
     return re.sub(r"[0-9]+(\S{1,3}(?= ))?", "", heading).strip() if number_in(heading) is not None else ""
@@ -99,3 +102,18 @@ def are_akin(one: str, other: str) -> bool:
     """Tell whether two headings differ only in a number, or start or end alike as "erstwunsch" and "zweitwunsch" do."""
     is_series = stem_of(one) == stem_of(other) and (len(stem_of(one)) > 2 or not stem_of(one).isascii())
     return is_series or (min(len(one), len(other)) > 4 and (one[:5] == other[:5] or one[-4:] == other[-4:]))
+
+
+# No cell can tell which choice is the better one. The words for first to fifth start so in some languages.
+_COUNTING = [
+    "erst|eerste|premi|prim|pierwsz",
+    "zweit|tweede|deuxi|se[cg][ou]nd|drug",
+    "dritt|derde|troisi|ter[cz]|trzeci",
+]
+_COUNTING += ["viert|vierde|quatri|[cq]uart|czwart", "fünft|vijfde|cinqui|quint|piąt"]
+
+
+def count_in(heading: str) -> int | None:
+    """Return the one number that a heading has, in digits or as in "zweitwunsch"."""
+    places = [place for place, starts in enumerate(_COUNTING, 1) if re.search(rf"\b(?:{starts})", heading)]
+    return number_in(heading) or (places[0] if len(places) == 1 else None)

@@ -49,7 +49,7 @@ def _around_a_list(rows: list[Row], source: Source) -> tuple[list[Row], list[str
 
 
 def _is_a_note(text: str) -> bool:
-    return text[0] in "#*(" or text.endswith(":") or (text.endswith(".") and len(text.split()) > 3)
+    return text[0] in "#*(`" or text.endswith(":") or (text.endswith(".") and len(text.split()) > 3)
 
 
 def _words(row: Row) -> list[str]:

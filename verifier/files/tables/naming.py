@@ -49,9 +49,9 @@ class _Names:
         scored = (
             {str(word).casefold() for word in options.scores} if isinstance(options.scores, Mapping) else set[str]()
         )
-        self.texts = [each for each in columns if _is_text(each) and each.part_among(scored) < 0.5]
+        self.texts = [each for each in columns if _is_text(each) and not (scored and each.part_among(scored) >= 0.5)]
         self.texts = [each for each in self.texts if not (options.choices and _is_called_a_choice(each))]
-        self.columns_with = Counter(key for each in columns for key in each.counts if self.has_choices)
+        self.columns_with = Counter(key for each in (columns if self.has_choices else ()) for key in each.counts)
 
     def found(self) -> Found:
         first = self.first
@@ -76,6 +76,8 @@ class _Names:
         if not self.is_ranking:
             return True
         if not first.is_unique or (self.has_choices and _is_called_a_choice(first)):
+            return False
+        if max(first.counts.values(), default=0) > 1 and self._pair(first):
             return False
         if first in called or (called and not self.has_choices) or (not called and _is_a_corner(first)):
             return True
@@ -113,7 +115,7 @@ class _Names:
         return [each for each in words if each.place < min(keys, default=each.place + 1)]
 
     def _by_cells(self) -> Found | None:
-        unique = [column for column in self._words if column.is_unique]
+        unique = [column for column in self._words if len(column.counts) == self.rows]
         return (unique[:1], UNIQUE) if unique else self._pair(None)
 
     def _pair(self, called: Column | None) -> Found | None:
@@ -198,7 +200,7 @@ class _Names:
 def _is_text(column: Column) -> bool:
     """A form that does not ask for names may still have a column of them."""
     is_plain = not column.has_numbers and column.shape not in (Shape.TIMES, Shape.BLANK)
-    return is_plain and column.counts.keys() != {"anonymous"}
+    return is_plain and not all(text.casefold() == "anonymous" for text in column.texts)
 
 
 def _is_called_a_choice(column: Column) -> bool:

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import count
 from math import comb, lgamma, log, log2
+from statistics import median
 from typing import NamedTuple
 
 from verifier.files.preferences import Score
@@ -57,6 +58,8 @@ def strays(rows: Rows, kept: Iterable[int] = ()) -> Strays:
     if len(columns) < 2:
         return Strays({}, [], [])
     sure = dict.fromkeys(sorted(set(range(len(rows[0]))) - set(columns)), "which holds numbers that are no places")
+    if median(_faults([row[column] for column in columns if row[column]]) for row in rows) > MOST_STRAYS:
+        return Strays(sure if _part_within(rows, columns, len(columns)) >= 0.9 else {}, [], [])
     rest, spoilers, twins = list(columns), dict[int, int](), list[int]()
     while len(rest) > 2 and len(spoilers) < MOST_STRAYS:
         mended = {column: times for column, times in _mended(rows, rest).items() if column not in fixed}
@@ -66,10 +69,11 @@ def strays(rows: Rows, kept: Iterable[int] = ()) -> Strays:
         rest.remove(spoiler)
         spoilers[spoiler] = mended.pop(spoiler)
         alike = [other for other, times in mended.items() if times >= spoilers[spoiler] - 1 - len(rows) // 20]
-        twins += [each for other in alike if other not in _mended(rows, rest) for each in (spoiler, other)]
+        twins += [each for other in sorted(set(alike) - _mended(rows, rest).keys()) for each in (spoiler, other)]
     # A number that is always past the other places spoils no ranking if it is just the next one.
+    sizes = [sum(bool(row[column]) for column in rest) for row in rows]
     for column in [column for column in rest if column not in fixed and len(rows) > 4 and len(rest) > 2]:
-        if sum(row[column] >= sum(bool(row[each]) for each in rest) > 0 for row in rows) >= 0.95 * len(rows):
+        if sum(row[column] >= size > 0 for row, size in zip(rows, sizes)) >= 0.95 * len(rows):
             rest.remove(column)
             spoilers[column] = _mended(rows, [*rest, column], 0).get(column, 0) * (
                 len({row[column] for row in rows}) > 1
@@ -156,7 +160,7 @@ def _speaks_of_places(names: Sequence[str], remarks: Sequence[str], greatest: in
 def _surprise(rows: Rows) -> float:
     """Say in bits how unlikely it is that so many rows of values are permutations."""
     rows, left_out = [row for row in rows[:SAMPLE] if any(row)], set[int]()
-    if 2 * sum(1 in row and 2 in row for row in rows) < len(rows) or not rows:
+    if not rows or 2 * sum(0 < row.count(1) <= 1 + MOST_STRAYS and 2 in row for row in rows) < len(rows):
         return 0
     if len(set(map(len, rows))) == 1:
         found = strays(rows)

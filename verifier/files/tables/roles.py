@@ -57,7 +57,7 @@ def _untrusted(table: Table) -> list[Column]:
 
 def holds_stamps(column: Column) -> bool:
     """Tell whether a column may have the times of a form's answers."""
-    return not any(map(is_number, column.cells[:3])) and column.has_only(Shape.TIMES)
+    return column.has_only(Shape.TIMES)
 
 
 def what_it_is_instead(table: Table, column: Column, is_form: bool) -> str | None:

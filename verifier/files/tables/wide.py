@@ -13,6 +13,7 @@ from verifier.files.tables.cells import Column, Shape
 from verifier.files.tables.headings import plain
 from verifier.files.tables.naming import row_names, take_names
 from verifier.files.tables.sheet import Table, is_safe_to_paste, question_and_item
+from verifier.files.tables.typed_numbers import is_number
 from verifier.model.names import quoted, some, unknown
 from verifier.runtime.errors import InputError, at
 
@@ -51,6 +52,8 @@ class _Wide:
         if not self.columns or not table.rows:
             raise InputError("has names but no values.")
         self._drop_sections()
+        if self.options.choices and not self.options.transpose:
+            self._doubt_the_last_row()
         agent, good = ("g", "a") if self.options.transpose else ("a", "g")
         is_named = table.has_header and not (self.options.choices and not self.options.transpose)
         self.across = self._headings() if is_named else [f"{good}{k + 1}" for k in range(len(self.columns))]
@@ -95,6 +98,16 @@ class _Wide:
                 raise unknown(name, names, "a row. See --transpose, --capacity and --copies if it is a column")
         row = table.rows.pop([other.casefold() for other in names].index(name.casefold()))
         return self.taken_rows.setdefault(name.casefold(), row)
+
+    def _doubt_the_last_row(self) -> None:
+        """Below the choices, a row may sum up the other columns."""
+        (number, cells), name = self.table.rows[-1], self.table.name_in(self.table.rows[-1][1], self.naming)
+        if len(self.table.rows) == 1 or {name, f"row {number}"} & self.table.kept:
+            return
+        if headings.TOTAL.fullmatch(plain(name)) and all(is_number(cells[c]) for c in self.columns if cells[c]):
+            self.source.leave_out(f"row {self.table.rows.pop()[0]}, as a total")
+        elif not any(cells[column] for column in self.columns):
+            self.source.warn(f'The last row has no choices. If it is nobody, give --ignore "row {number}".')
 
     def _drop_sections(self) -> None:
         """A row with a name and nothing else may head a section. It is asked about if rows of values follow it."""
