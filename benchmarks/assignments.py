@@ -50,6 +50,10 @@ class Assignments:
         rows = ([f"R{r}", 3 if r < 2 else 12, *self.rng.choices(range(1, 10), k=60)] for r in range(20))
         return self._file("loads.csv", ["Reviewer", "Load", *(f"P{paper}" for paper in range(60))], rows)
 
+    def ratings(self, agents: int, goods: int) -> Path:
+        rows = ([f"A{a}", 1, *self.rng.choices(range(1, 1001), k=goods)] for a in range(agents))
+        return self._file(f"ratings-{agents}.csv", ["Agent", "Load", *(f"G{good}" for good in range(goods))], rows)
+
     def _beside(self, work: str, path: Path, options: str, peer: str, seconds: float | None) -> tuple[Line, Row]:
         """A stated total must be the flow's."""
         ours = self.runner.command(work, "solve", path, *options.split(), repeats=3)
@@ -74,6 +78,10 @@ class Assignments:
             yield self._beside(f"20 reviewers, 2 with a light load, `{notion}`", loads, options, "loads 3 0", seconds)[
                 0
             ]
+        for agents, goods, seconds in ((20, 4, 1), (500, 25, 10)):
+            options = f"--copies {agents // goods} --capacity Load --notion feasible --objective leximin"
+            work = f"Leximin, {agents} agents with values up to 1,000"
+            yield self._beside(work, self.ratings(agents, goods), options, f"loads {agents // goods} 0", seconds)[0]
         rows = []
         for times in (1, 10) if full else (1,):
             path, work = self.bids(times), f"{52_000 * times:,} bids"

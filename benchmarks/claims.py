@@ -37,6 +37,14 @@ HUNTS = [
 ]
 # These have no target, and get one seed.
 NEIGHBOURS, NEIGHBOUR_SECONDS = ["--notion mms --goods 9 --chores", "--notion mms --goods 10"], 180
+# Rules, constants and counts: a command, and the seconds allowed.
+QUESTIONS = [
+    ("prove free --agents 2 --goods 6 --given nash --notion ef1", 30),
+    ("prove free --agents 3 --goods 6 --given leximin --notion efx --valuations identical,positive", 30),
+    ("prove free --agents 3 --goods 6 --given efx --notion mms(?) --valuations identical,positive", 30),
+    ("prove free --agents 2 --goods 4 --notion mms(?) --valuations submodular", 30),
+    ("solve examples/paper-k6.json --notion ef1 --count", 10),
+]
 KnownClaim = dict[str, str]
 
 
@@ -137,6 +145,13 @@ class Claims:
         arguments = ["hunt", "free", "--agents", 3, *options.split(), "--time-limit", seconds, "--seed", seed]
         return self.runner.command(options, *arguments)
 
+    def questions(self) -> Iterator[Line]:
+        for command, seconds in QUESTIONS:
+            words = [Path(__file__).parents[1] / word if "/" in word else word for word in command.split()]
+            row = self.runner.command(command, *words)
+            measured = f"{row.status} in {row.seconds:.1f} s"
+            yield Line(f"`{command}`", f"{seconds} s", measured, row.answered and row.seconds <= seconds)
+
     def report(self, seed: int, full: bool) -> str:
         rows = list(map(self.command, self.known))
         slowest, right = max(row.seconds for row in rows), sum(row.answered for row in rows)
@@ -161,7 +176,7 @@ class Claims:
                 ratio >= 20,
             )
         )
-        lines += [*self.ladder(LADDER_SECONDS if full else 20), *self.hunts(seed, full)]
+        lines += [*self.questions(), *self.ladder(LADDER_SECONDS if full else 20), *self.hunts(seed, full)]
         return "\n".join([f"Whole commands, with hunts from seed {seed}:", "", as_markdown(lines), *table, ""])
 
 

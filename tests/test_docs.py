@@ -1,12 +1,14 @@
 """The examples in the README and the manual run, and print what they show."""
 
 import ast
+import csv
 import doctest
 import json
 import re
 import shlex
 import shutil
 from collections import Counter
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -87,6 +89,17 @@ def test_each_published_failure_of_an_implication_is_one():
         truth = Literature(found["counterexample"])
         bundles = {agent: frozenset(goods) for agent, goods in found["allocation"].items()}
         assert bundles in truth.fair(given) and not truth.is_fair(notion, bundles), name
+
+
+def test_each_published_constant_has_its_tight_instance():
+    examples = json.loads((EXAMPLES / "constants.json").read_text())
+    rows = csv.DictReader((ROOT / "results" / "constants.csv").read_text().splitlines())
+    for row in (row for row in rows if row["limit"]):
+        found = examples[f"{row['agents']} agents, {row['given']} to {row['notion'].replace('?', row['limit'])}"]
+        truth, name, limit = Literature(found["counterexample"]), row["notion"][:3], Fraction(row["limit"])
+        bundles = {agent: frozenset(goods) for agent, goods in found["allocation"].items()}
+        assert bundles in truth.fair(row["given"]) and len(truth.goods) <= int(row["goods"])
+        assert truth.is_fair((name, limit), bundles) and not truth.is_fair((name, limit + Fraction(1, 10**9)), bundles)
 
 
 def test_each_published_failure_of_a_stronger_claim_is_one():

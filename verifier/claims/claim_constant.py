@@ -38,6 +38,7 @@ from verifier.solving.thresholds import TOLERANCE, Threshold, simplest
 FURTHEST, SHARE = 10**6, 0.6
 # A counterexample's own threshold is tried so many times in a row.
 JUMPS = 3
+RESUME = "Run it again to resume."
 
 
 class Bracket:
@@ -161,7 +162,7 @@ class Bracket:
         if not self.proof:
             number = None if self._limit is None else self.blank.number(self._limit)
             past = f"None {'above' if self.blank.stronger > 0 else 'below'} {number} works." * (number is not None)
-            cause = next(reversed(self.undecided.values()), "")
+            cause = next(iter(self.undecided.values()), "")
             raise OutOfTime(" ".join(filter(None, ["No number was proved to work.", past, cause])))
         (proved, yes), limit = self.proof, None
         if self.example:
@@ -219,7 +220,8 @@ def sweep_for_constant(scope: Scope, blank: Blank, effort: Effort) -> Result:
 
             result = bracket.result(asked)
         except (OutOfTime, MemoryError) as error:
-            return Result("unknown", f"{str(error) or 'Memory ran out.'} Run it again to resume.")
+            cause = str(error).removesuffix(f" {RESUME}") or "Memory ran out."
+            return Result("unknown", f"{cause} {RESUME}")
     for tried in folder.glob("at_*_*/"):
         shutil.rmtree(tried)
     return result
