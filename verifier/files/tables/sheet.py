@@ -7,7 +7,6 @@ import shlex
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from verifier.files.source import Doubt, Role, Source
@@ -60,6 +59,7 @@ class Table:
         self.open = dict.fromkeys(range(len(self.columns)))
         self.trusted, self.carried, self.roles = set[int](), set[int](), dict[int, Role]()
         self._seen: dict[int, Column] = {}
+        self._places = self._index()
         self._unmerge(sheet.merged)
 
     def _without_ignored(self, rows: list[Row]) -> list[Row]:
@@ -104,6 +104,7 @@ class Table:
             raise InputError("needs a row of names and at least one row of values.")
         if has_header:
             self.has_header, (self.top, self.header) = True, self.rows.pop(0)
+            self._places = self._index()
         self.trusted = {*self._matching("keep"), *(chosen := self._matching("columns"))}
         self.chosen = set(chosen)
         self.carried = {column for name in self.options.carry or () for column in self._find_all(name)}
@@ -132,9 +133,8 @@ class Table:
                 return places[wanted]
         return None
 
-    @cached_property
-    def _places(self) -> list[dict[str, int]]:
-        """The first column with each heading, with each heading in short, and with each number."""
+    def _index(self) -> list[dict[str, int]]:
+        """Return the first column with each heading, with each heading in short, and with each number."""
         short = [question_and_item(heading)[1].casefold() for heading in self.header]
         numbers = [str(column + 1) for column in self.columns]
         return [
