@@ -8,9 +8,10 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from verifier.files.formats import BRACKETED, FORMATS, REVLEX_LINE, by_ending, format_of, read_object, reader
-from verifier.files.json_text import parse_json
+from verifier.files.formats import FORMATS, by_ending, format_of, read_object, reader
+from verifier.files.json_text import BRACKETED, parse_json
 from verifier.files.options import Options
+from verifier.files.revlex import REVLEX_LINE
 from verifier.files.source import PathLike, Reading, Source, opened, rest_of
 from verifier.model import limits, rules
 from verifier.model.instance import Instance

@@ -9,8 +9,9 @@ from typing import Any
 
 from verifier.files.fairpyx import is_fairpyx, read_fairpyx
 from verifier.files.graphs.node_link import is_node_link, read_node_link
-from verifier.files.json_text import parse_json
+from verifier.files.json_text import BRACKETED, parse_json
 from verifier.files.polymake import is_polymake, read_polymake
+from verifier.files.revlex import REVLEX_LINE
 from verifier.files.source import Doubt, Source
 from verifier.model.instance import Instance
 from verifier.model.instance_json import instance_from_json
@@ -30,9 +31,6 @@ TABLE_OPTIONS = {
     "as_values",
     "scores",
 }
-
-BRACKETED = re.compile(r"\s*\[(?:\s*+\[[-+\d\s.,/eE]*+\]\s*+,?)++\s*\]\s*")
-REVLEX_LINE = re.compile(r"0*+\*[0*]*+")
 
 
 def read_json(source: Source) -> Instance:

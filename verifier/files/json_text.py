@@ -21,6 +21,10 @@ class _Repeats(dict[str, Any]):
     key = ""
 
 
+# A matrix of numbers, as JSON, Python or NumPy prints it.
+BRACKETED = re.compile(r"\s*\[(?:\s*+\[[-+\d\s.,/eE]*+\]\s*+,?)++\s*\]\s*")
+
+
 def require_json_limits(text: str) -> int:
     """Return the number of keys. A file may have millions of strings, so each pattern runs after a quick pass."""
     data = text.encode(errors="replace")

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import count
 from math import comb
 
-from verifier.files.formats import REVLEX_LINE
 from verifier.files.source import Doubt, Source
 from verifier.model.instance import Instance
 from verifier.model.names import good_names, quoted
 from verifier.model.structures import Revlex
 from verifier.runtime.errors import InputError
+
+REVLEX_LINE = re.compile(r"0*+\*[0*]*+")
 
 
 def read_revlex(source: Source) -> Instance:

@@ -114,7 +114,9 @@ class ChoiceColumns:
     def _without_a_pool(self, columns: list[Column], groups: list[list[Column]]) -> list[Column]:
         """There may be one choice, or all of them in one cell, or too few rows to tell."""
         columns = [column for column in columns if not headings.ASIDE.fullmatch(column.heading)] or columns
-        if not groups and len(others := [each for each in columns if each.shape is not Shape.TIMES]) == 1:
+        # Beside a single choice, there may be a date of birth.
+        others = [each for each in columns if each.shape is not Shape.TIMES or each.variety < 0.9]
+        if not groups and len(columns) == 2 and len(others) == 1:
             return others
         lists = [column for column in columns if _holds_lists(column)]
         if len(columns) == 1 or len(lists) == 1:

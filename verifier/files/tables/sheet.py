@@ -175,6 +175,8 @@ class Table:
 
     def select_rows(self, naming: Sequence[int]) -> None:
         """Apply what is left of `--ignore`, `--columns` and `--keep` to the names in these columns."""
+        if not any(self.unmatched.values()):
+            return
         keys = [{*(cells[column] for column in naming), self.name_in(cells, naming)} for _, cells in self.rows]
         names = set[str]().union(*keys) - {""}
         for option, wanted in self.unmatched.items():

@@ -9,8 +9,8 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
-from verifier.files.formats import BRACKETED
 from verifier.files.graphs.matrices import BANNER, matrix_market
+from verifier.files.json_text import BRACKETED
 from verifier.files.source import Source
 from verifier.files.tables.layouts import read_sheet
 from verifier.files.tables.margins import Row
