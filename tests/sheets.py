@@ -19,9 +19,11 @@ SIZES = [5, 6, 8, 10, 14, 20, 20, 25, 30, 40, 60, 100, 200, 500]
 
 
 def words(rng, count, length=3):
+    """The word "None" is left out, since in a sheet it names nothing."""
     found = {}
     while len(found) < count:
         found["".join(rng.choices(SYLLABLES, k=rng.randint(2, length))).title()] = None
+        found.pop("None", None)
     return list(found)
 
 

@@ -91,10 +91,9 @@ class ChoiceColumns:
             pools = [pool for pool in pools if is_better(*pool)] or pools
         (core, _), *rivals = pools
         # In a few rows, a column of names and one of friends look like two choices.
-        may_be_friends = len(core) == 2 and sorted((each.is_unique, all(each.cells)) for each in core) == [
-            (False, False),
-            (True, True),
-        ]
+        may_be_friends = len(core) == 2 and any(
+            a.is_unique and a.shape is not Shape.NUMBERS and b.part_among(a.counts) == 1 for a, b in (core, core[::-1])
+        )
         if may_be_friends and not named and len(rest := [column for column in filled if column not in core]) > 1:
             rivals.append((rest, 0))
         if rivals:

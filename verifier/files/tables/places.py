@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import count
+from itertools import combinations, count
 from math import comb, lgamma, log, log2
 from statistics import median
 from typing import NamedTuple
@@ -51,51 +51,71 @@ class Strays(NamedTuple):
 
 def strays(rows: Rows, kept: Iterable[int] = ()) -> Strays:
     """Find the columns without which the rows are rankings. The `kept` ones are never among them."""
-    rows, fixed = rows[:SAMPLE], set(kept)
-    columns = list(range(len(rows[0])))
+    rows, fixed, everything = rows[:SAMPLE], set(kept), range(len(rows[0]))
+    columns = list(everything)
     while large := [c for c in columns if c not in fixed and _part_within(rows, [c], len(columns)) < 0.5]:
         columns = [column for column in columns if column not in large]
     if len(columns) < 2:
         return Strays({}, [], [])
-    sure = dict.fromkeys(sorted(set(range(len(rows[0]))) - set(columns)), "which holds numbers that are no places")
-    if median(_faults([row[column] for column in columns if row[column]]) for row in rows) > MOST_STRAYS:
-        return Strays(sure if _part_within(rows, columns, len(columns)) >= 0.9 else {}, [], [])
+    sure = dict.fromkeys(sorted(set(everything) - set(columns)), "which holds numbers that are no places")
+    are_places = _part_within(rows, columns, len(columns)) >= 0.9
+    if median(map(_faults, _within(rows, columns))) > MOST_STRAYS:
+        return Strays(sure if are_places else {}, [], [])
+    spoilers, twins = _spoilers(rows, columns, fixed)
+    rest = [column for column in columns if column not in spoilers]
+    exact = _part_exact(rows, rest)
+    # Of many columns with few different places, some will look like a ranking by chance.
+    if exact < 0.6 or (spoilers and _bits(_within(rows, rest)) - len(spoilers) * log2(len(columns)) < UNLIKELY):
+        has_ties = 2 * sum(map(_are_places, _within(rows, columns))) >= len(rows)
+        is_telling = len(spoilers) <= 3 and (exact >= 0.3 or not has_ties)
+        likely = [*spoilers, *_mended(rows, rest, 0.25).keys() - fixed][:MOST_STRAYS] if is_telling else []
+        return Strays(sure, likely, []) if are_places else Strays({}, [*sure, *likely], [])
+    if exact >= (0.7 if len(rows) >= 8 else 0.8):
+        sure |= {column: "without which the rows are rankings" for column, times in spoilers.items() if times >= 5}
+    likely = [*spoilers, *twins, *(_mended(rows, rest, 0.2).keys() - fixed if len(rows) >= 8 else ())]
+    likely = [column for column in dict.fromkeys(likely) if column not in sure]
+    return Strays(sure, likely, twins[:2] if twins and twins[0] in sure else [])
+
+
+def _spoilers(rows: Rows, columns: list[int], fixed: set[int]) -> tuple[dict[int, int], list[int]]:
+    """Return some columns, each with the number of rows that it spoils; and pairs of which either would do."""
     rest, spoilers, twins = list(columns), dict[int, int](), list[int]()
     while len(rest) > 2 and len(spoilers) < MOST_STRAYS:
         mended = {column: times for column, times in _mended(rows, rest).items() if column not in fixed}
-        if not mended:
+        if not (mended := mended or _masked(rows, rest, fixed)):
             break
         spoiler = max(mended, key=mended.__getitem__)
         rest.remove(spoiler)
         spoilers[spoiler] = mended.pop(spoiler)
-        alike = [other for other, times in mended.items() if times >= spoilers[spoiler] - 1 - len(rows) // 20]
-        twins += [each for other in sorted(set(alike) - _mended(rows, rest).keys()) for each in (spoiler, other)]
+        alike = {other for other, times in mended.items() if times >= spoilers[spoiler] - 1 - len(rows) // 20}
+        if alike := alike - _mended(rows, rest).keys():
+            twins += [spoiler, min(alike)]
     # A number that is always past the other places spoils no ranking if it is just the next one.
-    sizes = [sum(bool(row[column]) for column in rest) for row in rows]
+    sizes = list(map(len, _within(rows, rest)))
     for column in [column for column in rest if column not in fixed and len(rows) > 4 and len(rest) > 2]:
         if sum(row[column] >= size > 0 for row, size in zip(rows, sizes)) >= 0.95 * len(rows):
-            rest.remove(column)
-            spoilers[column] = _mended(rows, [*rest, column], 0).get(column, 0) * (
-                len({row[column] for row in rows}) > 1
-            )
-    exact = sum(is_exact(row[column] for column in rest) for row in rows) / len(rows)
-    # Of many columns with few different places, some will look like a ranking by chance.
-    bits = _bits([[row[c] for c in rest if row[c]] for row in rows]) - len(spoilers) * log2(len(columns))
-    if exact < 0.6 or (spoilers and bits < UNLIKELY):
-        # Many agents have ties, or not all the columns that spoil the rankings have been found.
-        has_ties = 2 * sum(_are_places([row[c] for c in columns if row[c]]) for row in rows) >= len(rows)
-        likely = (
-            [] if has_ties and exact < 0.3 else [*spoilers, *_mended(rows, rest, 0.25).keys() - fixed][:MOST_STRAYS]
-        )
-        likely = likely if len(spoilers) <= 3 else []
-        is_clear = _part_within(rows, columns, len(columns)) >= 0.9
-        return Strays(sure, likely, []) if is_clear else Strays({}, [*sure, *likely], [])
-    if exact >= (0.7 if len(rows) >= 8 else 0.8):
-        sure |= {column: "without which the rows are rankings" for column, times in spoilers.items() if times >= 5}
-    likely = [*spoilers, *(_mended(rows, rest, 0.2).keys() - fixed if len(rows) >= 20 else ())]
-    return Strays(
-        sure, [column for column in likely if column not in sure], twins[:2] if twins and twins[0] in sure else []
-    )
+            is_constant = len({row[column] for row in rows}) == 1
+            spoilers[column] = 0 if is_constant else _mended(rows, rest, 0).get(column, 0)
+    return spoilers, twins
+
+
+def _masked(rows: Rows, columns: list[int], fixed: set[int]) -> dict[int, int]:
+    """Two columns can hide each other: with a load of 1 in a row of three places, a year 5 seems the last place."""
+    rows, before = rows[:50], _part_exact(rows[:50], columns)
+    full = [column for column in columns if column not in fixed and all(row[column] for row in rows)]
+    if before >= 0.7 or len(full) > 15 or len(columns) < 4:
+        return {}
+    gains = {pair: _part_exact(rows, [c for c in columns if c not in pair]) - before for pair in combinations(full, 2)}
+    best = max(gains, key=gains.__getitem__, default=None)
+    return {best[0]: round(gains[best] * len(rows))} if best and gains[best] >= 0.5 else {}
+
+
+def _within(rows: Rows, columns: Sequence[int]) -> list[list[int]]:
+    return [[row[column] for column in columns if row[column]] for row in rows]
+
+
+def _part_exact(rows: Rows, columns: Sequence[int]) -> float:
+    return sum(map(is_exact, _within(rows, columns))) / len(rows)
 
 
 def _part_within(rows: Rows, columns: Sequence[int], most: int) -> float:

@@ -176,7 +176,10 @@ def _report_slips(goods: list[str], placed: Mapping[str, Mapping[int, Score]], s
     rows = {agent: sorted(int(value_of(rank)) for rank in row.values()) for agent, row in placed.items()}
     uneven = {agent: row for agent, row in rows.items() if not is_exact(row)}
     if len(rows) < 3 or 2 * len(uneven) > len(rows):
-        if uneven:
+        with_gaps = sum(any(place > count for count, place in enumerate(row, 1)) for row in uneven.values())
+        if len(rows) > 4 and 3 * with_gaps > len(rows) and not source.options.columns:
+            source.warn(f"{with_gaps} of {len(rows)} agents skip a place. If some column is no good, see --ignore.")
+        elif uneven:
             source.note(f"{len(uneven)} of {len(rows)} agents have ties or gaps in their places.")
         uneven = {agent: row for agent, row in uneven.items() if row[-1] > len(goods)}
     slips = [f"{quoted(agent)} {_slip_in(row, len(goods))}" for agent, row in uneven.items()]
