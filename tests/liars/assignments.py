@@ -7,6 +7,9 @@ from assignment_truth import Assignments, named, random_assignment
 from liars.lying import spoiled, stands
 from truth import applies
 from verifier import checker
+from verifier.methods.assignments.best import Flows
+from verifier.methods.assignments.burdens import Burdens
+from verifier.model.assignment import Assignment
 
 NOTIONS = ["feasible", "ef1", "fef1", "epistemic-ef1", "efx", "mms", "eef"]
 
@@ -23,6 +26,23 @@ def lie(rng, tally):
         for _ in range(12):
             guess(rng, tally, truth, fair, form, base)
     borrow(rng, tally, truth, fair, {"format": 3, "notion": notion, "instance": forms[0].to_json(), "partial": partial})
+    as_if_one_each(rng, tally)
+
+
+def as_if_one_each(rng, tally):
+    """Give the prices of the best flow of burdens, whatever the loads are. That flow need not be best for leximin."""
+    data = {"goods": list("abc"), "kind": "mixed", "quotas": dict.fromkeys("AB", rng.choice([1, 2, 3]))}
+    data["valuations"] = {agent: [rng.randint(-4, 6) for _ in "abc"] for agent in "AB"}
+    base = {"format": 3, "notion": "feasible", "partial": data["quotas"]["A"] == 1}
+    truth, form = Assignments(data, base["partial"]), verifier.load(data).compact()
+    flows = Flows(assignment := Assignment(form, base["partial"]))
+    burdens = Burdens({value for row in assignment.values for value in row.values()}, len(truth.agents))
+    if (best := flows._search(burdens, 0, None, proves=True)).allocation:
+        claim = base | {"status": "found", "instance": form.to_json(), "allocation": form.named(best.allocation)}
+        claim |= {"objective": {"name": "leximin", "optimal": True}, "objective_evidence": flows.evidence(best)}
+        if accepts(tally, "leximin", claim):
+            own = truth.score("leximin", truth.items(claim["allocation"]))
+            stands(all(truth.score("leximin", y) <= own for y in truth.feasible()), claim)
 
 
 def accepts(tally, name, certificate):

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from verifier.files.source import Doubt
 from verifier.files.tables import headings
-from verifier.files.tables.cells import Column, Shape
+from verifier.files.tables.columns import CellKind, Column
 from verifier.files.tables.naming import ROSTER_ROWS
 from verifier.files.tables.pool import SURE, Evidence, core_of, linked, neighbours, weigh
 from verifier.files.tables.sheet import Table
@@ -58,8 +58,12 @@ class ChoiceColumns:
         others = neighbours(column, self.core)
         evidence, places = weigh(column, others, self.goods), [each.place for each in others]
         beside = (column.place - 1 in places) + (column.place + 1 in places)
-        is_alike = len(column.cells) < 8 and any(column.shapes.keys() & each.shapes for each in others)
+        is_alike = len(column.cells) < (20 if len(column.counts) == 1 and beside else 8) and any(
+            column.shapes.keys() & each.shapes for each in others
+        )
         bits = evidence.bits + (-2, 0, 3)[beside] + 5 * is_alike
+        # Everybody may have the same first choice.
+        bits = max(bits, -1) if is_alike and beside and len(column.counts) == 1 else bits
         return evidence._replace(bits=min(bits, -0.1)) if evidence.bits < 0 else evidence
 
     def _core(self) -> list[Column]:
@@ -84,17 +88,23 @@ class ChoiceColumns:
             return kept or self._without_a_pool(filled, groups)
         for is_better in (
             lambda core, bits: not self._are_people(core),
+            lambda core, bits: not _are_answers(core),
             lambda core, bits: bits >= SURE,
-            lambda core, bits: bits >= SURE or core[0].shape is not Shape.NUMBERS,
+            lambda core, bits: bits >= SURE or core[0].shape is not CellKind.NUMBERS,
             lambda core, bits: set(core) & set(named),
         ):
             pools = [pool for pool in pools if is_better(*pool)] or pools
         (core, _), *rivals = pools
         # In a few rows, a column of names and one of friends look like two choices.
         may_be_friends = len(core) == 2 and any(
-            a.is_unique and a.shape is not Shape.NUMBERS and b.part_among(a.counts) == 1 for a, b in (core, core[::-1])
+            a.is_unique and a.shape is not CellKind.NUMBERS and b.part_among(a.counts) == 1
+            for a, b in (core, core[::-1])
         )
-        if may_be_friends and not named and len(rest := [column for column in filled if column not in core]) > 1:
+        if (
+            (may_be_friends or _are_answers(core))
+            and not named
+            and len(rest := [column for column in filled if column not in core]) > 1
+        ):
             rivals.append((rest, 0))
         if rivals:
             raise self._which_of([core, *(each for each, _ in rivals)])
@@ -114,13 +124,13 @@ class ChoiceColumns:
         """There may be one choice, or all of them in one cell, or too few rows to tell."""
         columns = [column for column in columns if not headings.ASIDE.fullmatch(column.heading)] or columns
         # Beside a single choice, there may be a date of birth.
-        others = [each for each in columns if each.shape is not Shape.TIMES or each.variety < 0.9]
+        others = [each for each in columns if each.shape is not CellKind.TIMES or each.variety < 0.9]
         if not groups and len(columns) == 2 and len(others) == 1:
             return others
         lists = [column for column in columns if _holds_lists(column)]
         if len(columns) == 1 or len(lists) == 1:
             return lists or columns
-        is_tiny = len(self.table.rows) <= FEW_ROWS and len({each.shape is Shape.NUMBERS for each in columns}) == 1
+        is_tiny = len(self.table.rows) <= FEW_ROWS and len({each.shape is CellKind.NUMBERS for each in columns}) == 1
         if is_tiny or groups == [columns] or not columns:
             return columns
         alone = lists or [column for column in columns if not any(column in group for group in groups)]
@@ -157,7 +167,7 @@ class ChoiceColumns:
         is_tiny = len(column.cells) <= FEW_ROWS and any(column.shape is each.shape for each in others)
         repeating = (each for each in self.columns if each is not column and each not in self.core)
         all_repeat = evidence.is_only_by_repeats and any(self._weighed(each).is_only_by_repeats for each in repeating)
-        return self._is_in_the_series(column) or is_tiny or (all_repeat and column.shape is not Shape.NUMBERS)
+        return self._is_in_the_series(column) or is_tiny or (all_repeat and column.shape is not CellKind.NUMBERS)
 
     def _is_told_apart(self, column: Column, evidence: Evidence) -> bool:
         return self._is_aside(column) or (evidence.bits < 0 and self._stands_out(column))
@@ -203,6 +213,11 @@ class ChoiceColumns:
         if len(numbers) < len(column.cells) or min(numbers) > 2 or max(numbers) > len(goods) or column.counts_up:
             return ""
         return self.table.if_a_load(column.place)
+
+
+def _are_answers(core: Sequence[Column]) -> bool:
+    """A pool of two is likely yes and no."""
+    return len({key for column in core for key in column.counts}) <= 2
 
 
 def _holds_lists(column: Column) -> bool:

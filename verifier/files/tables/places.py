@@ -72,7 +72,10 @@ def strays(rows: Rows, kept: Iterable[int] = ()) -> Strays:
         return Strays(sure, likely, []) if are_places else Strays({}, [*sure, *likely], [])
     if exact >= (0.7 if len(rows) >= 8 else 0.8):
         sure |= {column: "without which the rows are rankings" for column, times in spoilers.items() if times >= 5}
-    likely = [*spoilers, *twins, *(_mended(rows, rest, 0.2).keys() - fixed if len(rows) >= 8 else ())]
+    # Slips fall on all columns alike.
+    slips = round((1 - exact) * len(rows))
+    suspects = [c for c, times in _mended(rows, rest, 0).items() if times >= min(0.2 * len(rows), 0.9 * slips)]
+    likely = [*spoilers, *twins, *(set(suspects) - fixed if len(rows) > 4 else ())]
     likely = [column for column in dict.fromkeys(likely) if column not in sure]
     return Strays(sure, likely, twins[:2] if twins and twins[0] in sure else [])
 

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from math import log2
 from typing import NamedTuple
 
-from verifier.files.tables.cells import TEXTS, Column, Shape
+from verifier.files.tables.columns import TEXTS, CellKind, Column
 
 # So many bits show that a column is a choice, and so many against that it is none.
 SURE, RULED_OUT = 6, 8
@@ -39,7 +39,7 @@ class Evidence(NamedTuple):
 def weigh(column: Column, choices: Sequence[Column], goods: Collection[str]) -> Evidence:
     """Weigh whether a column belongs with some `choices`. `goods` are those of `--goods-table`, if there is one."""
     pool = sum((each.counts for each in choices), Counter[str]())
-    are_small = column.shape is Shape.NUMBERS and all(len(key) <= 3 for key in column.counts)
+    are_small = column.shape is CellKind.NUMBERS and all(len(key) <= 3 for key in column.counts)
     shared = len(column.counts.keys() & (goods or pool))
     sharing = _by_sharing(column, goods or pool, 0.95 if goods else _coverage(choices), len(choices), are_small)
     sharing = max(sharing, -3) if 2 * shared >= len(column.counts) > 1 else sharing

@@ -11,8 +11,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from verifier.files.source import Doubt
 from verifier.files.tables import headings, places
-from verifier.files.tables.cells import ERROR, NOTHING, Column, Shape
 from verifier.files.tables.choice_columns import ChoiceColumns, in_order
+from verifier.files.tables.columns import ERROR, NOTHING, CellKind, Column
 from verifier.files.tables.headings import plain
 from verifier.files.tables.sheet import Table, as_a_name
 from verifier.files.tables.typed_numbers import is_number
@@ -57,7 +57,7 @@ def _untrusted(table: Table) -> list[Column]:
 
 def holds_stamps(column: Column) -> bool:
     """Tell whether a column may have the times of a form's answers."""
-    return column.has_only(Shape.TIMES)
+    return column.has_only(CellKind.TIMES)
 
 
 def what_it_is_instead(table: Table, column: Column, is_form: bool) -> str | None:
@@ -75,7 +75,7 @@ def what_it_is_instead(table: Table, column: Column, is_form: bool) -> str | Non
         return None
     if holds_stamps(column) and not _may_be_chosen(table, column):
         return "which holds times"
-    if column.has_only(Shape.ADDRESSES) and not _may_be_chosen(table, column):
+    if column.has_only(CellKind.ADDRESSES) and not _may_be_chosen(table, column):
         return "which holds names or addresses"
     if not column.texts and (headings.ASIDE.fullmatch(heading) or headings.TOTAL.fullmatch(heading)):
         return "which is empty"
@@ -122,7 +122,7 @@ def drop_texts(table: Table, columns: Sequence[Column]) -> None:
         if not valued or all(map(NOTHING.fullmatch, column.texts)) or column.part_among(beside_values) > 0.5:
             continue
         # These could be ratings in words that nobody has explained.
-        may_be_rated = column.shape is Shape.WORDS and column.place > valued[0].place and len(column.texts) <= 5
+        may_be_rated = column.shape is CellKind.WORDS and column.place > valued[0].place and len(column.texts) <= 5
         if may_be_rated and (len(column.cells) < 5 or scored - {"", "blank"}) and not table.options.ranks:
             continue
         table.drop(column.place, TEXT)

@@ -12,7 +12,7 @@ from itertools import accumulate, count, pairwise, takewhile
 
 from verifier.files.preferences import Mark, Preferences, Row, Score, Scoring, read_score, value_of
 from verifier.files.source import Doubt, Source
-from verifier.files.tables.cells import ERROR, NOTHING
+from verifier.files.tables.columns import ERROR, NOTHING
 from verifier.files.tables.places import is_exact, rank_in
 from verifier.files.tables.sheet import Table, is_safe_to_paste, require_one_spelling
 from verifier.files.tables.typed_numbers import is_number, read_numbers

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from verifier.files.source import Doubt, Role, Source
-from verifier.files.tables.cells import Column
+from verifier.files.tables.columns import Column
 from verifier.files.tables.margins import Row, without_margins
 from verifier.model import limits
 from verifier.model.names import distinct, quoted, some, spelling, unknown

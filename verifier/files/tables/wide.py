@@ -9,7 +9,7 @@ from verifier.files.preferences import Preferences, Score, require_room
 from verifier.files.source import Doubt
 from verifier.files.tables import headings, places, roles, scores, totals
 from verifier.files.tables.bundle_values import bundles_among, monotone_values
-from verifier.files.tables.cells import Column, Shape
+from verifier.files.tables.columns import CellKind, Column
 from verifier.files.tables.headings import plain
 from verifier.files.tables.naming import row_names, take_names
 from verifier.files.tables.sheet import Table, is_safe_to_paste, question_and_item
@@ -29,7 +29,7 @@ class _Wide:
         self.table, self.source, self.options = table, table.source, table.options
         if len(table.columns) < 2:
             raise InputError("has one column. Separate the cells by commas, semicolons or tabs.")
-        if Column(0, "", table.cells(0)[:-1]).has_only(Shape.TIMES) and headings.TOTAL.fullmatch(
+        if Column(0, "", table.cells(0)[:-1]).has_only(CellKind.TIMES) and headings.TOTAL.fullmatch(
             plain(table.cells(0)[-1])
         ):
             self.source.leave_out(f"row {table.rows.pop()[0]}, as a total")

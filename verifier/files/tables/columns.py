@@ -18,7 +18,7 @@ _TIME = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}(?:[ T,]+\d{1,2}[:.]\d\d.*)?
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+|https?://\S+")
 
 
-class Shape(Enum):
+class CellKind(Enum):
     """They are in the order in which they serve as names."""
 
     WORDS = "words"
@@ -30,19 +30,19 @@ class Shape(Enum):
     BLANK = "nothing"
 
 
-TEXTS = {Shape.WORDS, Shape.CODES, Shape.SENTENCES}
+TEXTS = {CellKind.WORDS, CellKind.CODES, CellKind.SENTENCES}
 
 
-def shape_of(cell: str) -> Shape:
+def shape_of(cell: str) -> CellKind:
     if is_number(cell):
-        return Shape.NUMBERS
+        return CellKind.NUMBERS
     if _TIME.fullmatch(cell):
-        return Shape.TIMES
+        return CellKind.TIMES
     if _ADDRESS.fullmatch(cell[:500]):
-        return Shape.ADDRESSES
+        return CellKind.ADDRESSES
     if len(cell.split()) > 4:
-        return Shape.SENTENCES
-    return Shape.CODES if any(map(str.isdigit, cell)) else Shape.WORDS
+        return CellKind.SENTENCES
+    return CellKind.CODES if any(map(str.isdigit, cell)) else CellKind.WORDS
 
 
 class Column:
@@ -66,17 +66,17 @@ class Column:
         return Counter(filter(None, self.keys))
 
     @cached_property
-    def shapes(self) -> Counter[Shape]:
-        shapes = Counter[Shape]()
+    def shapes(self) -> Counter[CellKind]:
+        shapes = Counter[CellKind]()
         for text, times in self.texts.items():
             shapes[shape_of(text)] += times
         return shapes
 
     @property
-    def shape(self) -> Shape:
-        return self.shapes.most_common(1)[0][0] if self.texts else Shape.BLANK
+    def shape(self) -> CellKind:
+        return self.shapes.most_common(1)[0][0] if self.texts else CellKind.BLANK
 
-    def has_only(self, shape: Shape) -> bool:
+    def has_only(self, shape: CellKind) -> bool:
         return any(self.cells) and all(shape_of(cell) is shape for cell in self.cells if cell)
 
     @cached_property
