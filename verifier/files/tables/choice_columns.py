@@ -58,13 +58,15 @@ class ChoiceColumns:
         others = neighbours(column, self.core)
         evidence, places = weigh(column, others, self.goods), [each.place for each in others]
         beside = (column.place - 1 in places) + (column.place + 1 in places)
-        is_alike = len(column.cells) < (20 if len(column.counts) == 1 and beside else 8) and any(
-            column.shapes.keys() & each.shapes for each in others
-        )
-        bits = evidence.bits + (-2, 0, 3)[beside] + 5 * is_alike
-        # Everybody may have the same first choice.
-        bits = max(bits, -1) if is_alike and beside and len(column.counts) == 1 else bits
-        return evidence._replace(bits=min(bits, -0.1)) if evidence.bits < 0 else evidence
+        if evidence.bits >= 0:
+            return evidence
+        rows, is_alike = len(column.cells), any(column.kinds.keys() & each.kinds for each in others)
+        bits = evidence.bits + (-2, 0, 3)[beside] + (5 if is_alike and rows < 8 else 0)
+        # Everybody may have the same first choice. And "P7" is likely a good if "P1" and "P2" are.
+        is_constant = is_alike and beside and rows < 20 and len(column.counts) == 1
+        if is_constant or (column.kind is CellKind.CODES and _patterns([column]) <= _patterns(others)):
+            bits = max(bits, -1)
+        return evidence._replace(bits=min(bits, -0.1))
 
     def _core(self) -> list[Column]:
         """Return the columns that the others are compared with."""
@@ -90,21 +92,18 @@ class ChoiceColumns:
             lambda core, bits: not self._are_people(core),
             lambda core, bits: not _are_answers(core),
             lambda core, bits: bits >= SURE,
-            lambda core, bits: bits >= SURE or core[0].shape is not CellKind.NUMBERS,
+            lambda core, bits: bits >= SURE or core[0].kind is not CellKind.NUMBERS,
             lambda core, bits: set(core) & set(named),
         ):
             pools = [pool for pool in pools if is_better(*pool)] or pools
         (core, _), *rivals = pools
         # In a few rows, a column of names and one of friends look like two choices.
         may_be_friends = len(core) == 2 and any(
-            a.is_unique and a.shape is not CellKind.NUMBERS and b.part_among(a.counts) == 1
+            a.is_unique and a.kind is not CellKind.NUMBERS and b.part_among(a.counts) == 1
             for a, b in (core, core[::-1])
         )
-        if (
-            (may_be_friends or _are_answers(core))
-            and not named
-            and len(rest := [column for column in filled if column not in core]) > 1
-        ):
+        rest = [column for column in filled if column not in core]
+        if (may_be_friends or _are_answers(core)) and not named and len(rest) > 1:
             rivals.append((rest, 0))
         if rivals:
             raise self._which_of([core, *(each for each, _ in rivals)])
@@ -124,13 +123,13 @@ class ChoiceColumns:
         """There may be one choice, or all of them in one cell, or too few rows to tell."""
         columns = [column for column in columns if not headings.ASIDE.fullmatch(column.heading)] or columns
         # Beside a single choice, there may be a date of birth.
-        others = [each for each in columns if each.shape is not CellKind.TIMES or each.variety < 0.9]
+        others = [each for each in columns if each.kind is not CellKind.TIMES or each.variety < 0.9]
         if not groups and len(columns) == 2 and len(others) == 1:
             return others
         lists = [column for column in columns if _holds_lists(column)]
         if len(columns) == 1 or len(lists) == 1:
             return lists or columns
-        is_tiny = len(self.table.rows) <= FEW_ROWS and len({each.shape is CellKind.NUMBERS for each in columns}) == 1
+        is_tiny = len(self.table.rows) <= FEW_ROWS and len({each.kind is CellKind.NUMBERS for each in columns}) == 1
         if is_tiny or groups == [columns] or not columns:
             return columns
         alone = lists or [column for column in columns if not any(column in group for group in groups)]
@@ -152,11 +151,9 @@ class ChoiceColumns:
             return "which is called so"
         if self._is_aside(column) or not column.counts or (evidence.bits < 2 and self._stands_out(column)):
             return None
-        if (
-            column in self.core
-            or evidence.bits >= 0
-            or (not evidence.rules_out and self._may_be_taken(column, evidence))
-        ):
+        is_likely = column in self.core or evidence.bits >= 0
+        is_likely = is_likely or (not evidence.rules_out and self._may_be_taken(column, evidence))
+        if is_likely and not headings.ABOUT_AGENTS.fullmatch(column.heading):
             self._warn(column, "though its cells say little")
             return "which is more like the other choices than not"
         return None
@@ -164,10 +161,10 @@ class ChoiceColumns:
     def _may_be_taken(self, column: Column, evidence: Evidence) -> bool:
         """The headings are a series; or there are too few rows to tell; or no column of the pool avoids repeats."""
         others = neighbours(column, self.core)
-        is_tiny = len(column.cells) <= FEW_ROWS and any(column.shape is each.shape for each in others)
+        is_tiny = len(column.cells) <= FEW_ROWS and any(column.kind is each.kind for each in others)
         repeating = (each for each in self.columns if each is not column and each not in self.core)
         all_repeat = evidence.is_only_by_repeats and any(self._weighed(each).is_only_by_repeats for each in repeating)
-        return self._is_in_the_series(column) or is_tiny or (all_repeat and column.shape is not CellKind.NUMBERS)
+        return self._is_in_the_series(column) or is_tiny or (all_repeat and column.kind is not CellKind.NUMBERS)
 
     def _is_told_apart(self, column: Column, evidence: Evidence) -> bool:
         return self._is_aside(column) or (evidence.bits < 0 and self._stands_out(column))
@@ -213,6 +210,10 @@ class ChoiceColumns:
         if len(numbers) < len(column.cells) or min(numbers) > 2 or max(numbers) > len(goods) or column.counts_up:
             return ""
         return self.table.if_a_load(column.place)
+
+
+def _patterns(columns: Sequence[Column]) -> set[str]:
+    return {re.sub("[0-9]+", "0", key) for column in columns for key in column.counts}
 
 
 def _are_answers(core: Sequence[Column]) -> bool:

@@ -33,7 +33,7 @@ class CellKind(Enum):
 TEXTS = {CellKind.WORDS, CellKind.CODES, CellKind.SENTENCES}
 
 
-def shape_of(cell: str) -> CellKind:
+def kind_of(cell: str) -> CellKind:
     if is_number(cell):
         return CellKind.NUMBERS
     if _TIME.fullmatch(cell):
@@ -66,18 +66,18 @@ class Column:
         return Counter(filter(None, self.keys))
 
     @cached_property
-    def shapes(self) -> Counter[CellKind]:
-        shapes = Counter[CellKind]()
+    def kinds(self) -> Counter[CellKind]:
+        kinds = Counter[CellKind]()
         for text, times in self.texts.items():
-            shapes[shape_of(text)] += times
-        return shapes
+            kinds[kind_of(text)] += times
+        return kinds
 
     @property
-    def shape(self) -> CellKind:
-        return self.shapes.most_common(1)[0][0] if self.texts else CellKind.BLANK
+    def kind(self) -> CellKind:
+        return self.kinds.most_common(1)[0][0] if self.texts else CellKind.BLANK
 
-    def has_only(self, shape: CellKind) -> bool:
-        return any(self.cells) and all(shape_of(cell) is shape for cell in self.cells if cell)
+    def has_only(self, kind: CellKind) -> bool:
+        return any(self.cells) and all(kind_of(cell) is kind for cell in self.cells if cell)
 
     @cached_property
     def has_numbers(self) -> bool:

@@ -56,14 +56,14 @@ class _Names:
     def found(self) -> Found:
         first = self.first
         called = [each for pattern in (headings.NAME, headings.PERSON) for each in self._called(pattern)]
-        is_first_a_text = first.shape not in (CellKind.TIMES, CellKind.BLANK) and not first.has_only(CellKind.NUMBERS)
+        is_first_a_text = first.kind not in (CellKind.TIMES, CellKind.BLANK) and not first.has_only(CellKind.NUMBERS)
         if is_first_a_text and not headings.ID.fullmatch(first.heading) and self._stays_first(called):
             return [first], UNIQUE
         if called and called[0].variety >= 0.5:
             return ([called[0]], UNIQUE) if called[0].is_unique else self._pair(called[0]) or ([called[0]], CALLED)
         hinted = [each for pattern in (headings.THING, headings.IDENTITY) for each in self._called(pattern)]
         hinted = [each for each in hinted if each.is_unique]
-        if hinted and (hinted[0].shape is CellKind.WORDS or not self.is_ranking or not self._by_cells()):
+        if hinted and (hinted[0].kind is CellKind.WORDS or not self.is_ranking or not self._by_cells()):
             return hinted[:1], UNIQUE
         return self._by_cells() or self._any_key() or self._first_or_none()
 
@@ -85,7 +85,7 @@ class _Names:
             return False
         # People would rather see their names than their addresses or codes.
         is_hinted = any(each is not first for each in self._called(headings.IDENTITY))
-        return first.shape is CellKind.WORDS or is_hinted or not self._by_cells()
+        return first.kind is CellKind.WORDS or is_hinted or not self._by_cells()
 
     def _is_chosen(self, column: Column, part: float = 0) -> bool:
         """More than this part of its texts come again in other columns, and not as names that others have chosen."""
@@ -97,7 +97,9 @@ class _Names:
     @cached_property
     def _words(self) -> list[Column]:
         """The columns that look like names. Where a choice would be as varied, they must come before any key."""
-        words = [each for each in self.texts if each.shape is CellKind.WORDS and all(each.cells)]
+        words = [each for each in self.texts if each.kind is CellKind.WORDS and all(each.cells)]
+        # A sex or a mark is one letter.
+        words = [each for each in words if each.is_unique or not all(len(t) == 1 and t.isascii() for t in each.texts)]
         words = [each for each in words if not headings.REMARK.fullmatch(each.heading)]
         words = [
             each for each in words if not (headings.ID.fullmatch(each.heading) and self._called(headings.IDENTITY))
@@ -134,10 +136,10 @@ class _Names:
         """Tell whether a column of codes, addresses or numbers tells the rows apart."""
         if not column.is_unique or (self.has_choices and _is_called_a_choice(column)):
             return False
-        if column.shape is not CellKind.NUMBERS:
+        if column.kind is not CellKind.NUMBERS:
             return (
                 column in self.texts
-                and column.shape in (CellKind.CODES, CellKind.ADDRESSES)
+                and column.kind in (CellKind.CODES, CellKind.ADDRESSES)
                 and not self._is_chosen(column)
             )
         if (
@@ -161,7 +163,7 @@ class _Names:
         nearly = [each for each in self._words if each.variety >= NEARLY_UNIQUE and self.is_ranking]
         if nearly and not (keys and _is_a_corner(keys[0], False) and not headings.ID.fullmatch(keys[0].heading)):
             return nearly[:1], "which is most like names"
-        texts = [column for column in keys if column.shape is not CellKind.NUMBERS]
+        texts = [column for column in keys if column.kind is not CellKind.NUMBERS]
         return ((texts if texts and not self.has_choices else keys)[:1], UNIQUE) if keys else None
 
     def _first_or_none(self) -> Found:
@@ -200,7 +202,7 @@ class _Names:
 
 def _is_text(column: Column) -> bool:
     """A form that does not ask for names may still have a column of them."""
-    is_plain = not column.has_numbers and column.shape not in (CellKind.TIMES, CellKind.BLANK)
+    is_plain = not column.has_numbers and column.kind not in (CellKind.TIMES, CellKind.BLANK)
     return is_plain and not all(text.casefold() == "anonymous" for text in column.texts)
 
 
@@ -241,7 +243,7 @@ def _other_names(table: Table, naming: Sequence[int]) -> str:
     """Offer a column that tells the rows apart, beside the names or alone."""
     texts = [place for place in range(len(table.header)) if place not in naming and _is_text(table.column(place))]
     texts = [place for place in texts if table.role_of(place) != "choice"]
-    texts.sort(key=lambda place: (table.column(place).shape is not CellKind.WORDS, abs(place - naming[0])))
+    texts.sort(key=lambda place: (table.column(place).kind is not CellKind.WORDS, abs(place - naming[0])))
     for columns in (sorted([*naming, *more]) for count in (1, 2) for more in combinations(texts[:8], count)):
         names = {table.name_in(cells, columns) for _, cells in table.rows}
         if len(names - {""}) == len(table.rows):

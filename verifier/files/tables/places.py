@@ -139,7 +139,9 @@ def _mended(rows: Rows, columns: Sequence[int], part: float = 0.5) -> dict[int, 
             filled[column] += 1
             better[column] += lost == 0
             worse[column] += lost == 2
-    return {c: better[c] for c in columns if better[c] >= max(2, part * filled[c]) and worse[c] <= 0.15 * filled[c]}
+    return {
+        c: better[c] for c in columns if better[c] >= max(2, part * filled[c]) and worse[c] <= max(1, 0.15 * filled[c])
+    }
 
 
 def doubt_ranks(

@@ -39,7 +39,7 @@ class Evidence(NamedTuple):
 def weigh(column: Column, choices: Sequence[Column], goods: Collection[str]) -> Evidence:
     """Weigh whether a column belongs with some `choices`. `goods` are those of `--goods-table`, if there is one."""
     pool = sum((each.counts for each in choices), Counter[str]())
-    are_small = column.shape is CellKind.NUMBERS and all(len(key) <= 3 for key in column.counts)
+    are_small = column.kind is CellKind.NUMBERS and all(len(key) <= 3 for key in column.counts)
     shared = len(column.counts.keys() & (goods or pool))
     sharing = _by_sharing(column, goods or pool, 0.95 if goods else _coverage(choices), len(choices), are_small)
     sharing = max(sharing, -3) if 2 * shared >= len(column.counts) > 1 else sharing
@@ -47,7 +47,7 @@ def weigh(column: Column, choices: Sequence[Column], goods: Collection[str]) -> 
     sharing = min(sharing, MOST_FOR_NUMBERS if are_small else MOST_FOR_TEXTS)
     parts = [
         (sharing, f"shares {how_many} with the choices"),
-        (_by_shape(column, choices), f"holds {column.shape.value}, unlike the choices"),
+        (_by_kind(column, choices), f"holds {column.kind.value}, unlike the choices"),
         (_by_range(column, pool) if are_small else 0, "keeps to a small part of the numbers that are chosen"),
         (_by_repeats(column, choices), "often repeats a choice of its own row"),
     ]
@@ -81,11 +81,11 @@ def _by_sharing(column: Column, pool: Collection[str], coverage: float, others: 
     )
 
 
-def _by_shape(column: Column, choices: Sequence[Column]) -> float:
-    usual = {shape for each in choices for shape in each.shapes}
-    if not choices or column.shape in usual:
+def _by_kind(column: Column, choices: Sequence[Column]) -> float:
+    usual = {kind for each in choices for kind in each.kinds}
+    if not choices or column.kind in usual:
         return 0
-    return -3 if column.shape in TEXTS and usual & TEXTS else -8
+    return -3 if column.kind in TEXTS and usual & TEXTS else -8
 
 
 def _by_range(column: Column, pool: Counter[str]) -> float:

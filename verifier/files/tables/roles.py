@@ -122,7 +122,7 @@ def drop_texts(table: Table, columns: Sequence[Column]) -> None:
         if not valued or all(map(NOTHING.fullmatch, column.texts)) or column.part_among(beside_values) > 0.5:
             continue
         # These could be ratings in words that nobody has explained.
-        may_be_rated = column.shape is CellKind.WORDS and column.place > valued[0].place and len(column.texts) <= 5
+        may_be_rated = column.kind is CellKind.WORDS and column.place > valued[0].place and len(column.texts) <= 5
         if may_be_rated and (len(column.cells) < 5 or scored - {"", "blank"}) and not table.options.ranks:
             continue
         table.drop(column.place, TEXT)
