@@ -96,7 +96,11 @@ class ChoiceColumns:
             lambda core, bits: set(core) & set(named),
         ):
             pools = [pool for pool in pools if is_better(*pool)] or pools
-        (core, _), *rivals = pools
+        (core, bits), *rivals = pools
+        if bits < SURE and not named:
+            # The evidence is thin, so any other columns that share values may be the choices as well.
+            others = [group for group in groups if set(group).isdisjoint(core) and not _are_answers(group)]
+            rivals = rivals or [(group, 0) for group in others if not self._are_people(group)]
         # In a few rows, a column of names and one of friends look like two choices.
         may_be_friends = len(core) == 2 and any(
             a.is_unique and a.kind is not CellKind.NUMBERS and b.part_among(a.counts) == 1

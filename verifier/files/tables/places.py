@@ -96,7 +96,7 @@ def _spoilers(rows: Rows, columns: list[int], fixed: set[int]) -> tuple[dict[int
     # A number that is always past the other places spoils no ranking if it is just the next one.
     sizes = list(map(len, _within(rows, rest)))
     for column in [column for column in rest if column not in fixed and len(rows) > 4 and len(rest) > 2]:
-        if sum(row[column] >= size > 0 for row, size in zip(rows, sizes)) >= 0.95 * len(rows):
+        if sum(row[column] >= size > 0 for row, size in zip(rows, sizes)) >= min(0.95 * len(rows), len(rows) - 1):
             is_constant = len({row[column] for row in rows}) == 1
             spoilers[column] = 0 if is_constant else _mended(rows, rest, 0).get(column, 0)
     return spoilers, twins
