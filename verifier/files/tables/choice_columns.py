@@ -64,7 +64,11 @@ class ChoiceColumns:
         bits = evidence.bits + (-2, 0, 3)[beside] + (5 if is_alike and rows < 8 else 0)
         # Everybody may have the same first choice. And "P7" is likely a good if "P1" and "P2" are.
         is_constant = is_alike and beside and rows < 20 and len(column.counts) == 1
-        if is_constant or (column.kind is CellKind.CODES and _patterns([column]) <= _patterns(others)):
+        is_coded_alike = column.kind is CellKind.CODES and _patterns([column]) <= _patterns(others)
+        # A few rows may miss any of the goods 1 to k.
+        last = max((number for each in others for number in each.whole_numbers), default=0)
+        is_numbered_alike = rows < 20 and last and 0 < max(column.whole_numbers, default=0) <= last + 1
+        if is_constant or is_coded_alike or is_numbered_alike:
             bits = max(bits, -1)
         return evidence._replace(bits=min(bits, -0.1))
 
