@@ -59,7 +59,9 @@ class ChoiceColumns:
         evidence, places = weigh(column, others, self.goods), [each.place for each in others]
         beside = (column.place - 1 in places) + (column.place + 1 in places)
         if evidence.bits >= 0:
-            return evidence
+            # A score may look like a numbered good, and one word that all have may be a good's name too.
+            is_odd = (column.kind is CellKind.NUMBERS and not beside) or len(column.counts) == 1 < column.counts.total()
+            return evidence._replace(bits=min(evidence.bits, SURE - 1)) if is_odd else evidence
         rows, is_alike = len(column.cells), any(column.kinds.keys() & each.kinds for each in others)
         bits = evidence.bits + (-2, 0, 3)[beside] + (5 if is_alike and rows < 8 else 0)
         # Everybody may have the same first choice. And "P7" is likely a good if "P1" and "P2" are.

@@ -30,6 +30,8 @@ def take_values(table: Table, naming: Sequence[int], is_form: bool) -> list[int]
     for column in _untrusted(table):
         if reason := what_it_is_instead(table, column, is_form):
             table.drop(column.place, reason)
+        elif (is_by_pool or options.ranks) and not options.transpose and _numbers_the_rows(column, is_by_pool):
+            table.drop(column.place, "which numbers the rows")
     if is_by_pool:
         columns = list(map(table.column, table.open))
         return in_order(table, ChoiceColumns(table, columns, list(map(table.column, naming))).settle())
@@ -49,6 +51,12 @@ def take_values(table: Table, naming: Sequence[int], is_form: bool) -> list[int]
     return table.take_rest(
         role, f"which holds {'choices' if options.choices else 'places' if options.ranks else 'values'}"
     )
+
+
+def _numbers_the_rows(column: Column, among_choices: bool) -> bool:
+    """In a few rows, places or numbered goods can count up by chance."""
+    is_long = len(column.cells) > (7 if among_choices else 4)
+    return is_long and column.counts_up and column.whole_numbers[0] <= 1 and not headings.place_in(column.heading)
 
 
 def _untrusted(table: Table) -> list[Column]:
@@ -130,9 +138,6 @@ def drop_texts(table: Table, columns: Sequence[Column]) -> None:
 
 def _drop_strays(table: Table) -> bool:
     """With `--ranks`, leave out the numbers that are no places. Tell whether the rows are then clearly rankings."""
-    for column in _untrusted(table):
-        if column.counts_up and len(column.cells) > 4:
-            table.drop(column.place, "which numbers the rows")
     columns = list(map(table.column, table.open))
     meanings = {text: places.rank_in(text) or -is_number(text) for column in columns for text in column.texts}
     rows = list(zip(*([meanings.get(cell, 0) for cell in column.cells[: places.SAMPLE]] for column in columns)))

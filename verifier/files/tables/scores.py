@@ -179,6 +179,8 @@ def _report_slips(goods: list[str], placed: Mapping[str, Mapping[int, Score]], s
         with_gaps = sum(any(place > count for count, place in enumerate(row, 1)) for row in uneven.values())
         if len(rows) > 4 and 3 * with_gaps > len(rows) and not source.options.columns:
             source.warn(f"{with_gaps} of {len(rows)} agents skip a place. If some column is no good, see --ignore.")
+        elif len(uneven) == len(rows) > 4 and all(5 * len(set(row)) > 4 * len(row) for row in rows.values()):
+            source.warn("Each row is nearly a ranking, but none is one. If some column is no good, see --ignore.")
         elif uneven:
             source.note(f"{len(uneven)} of {len(rows)} agents have ties or gaps in their places.")
         uneven = {agent: row for agent, row in uneven.items() if row[-1] > len(goods)}
