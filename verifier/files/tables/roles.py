@@ -120,7 +120,7 @@ def drop_texts(table: Table, columns: Sequence[Column]) -> None:
     valued = [
         column for column in map(table.column, table.open) if column.place in table.trusted or holds_values(column)
     ]
-    texts = [column for column in columns if column.texts and column not in valued]
+    texts = sorted((column for column in {*columns} - {*valued} if column.texts), key=lambda column: column.place)
     beside_values = {key for column in valued for key in column.counts} if texts else set[str]()
     for column in texts:
         is_aside = headings.ASIDE.fullmatch(column.heading) or headings.TOTAL.fullmatch(column.heading)
