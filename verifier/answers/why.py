@@ -104,12 +104,11 @@ class Why:
         """For each good, how many agents gave it each place."""
         assert self.assignment
         demand = defaultdict[int, Counter[int]](Counter)
-        for agent, row in enumerate(self.assignment.values):
+        for agent, row in enumerate(() if self.instance.chores else self.assignment.values):
             allowed = {good: value for good, value in row.items() if self.assignment.may_hold(agent, good)}
-            if not self.instance.chores:
-                places = {value: place for place, value in enumerate(sorted({*allowed.values()}, reverse=True), 1)}
-                for good in (good for good, value in allowed.items() if value):
-                    demand[good][places[allowed[good]]] += 1
+            places = {value: place for place, value in enumerate(sorted({*allowed.values()}, reverse=True), 1)}
+            for good in (good for good, value in allowed.items() if value):
+                demand[good][places[allowed[good]]] += 1
         return demand
 
     def _fairness(self, agent: int) -> str:

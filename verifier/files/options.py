@@ -104,6 +104,10 @@ class Options:
             key: name for key, name in given.items() if isinstance(name, str) and (key == "group" or not name.isdigit())
         }
 
+    def scored_words(self) -> set[str]:
+        """Return the words that `--scores` explains, in lower case."""
+        return {str(word).casefold() for word in self.scores} if isinstance(self.scores, Mapping) else set()
+
     def given(self) -> list[str]:
         """Return the options that are set, of those that only some readers take."""
         return [key for key in READER_OPTIONS if getattr(self, key) is not None and getattr(self, key) is not False]

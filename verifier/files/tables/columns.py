@@ -19,8 +19,6 @@ _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+|https?://\S+")
 
 
 class CellKind(Enum):
-    """They are in the order in which they serve as names."""
-
     WORDS = "words"
     CODES = "codes"
     ADDRESSES = "addresses"

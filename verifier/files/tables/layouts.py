@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 
 from verifier.files.graphs.forests import GRAPH_OPTIONS
 from verifier.files.options import READER_OPTIONS
@@ -38,7 +37,7 @@ def _has_header(table: Table) -> bool:
     options, (number, (corner, *rest)) = table.options, table.rows[0]
     if options.choices:
         _doubt_first_choices(table)
-    words = {str(word).casefold() for word in options.scores} if isinstance(options.scores, Mapping) else ()
+    words = options.scored_words()
     are_values = [is_number(cell) or cell.casefold() in words for cell in rest if cell]
     if options.long:
         value = table.find(options.long[-1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
 
@@ -46,9 +46,7 @@ class _Names:
         self.has_choices, self.rows = options.choices and not options.transpose, len(table.rows)
         # Among values, a repeated name is most often the sign of a long table, which the user must be asked about.
         self.is_ranking = self.has_choices or (options.ranks and not options.transpose)
-        scored = (
-            {str(word).casefold() for word in options.scores} if isinstance(options.scores, Mapping) else set[str]()
-        )
+        scored = options.scored_words()
         self.texts = [each for each in columns if _is_text(each) and not (scored and each.part_among(scored) >= 0.5)]
         self.texts = [each for each in self.texts if not (options.choices and _is_called_a_choice(each))]
         self.columns_with = Counter(key for each in (columns if self.has_choices else ()) for key in each.counts)

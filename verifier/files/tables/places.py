@@ -155,9 +155,10 @@ def doubt_ranks(
     if not any(filled):
         return
     are_whole, are_distinct = min(map(min, filter(None, filled))) > 0, all(len({*row}) == len(row) for row in filled)
+    greatest = max(map(max, filter(None, filled)))
     question = "Give --ranks if the cells are places, or --as-values if more is better."
-    if are_whole and _speaks_of_places(names, remarks, max(map(max, filter(None, filled))), are_distinct):
-        ranks = "--ranks if the cells are places, " * (max(map(max, filter(None, filled))) <= len(names))
+    if are_whole and _speaks_of_places(names, remarks, greatest, are_distinct):
+        ranks = "--ranks if the cells are places, " * (greatest <= len(names))
         choices = "--choices if they are the goods themselves, " * (len(set(names)) > 1)
         others = f"{ranks}{choices}or " if ranks or choices else ""
         raise Doubt(
@@ -165,7 +166,7 @@ def doubt_ranks(
         )
     is_long = max(map(len, filled)) >= min(3, max(2, len(names)))
     are_all = are_whole and is_long and all(map(_are_places, filled))
-    are_all = are_all and max(map(max, filter(None, filled))) > (1 if are_distinct else 2)
+    are_all = are_all and greatest > (1 if are_distinct else 2)
     surprise = 0.0 if are_all and is_plain else _surprise(numbers)
     if surprise >= CERTAIN:
         raise Doubt(f"has the numbers 1, 2, ... in some order for most agents, as places would be. {question}")

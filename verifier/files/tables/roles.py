@@ -7,7 +7,7 @@ ratings. Where the evidence is divided, the user is asked.
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from verifier.files.source import Doubt
 from verifier.files.tables import headings, places
@@ -100,11 +100,11 @@ def _may_be_chosen(table: Table, column: Column) -> bool:
 
 def drop_texts(table: Table, columns: Sequence[Column]) -> None:
     """Leave out each column of words that mean nothing here, and that no column of values has."""
-    given = table.options.scores
-    scored = {str(word).casefold() for word in given} if isinstance(given, Mapping) else set[str]()
+    scored = table.options.scored_words()
+    known = scored | {"true", "false"}
 
     def is_a_value(text: str) -> bool:
-        is_known = text.casefold() in scored | {"true", "false"} or is_number(text) or places.rank_in(text)
+        is_known = text.casefold() in known or is_number(text) or places.rank_in(text)
         return bool(
             is_known
             or ERROR.fullmatch(text)
@@ -151,15 +151,14 @@ def _drop_strays(table: Table) -> bool:
             f"Give --ignore {table.option_for(one)} or --ignore {table.option_for(other)}, for the one that is no good."
         )
     for k, why in found.sure.items():
-        is_small = found.sure[k].startswith("without") and min(columns[k].whole_numbers, default=9) <= 2
+        is_small = why.startswith("without") and min(columns[k].whole_numbers, default=9) <= 2
         load = table.if_a_load(columns[k].place)
         table.drop(columns[k].place, why + load * (is_small and all(columns[k].cells)))
     for place in (columns[k].place for k in found.likely):
         if place in table.carried:
             table.drop(place, "by --carry")
         else:
-            title, option = table.title(place), table.option_for(place)
-            table.source.warn(f"The rows are rankings without {title}. If it is no good, give --ignore {option}.")
+            _may_be_no_good(table, place, f"The rows are rankings without {table.title(place)}.")
     _drop_empty(table)
     rest = [k for k, column in enumerate(columns) if column.place in table.open]
     exact = sum(places.is_exact(row[k] for k in rest) for row in rows)
@@ -175,8 +174,11 @@ def _drop_empty(table: Table) -> None:
         if is_each_ranked or place in table.carried:
             table.drop(place, "which is empty")
         else:
-            title, option = table.title(place), table.option_for(place)
-            table.source.warn(f"Nobody ranked {title}. If it is no good, give --ignore {option}.")
+            _may_be_no_good(table, place, f"Nobody ranked {table.title(place)}.")
+
+
+def _may_be_no_good(table: Table, column: int, cause: str) -> None:
+    table.source.warn(f"{cause} If it is no good, give --ignore {table.option_for(column)}.")
 
 
 def ask_about(heading: str, option: str, what: str, cause: str, among_goods: bool) -> Doubt:
@@ -234,7 +236,5 @@ def _doubt_the_scale(table: Table) -> None:
     ]
     for column in beyond if 3 * len(beyond) <= len(columns) else ():
         if column.place not in table.trusted and 5 * sum(n > 10 for n in column.whole_numbers) >= 4 * len(column.cells):
-            title, option = table.title(column.place), table.option_for(column.place)
-            table.source.warn(
-                f"The numbers in {title} are on another scale than the rest. If it is no good, give --ignore {option}."
-            )
+            cause = f"The numbers in {table.title(column.place)} are on another scale than the rest."
+            _may_be_no_good(table, column.place, cause)

@@ -197,7 +197,7 @@ class _Wide:
             rows = {agent: list(map(meanings.__getitem__, row)) for agent, row in texts.items()}
             preferences = Preferences(goods, rows, unlisted=scores.blank_score(self.source))
             names = goods if options.transpose else [table.header[column] for column in self.columns]
-            is_plain = not any(each.why in roles.TEXT for each in table.roles.values() if each.role == "left out")
+            is_plain = not any(f"which {each.why}" == roles.TEXT for each in table.roles.values())
             places.doubt_ranks(rows.values(), names, [*table.titles, table.header[0]], self.source, is_plain)
         preferences.columns = {key: self._cells_of(key) for key in self._named_limits()}
         if cells := preferences.columns.pop("entitlements", None):
