@@ -52,4 +52,4 @@ def main(folder, seconds):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]) if len(sys.argv) > 2 else 300)
+    main(Path(sys.argv[1]), float(sys.argv[2]) if len(sys.argv) > 2 else 240)
