@@ -19,7 +19,7 @@ demo: $(VENV)/.base
 	$(BIN)/ef1 check build/roads.json
 
 test: $(VENV)/.with-dev
-	$(BIN)/pytest -q -rfEs -n 2
+	$(BIN)/pytest -q -rfEs -n 2 --dist worksteal
 
 lint: $(VENV)/.with-dev
 	$(BIN)/ruff check .
