@@ -47,6 +47,13 @@ def test_the_workbook_has_two_sheets_of_text(odd, tmp_path):
     assert {cell.data_type for sheet in (by_agent, by_good) for row in sheet for cell in row[:2] if cell.value} == {"s"}
 
 
+def test_a_number_stands_under_its_own_heading(odd, tmp_path):
+    odd.save_table(tmp_path / "out.xlsx")
+    for headings, *rows in openpyxl.load_workbook(tmp_path / "out.xlsx"):
+        assert {cell.alignment.horizontal for row in rows for cell in row if cell.value} == {"left"}
+        assert {cell.font.name for cell in headings} == {rows[0][0].font.name}
+
+
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "html"])
 @pytest.mark.parametrize(
     "arguments",

@@ -67,7 +67,7 @@ def to_workbook(handout: Handout) -> bytes:
 def _fill(sheet: Any, above: list[str], rows: list[list[Any]], for_a_cell: Callable[[Any], Any]) -> None:
     """The lines `above` the headings are a title and a summary. In print, the sheet is one page wide."""
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Font
+    from openpyxl.styles import DEFAULT_FONT, Alignment, Font
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.properties import PageSetupProperties
 
@@ -78,14 +78,15 @@ def _fill(sheet: Any, above: list[str], rows: list[list[Any]], for_a_cell: Calla
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     for place, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(place)].width = min(WIDEST, width + 4)
-    wrapped = Alignment(wrap_text=True, vertical="top")
+    # On the right of its cell, a value would seem to stand under the next heading, and be read as a choice.
+    wrapped = Alignment(wrap_text=True, horizontal="left", vertical="top")
     for number, row in enumerate([*([line] for line in above), *rows], 1):
         cells = [WriteOnlyCell(sheet, for_a_cell(entry)) for entry in row]
         for cell in cells:
             if isinstance(cell.value, str):
                 cell.data_type, cell.number_format = "s", "@" if len(cell.value) <= 255 else "General"
             if number in (1, top):
-                cell.font = Font(bold=True, size=11 if number == top else 16)
+                cell.font = Font(name=DEFAULT_FONT.name, bold=True, size=11 if number == top else 16)
             if number > top:
                 cell.alignment = wrapped
         sheet.append(cells)
