@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import verifier
+from assignment_truth import Assignments, named, random_assignment
 from liars.definitions import listed, offer
 from liars.lying import spoiled, stands
 from truth import Literature, applies, random_setting
@@ -42,19 +43,40 @@ class WithOwn(Literature):
         return own[name]() if name in own else super().meets(notion, i, x)
 
 
+class AssignmentsWithOwn(WithOwn, Assignments):
+    pass
+
+
 def lie(rng, tally):
+    written_out(rng, tally)
+    compact(rng, tally)
+
+
+def written_out(rng, tally):
     agents = rng.choice([1, 2, 2, 2, 3])
     data = random_setting(rng, rng.randint(1, min(3, 5 - agents)), agents)
     name = rng.choice(["ef", "ef1", "efx", "efk", "prop", "mms", "mms", *OWN])
     truth = WithOwn(data)
     if not applies(name, data) or not truth.feasible():
         return
-    asked = {"format": 5, "notion": f"{name}(?)", "instance": data}
+    guess(rng, tally, truth, name, {"instance": data}, listed)
+
+
+def compact(rng, tally):
+    (data, partial), name = random_assignment(rng, plain=True), rng.choice(["ef", "ef1", "efx", "prop", "mms", *OWN])
+    truth = AssignmentsWithOwn(data, partial)
+    if len(truth.goods) > 4 or not applies(name, data, partial) or not truth.feasible():
+        return
+    guess(rng, tally, truth, name, {"instance": verifier.load(data).compact().to_json(), "partial": partial}, named)
+
+
+def guess(rng, tally, truth, name, setting, written):
+    data, asked = truth.data, setting | {"format": 5, "notion": f"{name}(?)"}
     asked |= {"definitions": OWN[name]} if name in OWN else {}
     bundles, reason = rng.choice(truth.feasible()), {"reason": "definition"}
     for status, no, candidates in (("found", "none", truth.feasible()), ("fair", "unfair", [bundles])):
         works = {a: any(truth.is_fair((name, a), x) for x in candidates) for a in TRIED}
-        yes = asked | {"status": status, "allocation": listed(bundles)}
+        yes = asked | {"status": status, "allocation": written(bundles)}
         evidence = reason | ({"agent": rng.choice(truth.agents)} if no == "unfair" else {})
         if offer(tally, "no_number", (yes if no == "unfair" else asked) | {"status": no, "evidence": evidence}):
             stands(not any(works.values()), data, name)
