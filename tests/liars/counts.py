@@ -16,7 +16,7 @@ def lie(rng, tally):
 
 
 def compact(rng, tally):
-    """Under side constraints, the copies of a good are not told apart."""
+    """In an assignment, the copies of a good are not told apart."""
     (data, partial), notion = random_assignment(rng), rng.choice(["feasible", "ef1", "fef1", "efx"])
     if not applies(notion, data, partial):
         return

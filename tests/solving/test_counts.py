@@ -50,6 +50,12 @@ def test_a_count_past_its_limit_is_unknown(monkeypatch):
     assert result.status == "unknown" and "100 classes" in result.message
 
 
+def test_copies_count_as_the_same_unless_they_are_stored_as_goods():
+    seats = verifier.load({"goods": ["Robots"], "copies": {"Robots": 2}, "valuations": {"Ann": [1], "Bo": [1]}})
+    assert verifier.solve(seats, count=True).count == 1
+    assert verifier.solve(verifier.load(seats.to_json()), count=True).count == 2
+
+
 def test_a_count_under_side_constraints_does_not_tell_copies_apart():
     for seed in range(30):
         data, partial = random_assignment(random.Random(seed))
